@@ -1,0 +1,1 @@
+codec_sources += files('arena.c', 'cpu.c', 'error.c', 'jobs.c', 'picture.c')

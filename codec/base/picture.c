@@ -1,0 +1,139 @@
+#include "base/picture.h"
+
+#ifdef __linux__
+#include <sys/mman.h>
+#endif
+
+#define CACHE_LINE 64
+#define HUGE_PAGE (2 << 20)
+
+/* An odd number of cache lines spreads the rows of a block over all cache sets. */
+static ptrdiff_t choose_stride(int bytes)
+{
+    return (ptrdiff_t)((bytes + CACHE_LINE - 1) / CACHE_LINE | 1) * CACHE_LINE;
+}
+
+/* Every row of a block lies in another small page, so huge pages save both faults and TLB misses. */
+static void *allocate_samples(size_t size)
+{
+    void *memory;
+
+    if (posix_memalign(&memory, size >= HUGE_PAGE ? HUGE_PAGE : CACHE_LINE, size) != 0)
+        return NULL;
+#ifdef MADV_HUGEPAGE
+    if (size >= HUGE_PAGE)
+        madvise(memory, size, MADV_HUGEPAGE);
+#endif
+    return memory;
+}
+
+bool c266_picture_init(C266Picture *picture, const C266PictureFormat *format, GError **error)
+{
+    size_t offsets[3] = {0}, size = C266_PICTURE_SLACK;
+
+    *picture = (C266Picture){
+        .format = *format,
+        .plane_count = format->chroma == C266_CHROMA_400 ? 1 : 3,
+        .sample_shift = format->bit_depth > 8,
+        .ctu_columns = c266_ceil_shift(format->width, format->log2_ctu_size),
+        .ctu_rows = c266_ceil_shift(format->height, format->log2_ctu_size),
+    };
+    for (int i = 0; i < picture->plane_count; i++) {
+        C266Plane *plane = &picture->planes[i];
+
+        plane->shift_x = i > 0 && format->chroma != C266_CHROMA_444;
+        plane->shift_y = i > 0 && format->chroma == C266_CHROMA_420;
+        plane->width = format->width >> plane->shift_x;
+        plane->height = format->height >> plane->shift_y;
+        plane->stride = choose_stride(plane->width << picture->sample_shift);
+        offsets[i] = size;
+        size += (size_t)plane->stride * (size_t)plane->height + C266_PICTURE_SLACK;
+    }
+    picture->memory = allocate_samples(size);
+    if (!picture->memory)
+        return c266_fail(error, CRISP266_ERROR_MEMORY, "no memory for a %dx%d picture", format->width, format->height);
+    for (int i = 0; i < picture->plane_count; i++)
+        picture->planes[i].data = (uint8_t *)picture->memory + offsets[i];
+    picture->stamps = g_new0(C266Stamp, (size_t)picture->ctu_columns * (size_t)picture->ctu_rows);
+    return true;
+}
+
+void c266_picture_clear(C266Picture *picture)
+{
+    free(picture->memory);
+    g_free(picture->stamps);
+    *picture = (C266Picture){0};
+}
+
+bool c266_picture_format_equal(const C266PictureFormat *a, const C266PictureFormat *b)
+{
+    return a->width == b->width && a->height == b->height && a->chroma == b->chroma && a->bit_depth == b->bit_depth &&
+           a->log2_ctu_size == b->log2_ctu_size;
+}
+
+C266Rect c266_picture_ctu_area(const C266Picture *picture, int column, int row)
+{
+    int size = 1 << picture->format.log2_ctu_size, x = column * size, y = row * size;
+
+    return (C266Rect){x, y, MIN(size, picture->format.width - x), MIN(size, picture->format.height - y)};
+}
+
+static bool holds_same(const C266Picture *picture, const C266Picture *source, int column, int row)
+{
+    C266Stamp stamp = *c266_picture_stamp(source, column, row);
+
+    return stamp != C266_STAMP_UNKNOWN && stamp == *c266_picture_stamp(picture, column, row);
+}
+
+static void copy_ctus(C266Picture *picture, const C266Picture *source, int first, int end, int row)
+{
+    C266Rect area = c266_picture_ctu_area(picture, first, row), last = c266_picture_ctu_area(picture, end - 1, row);
+
+    area.width = last.x + last.width - area.x;
+    for (int i = 0; i < picture->plane_count; i++) {
+        const C266Plane *plane = &picture->planes[i];
+        int x = area.x >> plane->shift_x, y = area.y >> plane->shift_y;
+
+        c266_copy_rows(c266_picture_at(picture, i, x, y), plane->stride, c266_picture_at(source, i, x, y),
+                       plane->stride, area.width >> plane->shift_x << picture->sample_shift,
+                       area.height >> plane->shift_y);
+    }
+    memcpy(c266_picture_stamp(picture, first, row), c266_picture_stamp(source, first, row),
+           (size_t)(end - first) * sizeof(C266Stamp));
+}
+
+void c266_picture_inherit(C266Picture *picture, const C266Picture *source, int column, int row, int count)
+{
+    for (int end = column + count; column < end; column++) {
+        int first = column;
+
+        while (column < end && !holds_same(picture, source, column, row))
+            column++;
+        if (column > first)
+            copy_ctus(picture, source, first, column, row);
+    }
+}
+
+C266_INLINE void copy_rows(uint8_t *to, ptrdiff_t to_stride, const uint8_t *from, ptrdiff_t from_stride, size_t bytes,
+                           int rows)
+{
+    for (int y = 0; y < rows; y++, to += to_stride, from += from_stride)
+        memcpy(to, from, bytes);
+}
+
+void c266_copy_rows(uint8_t *to, ptrdiff_t to_stride, const uint8_t *from, ptrdiff_t from_stride, int bytes, int rows)
+{
+    /* A constant size lets the compiler replace each call of memcpy with a few moves. */
+    if (bytes == 4)
+        copy_rows(to, to_stride, from, from_stride, 4, rows);
+    else if (bytes == 8)
+        copy_rows(to, to_stride, from, from_stride, 8, rows);
+    else if (bytes == 16)
+        copy_rows(to, to_stride, from, from_stride, 16, rows);
+    else if (bytes == 32)
+        copy_rows(to, to_stride, from, from_stride, 32, rows);
+    else if (bytes == 64)
+        copy_rows(to, to_stride, from, from_stride, 64, rows);
+    else
+        copy_rows(to, to_stride, from, from_stride, (size_t)bytes, rows);
+}

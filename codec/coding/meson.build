@@ -1,0 +1,7 @@
+subdir('blocks')
+subdir('intra')
+subdir('residual')
+subdir('motion')
+subdir('inter')
+subdir('filters')
+codec_sources += files('block_map.c', 'frame.c')

@@ -1,0 +1,2 @@
+subdir('parse')
+subdir('stream')

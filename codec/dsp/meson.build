@@ -1,0 +1,7 @@
+subdir('intra')
+subdir('residual')
+subdir('inter')
+subdir('filters')
+subdir('input')
+subdir('analysis')
+subdir('matching')

@@ -1,0 +1,4 @@
+subdir('stream')
+subdir('write')
+subdir('trial')
+subdir('screen')

@@ -1,0 +1,1 @@
+public_headers += files('crisp266/common.h')

@@ -1,0 +1,2 @@
+subdir('headers')
+subdir('entropy')

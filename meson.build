@@ -1,0 +1,33 @@
+project(
+  'crisp266',
+  'c',
+  version: '0.1.0',
+  license: 'LGPL-2.1-or-later',
+  meson_version: '>= 0.61',
+  default_options: ['c_std=c11', 'warning_level=2', 'buildtype=debugoptimized'],
+)
+
+cc = meson.get_compiler('c')
+add_project_arguments(
+  '-D_DEFAULT_SOURCE',
+  cc.get_supported_arguments(
+    '-Wshadow',
+    '-Wvla',
+    '-Wmissing-prototypes',
+    '-Wstrict-prototypes',
+    # Fused multiply-add would make the encoder's choices depend on the CPU.
+    '-ffp-contract=off',
+    '-fno-math-errno',
+  ),
+  language: 'c',
+)
+
+glib_dep = dependency('glib-2.0', version: '>= 2.64')
+math_dep = cc.find_library('m', required: false)
+
+subdir('codec')
+subdir('gst')
+subdir('pipelines')
+if get_option('tests')
+  subdir('tests')
+endif
