@@ -1,0 +1,27 @@
+/* Finds where the changed parts of a frame have been seen before, by hashing sources.
+ *
+ * For each frame, once its whole source is imported, and one frame at a time:
+ *   c266_matcher_scan_row() for every CTU row, in any order and on any threads,
+ *   then c266_matcher_finish().
+ * Only sources are read, so a frame can be matched while earlier ones are still being coded. */
+#pragma once
+
+#include "base/cpu.h"
+#include "encoder/plan.h"
+
+typedef struct C266Matcher C266Matcher;
+/* What was found for one frame; it lives until the frame's slices are coded, and can then be used again. */
+typedef struct C266Matches C266Matches;
+
+C266Matcher *c266_matcher_new(const C266PictureFormat *format, C266Cpu cpu);
+void c266_matcher_free(C266Matcher *matcher);
+
+C266Matches *c266_matches_new(const C266PictureFormat *format);
+void c266_matches_free(C266Matches *matches);
+
+/* Returns at once for a row in which no CTU has changed. */
+void c266_matcher_scan_row(const C266Matcher *matcher, const C266FramePlan *plan, int row, C266Matches *matches);
+void c266_matcher_finish(C266Matcher *matcher, const C266FramePlan *plan, C266Matches *matches);
+
+/* The share of a CTU row's changed content that was not found anywhere, as a guess of its cost in CTUs. */
+float c266_matches_novelty(const C266Matches *matches, int row);
