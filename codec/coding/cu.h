@@ -115,8 +115,9 @@ typedef struct {
     /* The parser sets ref_idx and bcw_idx of units that are not merged; derivation completes it. */
     C266Motion motion;
     union {
-        C266Mv mvd[2][3];  /* as coded, in steps of 1 << amvr_shift; list 1 is not filled in for symmetric_mvd */
-        C266Mv cpmv[2][3]; /* derivation puts an affine unit's control points in their place */
+        C266Mv mvd[2][3];         /* as coded, in steps of 1 << amvr_shift; list 1 is not filled in for symmetric_mvd */
+        C266Mv cpmv[2][3];        /* derivation puts an affine unit's control points in their place */
+        C266Motion gpm_motion[2]; /* or the motion of both parts under GPM */
     };
     uint8_t merge_type;   /* C266MergeType; skipped units have one too */
     uint8_t merge_idx[2]; /* also mmvd_cand_flag and merge_subblock_idx; both are for GPM, as coded */
