@@ -38,7 +38,7 @@ foreach variant : variants
     codec_parts += static_library(
       'c266-' + variant[0],
       variant[1],
-      c_args: codec_args + variant[2] + cc.get_supported_arguments('-ftree-vectorize', '-fvect-cost-model=dynamic'),
+      c_args: codec_args + variant[2] + cc.get_supported_arguments('-ftree-vectorize'),
       include_directories: codec_includes,
       dependencies: codec_deps,
       gnu_symbol_visibility: 'hidden',
