@@ -1,1 +1,1 @@
-public_headers += files('crisp266/common.h')
+public_headers += files('crisp266/common.h', 'crisp266/decoder.h', 'crisp266/encoder.h')

@@ -67,6 +67,9 @@ typedef struct C266Pps {
 /* Fills in the derived values. Fails if the windows are empty or the slices do not cover the picture once. */
 bool c266_pps_derive(C266Pps *pps, const C266Sps *sps, GError **error);
 
+/* The index of the subpicture with this identifier, or -1. */
+int c266_subpicture_of_id(const C266Sps *sps, const C266Pps *pps, int id);
+
 static inline int c266_tile_at(const C266Pps *pps, int ctu_column, int ctu_row)
 {
     return pps->tile_rows.of_ctu[ctu_row] * pps->tile_columns.count + pps->tile_columns.of_ctu[ctu_column];
