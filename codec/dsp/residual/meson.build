@@ -1,0 +1,1 @@
+codec_sources += files('lfnst_tables.c', 'transform_tables.c')
