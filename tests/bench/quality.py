@@ -1,0 +1,48 @@
+"""Decodes a stream and compares it with its source."""
+import math
+import re
+import shlex
+from pathlib import Path
+
+from clips import FRAME_RATE, Clip, raw_input
+from encoders import Crisp266, Encoder
+from machine import BenchError, Machine, gst_launch
+
+EXACT_PSNR = 200.0  # above what one wrong sample in any clip would give
+YCBCR_WEIGHTS = (6, 1, 1)
+RGB_WEIGHTS = (1, 1, 1)
+TO_RGB = "scale=in_color_matrix=bt709:in_range=tv:flags=bicubic+accurate_rnd+full_chroma_int+bitexact"
+
+
+def combine_planes(plane_psnrs: list[float], weights: tuple[int, int, int]) -> float:
+    error = sum(weight * 10 ** (-psnr / 10) for psnr, weight in zip(plane_psnrs, weights)) / sum(weights)
+    return -10 * math.log10(error) if error else EXACT_PSNR
+
+
+def comparison_graph(coded: Clip, reference: Clip) -> str:
+    """Pairs frames by number, and clears the colour labels so that FFmpeg converts nothing on its own."""
+    planar = "gbrp" if reference.pixels.is_rgb else reference.pixels.name
+    labels = "null" if reference.pixels.is_rgb else "setparams=range=tv:colorspace=bt709"
+    prepare = f"{labels},format={planar},settb=1/{FRAME_RATE},setpts=N"
+    convert = TO_RGB if reference.pixels.is_rgb and not coded.pixels.is_rgb else "null"
+    return f"[0]{convert},{prepare}[a];[1]{prepare}[b];[a][b]psnr=shortest=1:stats_file=-"
+
+
+def measure_psnr(machine: Machine, encoder: Encoder, stream: Path, coded: Clip, reference: Clip) -> float:
+    """FFmpeg decodes, except for extended streams, which only crisp266dec can."""
+    feed, source = "", ["-f", encoder.demuxer, "-i", str(stream)]
+    if isinstance(encoder, Crisp266) and encoder.is_extended:
+        caps_format = "BGRx" if coded.pixels.is_rgb else coded.pixels.gst_name.upper()
+        feed = shlex.join(gst_launch(f'filesrc location="{stream}" ! video/x-crisp266 ! crisp266dec '
+                                     f"! video/x-raw,format={caps_format} ! fdsink")) + " | "
+        source = raw_input(coded.pixels.name, coded.width, coded.height, "-")
+    compare = [machine.ffmpeg, "-hide_banner", "-nostats", *source, *reference.ffmpeg_input(),
+               "-lavfi", comparison_graph(coded, reference), "-f", "null", "-"]
+    output = machine.run(["bash", "-o", "pipefail", "-c", feed + shlex.join(compare)]).output
+
+    summary = re.search(r"PSNR \w:(\S+) \w:(\S+) \w:(\S+) ", output)
+    frames = output.count("mse_avg:")
+    if not summary or frames != coded.frames:
+        raise BenchError(f"{encoder.name} on {coded.name}: {frames} of {coded.frames} frames decode\n{output[-1500:]}")
+    weights = RGB_WEIGHTS if reference.pixels.is_rgb else YCBCR_WEIGHTS
+    return combine_planes([float(psnr) for psnr in summary.groups()], weights)

@@ -1,0 +1,24 @@
+"""Measurements kept in a JSON file between runs."""
+import json
+from dataclasses import asdict
+from pathlib import Path
+
+from curves import Point
+from machine import BenchError
+
+
+class Results:
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        try:
+            stored = json.loads(path.read_text()) if path.exists() else {"points": {}, "psnr_by_stream": {}}
+            self.points = {key: Point(**fields) for key, fields in stored["points"].items()}
+            self.psnr_by_stream: dict[str, float] = stored["psnr_by_stream"]
+        except (ValueError, KeyError, TypeError) as error:
+            raise BenchError(f"{path} is not a file of benchmark results: {error!r}") from error
+
+    def save(self) -> None:
+        points = {key: asdict(point) for key, point in self.points.items()}
+        partial = self._path.with_suffix(".partial")
+        partial.write_text(json.dumps({"points": points, "psnr_by_stream": self.psnr_by_stream}, indent=1) + "\n")
+        partial.rename(self._path)
