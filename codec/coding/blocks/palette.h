@@ -1,0 +1,55 @@
+/* The palette predictor, and the order and contexts of the index map. */
+#pragma once
+
+#include "coding/cu.h"
+
+#define C266_MAX_PALETTE_PREDICTOR_SIZE 63
+/* The index map's syntax comes in groups of this many samples: runs, then indices, then escapes by component. */
+#define C266_PALETTE_GROUP 16
+#define C266_PALETTE_ESCAPE_GOLOMB_ORDER 5
+
+/* Empty at the start of a slice or tile. A dual tree has one for each tree; a local dual tree shares the single one. */
+typedef struct {
+    uint16_t entries[C266_MAX_PALETTE_PREDICTOR_SIZE][3];
+    uint8_t size;
+} C266PalettePredictor;
+
+static inline int c266_max_palette_size(C266TreeType tree)
+{
+    return tree == C266_TREE_SINGLE ? C266_MAX_PALETTE_SIZE : C266_MAX_PALETTE_SIZE / 2;
+}
+
+/* Sets the first entries and reused_count from palette->reused. */
+void c266_palette_take_reused(C266Palette *palette, const C266PalettePredictor *predictor);
+
+/* After each palette unit: its entries come first, then those that it did not reuse. dual_tree is the slice's. */
+void c266_palette_predictor_update(C266PalettePredictor *predictor, const C266Palette *palette, bool dual_tree);
+
+/* The traverse scan runs along lines, every other one backwards. Lines are rows, or columns if transposed. */
+typedef struct {
+    int log2_line_length;
+    int log2_line_step, log2_sample_step; /* in the raster of the maps; a line step back is the sample "above" */
+} C266TraverseScan;
+
+static inline C266TraverseScan c266_traverse_scan(int width, int height, bool transposed)
+{
+    int log2_width = c266_log2(width);
+
+    return transposed ? (C266TraverseScan){c266_log2(height), 0, log2_width}
+                      : (C266TraverseScan){log2_width, log2_width, 0};
+}
+
+/* The raster offset of a position in the scan. */
+static inline int c266_traverse_offset(C266TraverseScan scan, int position)
+{
+    int line = position >> scan.log2_line_length;
+    int along = (position ^ -(line & 1)) & ((1 << scan.log2_line_length) - 1);
+
+    return (line << scan.log2_line_step) + (along << scan.log2_sample_step);
+}
+
+/* distance counts the samples between the run's first one and this one. */
+static inline int c266_run_copy_flag_ctx(bool copy_above, int distance)
+{
+    return copy_above ? 5 + (MIN(distance, 3) + 1) / 2 : MIN(distance, 4);
+}
