@@ -1,0 +1,1 @@
+codec_sources += files('anchors.c', 'matcher.c', 'scan.c', 'shift.c')

@@ -1,0 +1,54 @@
+/* Kernels that compare and describe screen content. They work on rows of 64 samples, and on cells of 4x4. */
+#pragma once
+
+#include "base/cpu.h"
+
+#define C266_MATCH_WIDTH 64
+#define C266_BAND_CELLS 16
+#define C266_COLOUR_SET_SIZE 64
+
+/* An ink corner must be this much off its background, on a scale of 8 bits, and an edge this much to be sharp. */
+#define C266_CORNER_CONTRAST 10
+#define C266_SHARP_CONTRAST 32
+
+/* For each cell of a band, counts of samples by how they relate to their left and upper neighbours. */
+typedef struct {
+    uint8_t fresh[C266_BAND_CELLS]; /* equal to neither */
+    uint8_t calm[C266_BAND_CELLS];  /* equal to both */
+    uint8_t sharp[C266_BAND_CELLS]; /* far from one of them */
+    uint16_t flat;                  /* a bit for each cell whose own samples are all equal */
+} C266BandTexture;
+
+/* Places beyond count, up to a multiple of 8, hold C266_NO_COLOUR. */
+typedef struct {
+    alignas(32) float components[3][C266_COLOUR_SET_SIZE];
+    int count;
+} C266ColourSet;
+
+#define C266_NO_COLOUR 1e6F
+
+typedef struct {
+    /* Anchors are the positions that get hashed. They depend on the nearby samples alone, so the same content has
+     * the same anchors wherever it lies. One kind marks the upper left corners of ink on a flat background, the
+     * other a pseudo-random share of what is not flat. Reads one row above and below, and two samples aside. */
+    void (*find_anchors)(const uint8_t *samples, ptrdiff_t stride, int rows, int bit_depth, uint64_t *corners,
+                         uint64_t *specks);
+    /* A bit for each cell of a band of four rows in which no two samples differ by more than tolerance. */
+    unsigned (*match_band)(const uint8_t *a, const uint8_t *b, ptrdiff_t stride, int tolerance);
+    /* Whether rows of C266_MATCH_WIDTH samples are equal. */
+    bool (*rows_equal)(const uint8_t *a, const uint8_t *b, ptrdiff_t stride, int rows);
+    /* Takes bytes at any bit depth, and reads the row above and the column to the left. */
+    void (*measure_band)(const uint8_t *bytes, ptrdiff_t stride, C266BandTexture *texture);
+    /* The first colour of a set that is nearest by squared distance. */
+    int (*nearest_colour)(const C266ColourSet *set, const float colour[3], const float weights[3], float *distance);
+} C266MatchingDsp;
+
+void c266_matching_dsp_init(C266MatchingDsp *dsp, int bit_depth, C266Cpu cpu);
+
+void c266_matching_dsp_init_c_8(C266MatchingDsp *dsp);
+void c266_matching_dsp_init_c_16(C266MatchingDsp *dsp);
+void c266_matching_dsp_init_avx2_8(C266MatchingDsp *dsp);
+void c266_matching_dsp_init_avx2_16(C266MatchingDsp *dsp);
+
+/* Random bytes for the low four bits of a sample and of its left, upper and upper right neighbours. */
+extern const uint8_t c266_speck_keys[4][16];

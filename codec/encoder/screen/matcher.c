@@ -1,0 +1,184 @@
+#include "encoder/screen/scan.h"
+
+/* A reference that is older than this has come to stay, and is worth indexing for its own sake. */
+#define KEPT_AGE 2
+#define TALLY_SIZE 64
+#define MIN_DOMINANT_VOTES 4
+
+typedef struct {
+    C266Cells changed_cells;
+    bool novel;
+    uint8_t still_frames;
+} CtuHistory;
+
+struct C266Matcher {
+    C266Memory memory;
+    CtuHistory *history;
+    /* The reference that the next frame indexes, row by row beside its own scan. */
+    C266CtuAnchors *kept_anchors;
+    int64_t kept_through; /* the number of the newest reference in the index */
+};
+
+typedef struct {
+    C266Shift shift;
+    int votes;
+} Tally;
+
+static int count_ctus(const C266PictureFormat *format)
+{
+    return c266_ceil_shift(format->width, C266_ENCODER_LOG2_CTU) *
+           c266_ceil_shift(format->height, C266_ENCODER_LOG2_CTU);
+}
+
+C266Matcher *c266_matcher_new(const C266PictureFormat *format, C266Cpu cpu)
+{
+    C266Matcher *matcher = g_new0(C266Matcher, 1);
+    int ctus = count_ctus(format);
+
+    c266_matching_dsp_init(&matcher->memory.dsp, format->bit_depth, cpu);
+    c266_anchor_index_init(&matcher->memory.recent, ctus);
+    c266_anchor_index_init(&matcher->memory.kept, 2 * ctus);
+    matcher->history = g_new0(CtuHistory, ctus);
+    matcher->kept_anchors = g_new(C266CtuAnchors, ctus);
+    matcher->kept_through = -1;
+    return matcher;
+}
+
+void c266_matcher_free(C266Matcher *matcher)
+{
+    if (!matcher)
+        return;
+    c266_anchor_index_clear(&matcher->memory.recent);
+    c266_anchor_index_clear(&matcher->memory.kept);
+    g_free(matcher->history);
+    g_free(matcher->kept_anchors);
+    g_free(matcher);
+}
+
+C266Matches *c266_matches_new(const C266PictureFormat *format)
+{
+    C266Matches *matches = g_new0(C266Matches, 1);
+    int ctus = count_ctus(format);
+
+    matches->columns = c266_ceil_shift(format->width, C266_ENCODER_LOG2_CTU);
+    matches->rows = ctus / matches->columns;
+    matches->ctus = g_new0(C266CtuMatches, ctus);
+    matches->leads = g_malloc_n((size_t)ctus, sizeof *matches->leads);
+    matches->anchors = g_new(C266CtuAnchors, ctus);
+    return matches;
+}
+
+void c266_matches_free(C266Matches *matches)
+{
+    if (!matches)
+        return;
+    g_free(matches->ctus);
+    g_free(matches->leads);
+    g_free(matches->anchors);
+    g_free(matches);
+}
+
+/* The oldest reference that has come to stay and is not indexed yet, if any. */
+static const C266CodedPicture *picture_to_keep(const C266Matcher *matcher, const C266FramePlan *plan)
+{
+    const C266CodedPicture *oldest = NULL;
+
+    for (int i = 1; i < plan->ref_count; i++) {
+        const C266CodedPicture *ref = plan->refs[i];
+
+        if (ref != plan->refs[0] && ref->number > matcher->kept_through &&
+            ref->number + KEPT_AGE < plan->current->number && (!oldest || ref->number < oldest->number))
+            oldest = ref;
+    }
+    return oldest;
+}
+
+void c266_matcher_scan_row(const C266Matcher *matcher, const C266FramePlan *plan, int row, C266Matches *matches)
+{
+    const C266CodedPicture *kept = picture_to_keep(matcher, plan);
+
+    c266_scan_row(&matcher->memory, plan, row, matches);
+    for (int column = 0; kept && column < matches->columns; column++) {
+        c266_anchors_find(&matcher->memory.dsp, &kept->source, column, row, c266_first_level(plan),
+                          &matcher->kept_anchors[row * matches->columns + column]);
+    }
+}
+
+/* Keeps the heavy shifts in bounded space: a new one replaces the lightest. */
+static void tally_votes(Tally tally[TALLY_SIZE], const C266CtuMatches *ctu)
+{
+    Tally *lightest = tally;
+
+    for (Tally *entry = tally; entry < tally + TALLY_SIZE && lightest->votes; entry++) {
+        if (c266_shift_equal(entry->shift, ctu->shift)) {
+            entry->votes += ctu->votes;
+            return;
+        }
+        if (entry->votes < lightest->votes)
+            lightest = entry;
+    }
+    *lightest = (Tally){ctu->shift, ctu->votes};
+}
+
+static void elect_dominant_shifts(C266Matches *matches)
+{
+    Tally tally[TALLY_SIZE] = {0};
+
+    for (int i = 0; i < matches->columns * matches->rows; i++) {
+        if (matches->ctus[i].votes > 0 && (matches->ctus[i].shift.x || matches->ctus[i].shift.y))
+            tally_votes(tally, &matches->ctus[i]);
+    }
+    for (matches->dominant_count = 0; matches->dominant_count < C266_MAX_DOMINANT_SHIFTS; matches->dominant_count++) {
+        Tally *heaviest = tally;
+
+        for (Tally *entry = tally; entry < tally + TALLY_SIZE; entry++)
+            heaviest = entry->votes > heaviest->votes ? entry : heaviest;
+        if (heaviest->votes < MIN_DOMINANT_VOTES)
+            break;
+        matches->dominant[matches->dominant_count] = heaviest->shift;
+        heaviest->votes = 0;
+    }
+}
+
+/* Typing or a growing bar also bring new content in each frame, but to other cells than in the frame before. */
+static void follow_history(CtuHistory *history, C266CtuMatches *ctu)
+{
+    if (!ctu->changed) {
+        history->still_frames += history->still_frames < UINT8_MAX;
+        /* Film that is slower than the screen repeats frames. */
+        history->novel &= history->still_frames < 2;
+        ctu->still_frames = history->still_frames;
+        return;
+    }
+    ctu->restless = ctu->novel && history->novel &&
+                    2 * c266_cells_count(c266_cells_and(ctu->changed_cells, history->changed_cells)) >
+                        c266_cells_count(ctu->changed_cells);
+    *history = (CtuHistory){.changed_cells = ctu->changed_cells, .novel = ctu->novel};
+}
+
+void c266_matcher_finish(C266Matcher *matcher, const C266FramePlan *plan, C266Matches *matches)
+{
+    const C266CodedPicture *kept = picture_to_keep(matcher, plan);
+
+    for (int i = 0; i < matches->columns * matches->rows; i++) {
+        follow_history(&matcher->history[i], &matches->ctus[i]);
+        if (matches->ctus[i].changed && !matches->ctus[i].restless)
+            c266_anchor_index_add(&matcher->memory.recent, &matches->anchors[i]);
+        if (kept)
+            c266_anchor_index_add(&matcher->memory.kept, &matcher->kept_anchors[i]);
+    }
+    if (kept)
+        matcher->kept_through = kept->number;
+    elect_dominant_shifts(matches);
+    if (matches->dominant_count > 0 && matches->dominant[0].ref == 0)
+        matcher->memory.last_dominant = matches->dominant[0];
+}
+
+float c266_matches_novelty(const C266Matches *matches, int row)
+{
+    float sum = 0;
+
+    for (int column = 0; column < matches->columns; column++)
+        sum += matches->ctus[row * matches->columns + column].novelty;
+    return sum;
+}

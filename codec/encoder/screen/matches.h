@@ -1,0 +1,39 @@
+/* What the matcher hands to the search. */
+#pragma once
+
+#include "encoder/screen/anchors.h"
+#include "encoder/screen/cells.h"
+#include "encoder/screen/matcher.h"
+#include "encoder/screen/shift.h"
+
+#define C266_MAX_LEADS 96
+#define C266_MAX_DOMINANT_SHIFTS 4
+
+/* The content around a position was also seen at a shift. */
+typedef struct {
+    C266Shift shift;
+    uint8_t x, y; /* from the CTU's corner */
+} C266Lead;
+
+typedef struct {
+    bool changed;  /* since the newest reference */
+    bool whole;    /* all of it is found at shift */
+    bool restless; /* it keeps changing to content never seen, as video does */
+    bool novel;    /* most of what changed was not found */
+    uint8_t still_frames;
+    C266Shift shift; /* if not whole, the one that holds most widely */
+    int votes;       /* for that shift */
+    int lead_count;
+    float novelty;
+    C266Cells changed_cells;
+} C266CtuMatches;
+
+struct C266Matches {
+    int columns, rows;
+    C266CtuMatches *ctus;
+    C266Lead (*leads)[C266_MAX_LEADS];
+    C266CtuAnchors *anchors;
+    /* Scrolls and drags, the largest first. */
+    C266Shift dominant[C266_MAX_DOMINANT_SHIFTS];
+    int dominant_count;
+};

@@ -1,0 +1,260 @@
+#include "encoder/screen/scan.h"
+
+/* Block copy reaches this many CTUs to the left. */
+#define OWN_REACH 3
+#define OWN_TABLE_BITS 11
+#define RECENT_SHIFTS 3
+/* Comparisons of a whole CTU that shifts from its anchors may cost. */
+#define WHOLE_TRIES 3
+
+typedef struct {
+    const C266Memory *memory;
+    const C266FramePlan *plan;
+    C266Rect area;
+    C266CtuMatches *ctu;
+    C266Lead *leads;
+    /* Shifts that held for long stretches earlier in the row, the latest first. */
+    C266Shift recent[RECENT_SHIFTS];
+    int recent_count;
+    /* The last anchor of this row with each hash. */
+    const C266Anchor *own[1 << OWN_TABLE_BITS];
+    bool own_cleared;
+} Scan;
+
+static bool holds(const Scan *scan, C266Rect area, C266Shift shift)
+{
+    return c266_shift_matches_luma(&scan->memory->dsp, scan->plan, area, shift);
+}
+
+static void remember(Scan *scan, C266Shift shift)
+{
+    int place = 0;
+
+    while (place < scan->recent_count && !c266_shift_equal(scan->recent[place], shift))
+        place++;
+    if (place == scan->recent_count && place < RECENT_SHIFTS)
+        scan->recent_count++;
+    for (place = MIN(place, RECENT_SHIFTS - 1); place > 0; place--)
+        scan->recent[place] = scan->recent[place - 1];
+    scan->recent[0] = shift;
+}
+
+static bool try_whole(Scan *scan, C266Shift shift)
+{
+    if (!c266_shift_matches(&scan->memory->dsp, scan->plan, scan->area, shift))
+        return false;
+    scan->ctu->whole = true;
+    scan->ctu->shift = shift;
+    remember(scan, shift);
+    return true;
+}
+
+static bool try_known_shifts(Scan *scan)
+{
+    for (int i = 0; i < scan->recent_count; i++) {
+        if (try_whole(scan, scan->recent[i]))
+            return true;
+    }
+    for (int ref = 1; ref < scan->plan->ref_count; ref++) {
+        if (c266_is_plain_ref(scan->plan, ref) && try_whole(scan, (C266Shift){.ref = (int16_t)ref}))
+            return true;
+    }
+    return false;
+}
+
+/* A sighting can hold in any picture since it was made, and the newest is the cheapest to name. */
+static bool resolve(const Scan *scan, const C266Anchor *anchor, const C266Sighting *sighting, C266Shift *shift)
+{
+    int x = sighting->x - anchor->x, y = sighting->y - anchor->y;
+
+    if (abs(x) > C266_MAX_SHIFT || abs(y) > C266_MAX_SHIFT)
+        return false;
+    for (int ref = 0; ref < scan->plan->ref_count; ref++) {
+        *shift = (C266Shift){(int16_t)x, (int16_t)y, (int16_t)ref};
+        if (c266_is_plain_ref(scan->plan, ref) && holds(scan, c266_anchor_window(anchor), *shift))
+            return true;
+    }
+    return false;
+}
+
+/* The highest level at which an anchor is found in an earlier picture, or -1. */
+static int look_up(const Scan *scan, const C266Anchor *anchor, C266Shift *shift)
+{
+    const C266AnchorIndex *indexes[] = {&scan->memory->recent, &scan->memory->kept};
+
+    for (int level = C266_LEVELS - 1; level >= 0; level--) {
+        for (int i = 0; anchor->hashes[level] && i < MIN(scan->plan->ref_count, 2); i++) {
+            const C266Sighting *sighting = c266_anchor_index_find(indexes[i], anchor->hashes[level]);
+
+            if (sighting && resolve(scan, anchor, sighting, shift))
+                return level;
+        }
+    }
+    return -1;
+}
+
+static void add_lead(Scan *scan, const C266Anchor *anchor, C266Shift shift)
+{
+    C266Lead lead = {shift, (uint8_t)(anchor->x - scan->area.x), (uint8_t)(anchor->y - scan->area.y)};
+
+    for (int i = scan->ctu->lead_count - 1; i >= 0 && scan->leads[i].y + 8 > lead.y; i--) {
+        if (c266_shift_equal(scan->leads[i].shift, shift))
+            return;
+    }
+    if (scan->ctu->lead_count < C266_MAX_LEADS)
+        scan->leads[scan->ctu->lead_count++] = lead;
+}
+
+/* Boyer and Moore's count: it ends on the majority, if there is one. */
+static void vote(C266CtuMatches *ctu, C266Shift shift)
+{
+    if (ctu->votes == 0)
+        ctu->shift = shift;
+    ctu->votes += c266_shift_equal(ctu->shift, shift) ? 1 : -1;
+}
+
+static bool follows_recent_shift(Scan *scan, const C266Anchor *anchor)
+{
+    C266Rect stretch = {CLAMP(anchor->x - 24, 0, scan->plan->current->source.format.width - 64), anchor->y + 2, 64, 6};
+
+    for (int i = 0; stretch.x >= 0 && i < scan->recent_count; i++) {
+        if (holds(scan, stretch, scan->recent[i])) {
+            add_lead(scan, anchor, scan->recent[i]);
+            vote(scan->ctu, scan->recent[i]);
+            return true;
+        }
+    }
+    return false;
+}
+
+static bool has_changed_near(const Scan *scan, const C266Anchor *anchor)
+{
+    int column = (anchor->x - scan->area.x) / 4, band = (anchor->y - scan->area.y) / 4;
+    const uint16_t *bands = scan->ctu->changed_cells.bands;
+
+    return band >= C266_BAND_CELLS - 2 || column == C266_BAND_CELLS - 1 ||
+           ((bands[band] | bands[band + 1] | bands[band + 2]) & c266_band_span(column, 2));
+}
+
+static void find_changed_cells(Scan *scan)
+{
+    const C266Picture *source = &scan->plan->current->source, *before = &scan->plan->refs[0]->source;
+    C266Rect area = scan->area;
+
+    for (int band = 0; band < area.height / 4; band++) {
+        unsigned same = scan->memory->dsp.match_band(c266_picture_at(source, 0, area.x, area.y + 4 * band),
+                                                     c266_picture_at(before, 0, area.x, area.y + 4 * band),
+                                                     source->planes[0].stride, 0);
+
+        scan->ctu->changed_cells.bands[band] = (uint16_t)(~same & c266_band_span(0, area.width / 4));
+    }
+}
+
+static void look_up_anchors(Scan *scan, const C266CtuAnchors *anchors)
+{
+    int sought = 0, found = 0, whole_tries = 0;
+
+    find_changed_cells(scan);
+    for (int i = 0; i < anchors->count; i++) {
+        for (int level = C266_LEVEL_SYLLABLE; level < C266_LEVELS; level++)
+            __builtin_prefetch(c266_anchor_index_bucket(&scan->memory->recent, anchors->anchors[i].hashes[level]));
+    }
+    for (int i = 0; i < anchors->count; i++) {
+        const C266Anchor *anchor = &anchors->anchors[i];
+        C266Shift shift;
+
+        if (!has_changed_near(scan, anchor))
+            continue;
+        sought++;
+        if (follows_recent_shift(scan, anchor)) {
+            found++;
+            continue;
+        }
+
+        int level = look_up(scan, anchor, &shift);
+        if (level < 0)
+            continue;
+        found++;
+        add_lead(scan, anchor, shift);
+        if (level < C266_LEVELS - 1 && anchor->hashes[level + 1])
+            continue;
+        if (whole_tries++ < WHOLE_TRIES && try_whole(scan, shift))
+            return;
+        vote(scan->ctu, shift);
+    }
+    if (scan->ctu->votes > 1)
+        remember(scan, scan->ctu->shift);
+    scan->ctu->novel = 4 * found <= sought;
+    scan->ctu->novelty =
+        (float)c266_cells_count(scan->ctu->changed_cells) / 256 * (float)(sought - found + 1) / (float)(sought + 1);
+}
+
+static const C266Anchor **own_place(Scan *scan, uint32_t hash)
+{
+    return &scan->own[hash >> (32 - OWN_TABLE_BITS)];
+}
+
+/* Anchors come in rows, which is near enough to coding order. */
+static void look_up_own_row(Scan *scan, const C266CtuAnchors *anchors)
+{
+    if (!scan->own_cleared)
+        memset((void *)scan->own, 0, sizeof scan->own);
+    scan->own_cleared = true;
+    for (int i = 0; i < anchors->count; i++) {
+        const C266Anchor *anchor = &anchors->anchors[i];
+        bool found = false;
+
+        for (int level = C266_LEVELS - 1; level >= 0; level--) {
+            if (!anchor->hashes[level])
+                continue;
+
+            const C266Anchor **place = own_place(scan, anchor->hashes[level]), *earlier = *place;
+            *place = anchor;
+            if (found || !earlier || earlier->hashes[level] != anchor->hashes[level] ||
+                earlier->x < scan->area.x - OWN_REACH * C266_ENCODER_CTU)
+                continue;
+            add_lead(scan, anchor,
+                     (C266Shift){(int16_t)(earlier->x - anchor->x), (int16_t)(earlier->y - anchor->y), C266_SHIFT_OWN});
+            found = true;
+        }
+    }
+}
+
+static void scan_ctu(Scan *scan, C266CtuAnchors *anchors, int column, int row)
+{
+    const C266FramePlan *plan = scan->plan;
+
+    scan->area = c266_picture_ctu_area(&plan->current->source, column, row);
+    c266_anchors_find(&scan->memory->dsp, &plan->current->source, column, row, c266_first_level(plan), anchors);
+    if (plan->ref_count == 0)
+        scan->ctu->novelty = 1;
+    else if (!try_known_shifts(scan))
+        look_up_anchors(scan, anchors);
+    if (scan->ctu->whole)
+        scan->ctu->votes = anchors->count;
+    else if (plan->tools & C266_USE_IBC)
+        look_up_own_row(scan, anchors);
+}
+
+void c266_scan_row(const C266Memory *memory, const C266FramePlan *plan, int row, C266Matches *matches)
+{
+    Scan scan;
+
+    scan.memory = memory;
+    scan.plan = plan;
+    scan.recent[0] = memory->last_dominant;
+    scan.recent_count = plan->ref_count > 0 && (scan.recent[0].x || scan.recent[0].y);
+    scan.own_cleared = false;
+    for (int column = 0; column < matches->columns; column++) {
+        int index = row * matches->columns + column;
+
+        scan.ctu = &matches->ctus[index];
+        scan.leads = matches->leads[index];
+        *scan.ctu = (C266CtuMatches){
+            .changed =
+                plan->ref_count == 0 || plan->current->source.stamps[index] != plan->refs[0]->source.stamps[index],
+        };
+        if (scan.ctu->changed)
+            scan_ctu(&scan, &matches->anchors[index], column, row);
+    }
+}

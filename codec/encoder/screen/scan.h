@@ -1,0 +1,20 @@
+/* Looks up the anchors of one row of CTUs. */
+#pragma once
+
+#include "encoder/screen/matches.h"
+
+/* What is known of earlier frames. Read-only while rows are scanned. */
+typedef struct {
+    C266MatchingDsp dsp;
+    C266AnchorIndex recent; /* follows every change, so it describes the newest reference */
+    C266AnchorIndex kept;   /* describes the older references */
+    C266Shift last_dominant;
+} C266Memory;
+
+/* The lowest level of anchor hashes that a frame uses. */
+static inline int c266_first_level(const C266FramePlan *plan)
+{
+    return plan->tools & C266_USE_GLYPH_MATCHES ? C266_LEVEL_GLYPH : C266_LEVEL_SYLLABLE;
+}
+
+void c266_scan_row(const C266Memory *memory, const C266FramePlan *plan, int row, C266Matches *matches);

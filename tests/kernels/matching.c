@@ -1,0 +1,108 @@
+#include "dsp/matching/matching.h"
+#include "twins.h"
+
+enum {
+    STRIDE = 256,
+    ROWS = 18,
+    MARGIN = 32,
+    ROUNDS = 200
+};
+
+typedef struct {
+    C266MatchingDsp plain, vector;
+    GRand *rand;
+    int depth;
+    alignas(32) uint8_t a[ROWS * STRIDE], b[ROWS * STRIDE];
+} Twins;
+
+/* A flat background with ink of varying density, and a copy with a few samples off. */
+static void draw(Twins *twins)
+{
+    int shift = twins->depth > 8, count = ROWS * STRIDE >> shift, top = (1 << twins->depth) - 1;
+    int background = g_rand_int_range(twins->rand, 0, top + 1), density = g_rand_int_range(twins->rand, 1, 40);
+
+    for (int i = 0; i < count; i++) {
+        bool ink = g_rand_int_range(twins->rand, 0, density) == 0;
+
+        c266_store_sample(twins->a, i, shift, ink ? g_rand_int_range(twins->rand, 0, top + 1) : background);
+    }
+    memcpy(twins->b, twins->a, sizeof twins->b);
+    for (int n = g_rand_int_range(twins->rand, 0, 40); n > 0; n--) {
+        int i = g_rand_int_range(twins->rand, 0, count);
+        int value = c266_load_sample(twins->a, i, shift) + g_rand_int_range(twins->rand, -9, 10);
+
+        c266_store_sample(twins->b, i, shift, c266_clip(value, 0, top));
+    }
+}
+
+static void check_anchors(Twins *twins, const uint8_t *a)
+{
+    uint64_t expected[2][ROWS - 2], actual[2][ROWS - 2];
+
+    twins->plain.find_anchors(a, STRIDE, ROWS - 2, twins->depth, expected[0], expected[1]);
+    twins->vector.find_anchors(a, STRIDE, ROWS - 2, twins->depth, actual[0], actual[1]);
+    g_assert_cmpmem(expected, sizeof expected, actual, sizeof actual);
+}
+
+static void check_comparisons(Twins *twins, const uint8_t *a, const uint8_t *b)
+{
+    C266BandTexture expected, actual;
+
+    for (int n = 0; n < 8; n++) {
+        g_assert_cmphex(twins->plain.match_band(a, b, STRIDE, n), ==, twins->vector.match_band(a, b, STRIDE, n));
+        g_assert_cmpint(twins->plain.rows_equal(a, b, STRIDE, n), ==, twins->vector.rows_equal(a, b, STRIDE, n));
+    }
+    twins->plain.measure_band(a, STRIDE, &expected);
+    twins->vector.measure_band(a, STRIDE, &actual);
+    g_assert_cmpmem(&expected, sizeof expected, &actual, sizeof actual);
+}
+
+static void check_nearest_colour(Twins *twins)
+{
+    C266ColourSet set = {.count = g_rand_int_range(twins->rand, 0, C266_COLOUR_SET_SIZE + 1)};
+    float colour[3], weights[3] = {1, 0.25F, 0.17F}, expected, actual;
+    int range = g_rand_boolean(twins->rand) ? 4 : 1 << twins->depth;
+
+    for (int c = 0; c < 3; c++) {
+        colour[c] = (float)g_rand_int_range(twins->rand, 0, range);
+        for (int i = 0; i < C266_COLOUR_SET_SIZE; i++)
+            set.components[c][i] = i < set.count ? (float)g_rand_int_range(twins->rand, 0, range) : C266_NO_COLOUR;
+    }
+    g_assert_cmpint(twins->plain.nearest_colour(&set, colour, weights, &expected), ==,
+                    twins->vector.nearest_colour(&set, colour, weights, &actual));
+    g_assert_cmpfloat(expected, ==, actual);
+}
+
+static void test_twins(gconstpointer depth)
+{
+    Twins twins = {.depth = *(const int *)depth};
+    const uint8_t *a = twins.a + STRIDE + MARGIN, *b = twins.b + STRIDE + MARGIN;
+    uint64_t masks[2][ROWS];
+
+    if (!twins_available())
+        return;
+    twins.rand = g_rand_new_with_seed(1);
+    c266_matching_dsp_init(&twins.plain, twins.depth, C266_CPU_PLAIN);
+    c266_matching_dsp_init(&twins.vector, twins.depth, c266_cpu_detect());
+    for (int round = 0; round < ROUNDS; round++) {
+        draw(&twins);
+        check_anchors(&twins, a);
+        check_comparisons(&twins, a, b);
+        check_nearest_colour(&twins);
+    }
+    TWINS_TIME("anchors, C", twins.plain.find_anchors(a, STRIDE, ROWS - 2, twins.depth, masks[0], masks[1]));
+    TWINS_TIME("anchors, vector", twins.vector.find_anchors(a, STRIDE, ROWS - 2, twins.depth, masks[0], masks[1]));
+    TWINS_TIME("band, C", twins.plain.match_band(a, b, STRIDE, 1));
+    TWINS_TIME("band, vector", twins.vector.match_band(a, b, STRIDE, 1));
+    g_rand_free(twins.rand);
+}
+
+int main(int argc, char **argv)
+{
+    static const int depths[] = {8, 10};
+
+    g_test_init(&argc, &argv, NULL);
+    g_test_add_data_func("/matching/8-bit", &depths[0], test_twins);
+    g_test_add_data_func("/matching/10-bit", &depths[1], test_twins);
+    return g_test_run();
+}
