@@ -1,0 +1,8 @@
+/* The search for video and photos. */
+#pragma once
+
+#include "encoder/trial/trial.h"
+
+/* Partitions, codes and commits a node of any shape, also one that crosses the picture's edge, and returns its cost,
+ * split flags included. The hints are motions worth trying, such as a scroll. The plan's fade is tried anyway. */
+C266Cost c266_search_photographic(C266Trial *trial, const C266Node *node, const C266Motion *hints, int hint_count);
