@@ -5,7 +5,6 @@
 
 #define C266_MAX_CTUS_A_SIDE 512
 #define C266_MAX_CTUS 36000
-#define C266_MAX_TILES 4096
 
 /* The offsets are for luma, Cb and Cr. */
 typedef struct {
