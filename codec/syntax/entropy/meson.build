@@ -1,1 +1,1 @@
-codec_sources += files('context_tables.c', 'contexts.c', 'scan_tables.c')
+codec_sources += files('cabac_reader.c', 'context_tables.c', 'contexts.c', 'scan_tables.c')

@@ -1,0 +1,246 @@
+/* residual_coding(): the levels of a transformed block. */
+#include "decoder/parse/level_reader.h"
+
+/* Marks a cell whose level is on the odd quantiser. Sums over cells carry it no further. */
+#define ODD_QUANTISER_SHIFT 31
+/* Set among a subblock's significant positions where its first one cannot be inferred. */
+#define NO_INFERENCE (1U << 16)
+
+typedef struct {
+    C266LevelReader reader;
+    bool chroma, dependent, hides_signs;
+    unsigned state; /* QState */
+} Block;
+
+typedef struct {
+    int subblock, position; /* in their scans */
+    int rows;               /* a bound on the rows that precede it */
+} LastLevel;
+
+C266_INLINE int read_last_prefix(Block *block, int first_context, int log2_size, int log2_coded_size)
+{
+    C266Context *contexts =
+        &block->reader.contexts[first_context + c266_last_prefix_ctx_offset(block->chroma, log2_size)];
+    int shift = c266_last_prefix_ctx_shift(block->chroma, log2_size), prefix = 0;
+
+    while (prefix < 2 * log2_coded_size - 1 && c266_cabac_bin(&block->reader.cabac, &contexts[prefix >> shift]))
+        prefix++;
+    return prefix;
+}
+
+C266_INLINE LastLevel read_last_level(Block *block, const C266TransformBlock *record)
+{
+    C266LevelLayout layout = block->reader.layout;
+    int log2_width = layout.log2_sb_width + layout.log2_columns, log2_height = layout.log2_sb_height + layout.log2_rows;
+    int x = read_last_prefix(block, C266_CTX_LAST_SIG_COEFF_X_PREFIX, c266_log2(record->width), log2_width);
+    int y = read_last_prefix(block, C266_CTX_LAST_SIG_COEFF_Y_PREFIX, c266_log2(record->height), log2_height);
+
+    if ((x | y) > 3) {
+        int x_bits = c266_last_suffix_bits(x), y_bits = c266_last_suffix_bits(y);
+        int suffixes = (int)c266_cabac_bits(&block->reader.cabac, x_bits + y_bits);
+
+        x = c266_last_prefix_start(x) + (suffixes >> y_bits);
+        y = c266_last_prefix_start(y) + (suffixes & ((1 << y_bits) - 1));
+    }
+
+    int column = x >> layout.log2_sb_width, row = y >> layout.log2_sb_height;
+    return (LastLevel){
+        .subblock = c266_diagonal_rank(layout.log2_columns, layout.log2_rows, column, row),
+        .position = c266_diagonal_rank(layout.log2_sb_width, layout.log2_sb_height,
+                                       x - (column << layout.log2_sb_width), y - (row << layout.log2_sb_height)),
+        .rows = MIN(column + row + 1, 1 << layout.log2_rows) << layout.log2_sb_height,
+    };
+}
+
+/* QStateTransTable: an even level swaps the state's two bits, and an odd one also flips the upper. */
+C266_INLINE void advance_state(Block *block, unsigned parity)
+{
+    if (block->dependent)
+        block->state = (0xd8 >> 2 * block->state & 3) ^ parity << 1;
+}
+
+/* The flags after sig_coeff_flag. */
+C266_INLINE void read_level_flags(Block *block, C266Subblock *subblock, int n, C266LevelCell *cell, unsigned ctx)
+{
+    C266LevelReader *reader = &block->reader;
+    C266LevelCell odd = block->state >> 1 << ODD_QUANTISER_SHIFT;
+
+    subblock->significant |= 1U << n;
+    if (!c266_level_flag(reader, C266_CTX_ABS_LEVEL_GT1_FLAG + ctx)) {
+        *cell = c266_level_cell(1) | odd;
+        reader->bin_budget--;
+        advance_state(block, 1);
+        return;
+    }
+
+    unsigned parity = c266_level_flag(reader, C266_CTX_PAR_LEVEL_FLAG + ctx);
+    unsigned large = c266_level_flag(reader, C266_CTX_ABS_LEVEL_GT3_FLAG + ctx);
+
+    *cell = (c266_level_cell(2) + (parity + 2 * large) * (c266_level_cell(3) - c266_level_cell(2))) | odd;
+    subblock->has_remainder |= large << n;
+    reader->bin_budget -= 3;
+    advance_state(block, parity);
+}
+
+/* From scan position n down, while the budget lasts. Returns the first position that it left out, or -1. */
+C266_INLINE int read_flags(Block *block, C266Subblock *subblock, int n)
+{
+    C266LevelReader *reader = &block->reader;
+
+    for (; n >= 0 && reader->bin_budget >= C266_BINS_PER_POSITION; n--) {
+        C266ScanStep step = reader->scan[n];
+        C266LevelCell *cell = subblock->cells + step.cell, template = c266_level_template(cell);
+        int diagonal = subblock->x + subblock->y + step.x + step.y;
+        unsigned ctx = c266_sig_coeff_flag_ctx(template, block->chroma, diagonal) +
+                       c266_sig_coeff_flag_state_ctx(block->chroma, block->state);
+
+        c266_cabac_refill(&reader->cabac);
+        if (G_LIKELY((unsigned)n | subblock->significant)) {
+            reader->bin_budget--;
+            if (!c266_level_flag(reader, C266_CTX_SIG_COEFF_FLAG + ctx)) {
+                advance_state(block, 0);
+                continue;
+            }
+        }
+        read_level_flags(block, subblock, n, cell, c266_level_flags_ctx(template, block->chroma, diagonal));
+    }
+    c266_cabac_refill(&reader->cabac);
+    return n;
+}
+
+C266_INLINE void read_remainders(C266LevelReader *reader, const C266Subblock *subblock)
+{
+    for (uint32_t left = subblock->has_remainder; left;) {
+        int n = c266_log2(left);
+        C266LevelCell *cell = subblock->cells + reader->scan[n].cell;
+        int rice_param = (int)c266_rice_param(c266_level_template(cell), 4);
+
+        *cell += c266_read_level_remainder(&reader->cabac, rice_param) << (C266_LEVEL_CELL_SHIFT + 1);
+        left ^= 1U << n;
+    }
+}
+
+/* dec_abs_level. No context is needed once the budget is spent, so these cells hold only their levels. */
+C266_INLINE void read_bypass_levels(Block *block, C266Subblock *subblock, int n)
+{
+    for (; n >= 0; n--) {
+        C266LevelCell *cell = subblock->cells + block->reader.scan[n].cell;
+        unsigned rice_param = c266_rice_param(c266_level_template(cell), 0);
+        unsigned zero = c266_zero_position(block->state, rice_param);
+        unsigned value = c266_read_level_remainder(&block->reader.cabac, (int)rice_param);
+        unsigned level = (value + (value < zero)) & -(unsigned)(value != zero);
+
+        *cell = level << C266_LEVEL_CELL_SHIFT | block->state >> 1 << ODD_QUANTISER_SHIFT;
+        subblock->significant |= (unsigned)(level != 0) << n;
+        advance_state(block, level & 1);
+    }
+}
+
+/* The sign of the level at the lowest position comes last, or is hidden in the parity of the subblock's sum. */
+C266_INLINE void read_signs(Block *block, const C266Subblock *subblock)
+{
+    C266LevelReader *reader = &block->reader;
+    uint32_t left = subblock->significant & ~NO_INFERENCE, peeked = c266_cabac_peek(&reader->cabac);
+    bool hidden = block->hides_signs && left && c266_log2(left) - __builtin_ctz(left) > 3;
+    uint32_t signs = c266_cabac_take(&reader->cabac, peeked, __builtin_popcount(left) - hidden);
+
+    if (hidden) {
+        C266LevelCell parities = 0;
+
+        for (int n = 0; n < reader->sb_size; n++)
+            parities ^= subblock->cells[reader->scan[n].cell];
+        signs = signs << 1 | (c266_cell_level(parities) & 1);
+    }
+    for (; left; left &= left - 1, signs >>= 1) {
+        C266ScanStep step = reader->scan[__builtin_ctz(left)];
+        C266LevelCell cell = subblock->cells[step.cell];
+        unsigned level = c266_cell_level(cell);
+
+        c266_store_level(reader, subblock, step, block->dependent ? 2 * level - (cell >> ODD_QUANTISER_SHIFT) : level,
+                         signs & 1);
+    }
+}
+
+C266_INLINE void read_subblocks(Block *block, LastLevel last)
+{
+    C266LevelReader *reader = &block->reader;
+    const C266ScanStep *order = c266_diagonal_scan(reader->layout.log2_columns, reader->layout.log2_rows);
+
+    for (int i = last.subblock; i >= 0; i--) {
+        int column = order[i].x, row = order[i].y, n = reader->sb_size - 1;
+        int ctx = c266_sb_coded_flag_ctx(reader->coded_subblocks, block->chroma, column, row);
+
+        if (i > 0 && i < last.subblock &&
+            !c266_cabac_bin(&reader->cabac, &reader->contexts[C266_CTX_SB_CODED_FLAG + ctx]))
+            continue;
+
+        C266Subblock subblock = c266_subblock_begin(reader, column, row);
+        subblock.significant = i == 0 ? NO_INFERENCE : 0;
+        if (i == last.subblock) {
+            read_level_flags(block, &subblock, last.position, subblock.cells + reader->scan[last.position].cell,
+                             c266_last_level_flags_ctx(block->chroma));
+            n = last.position - 1;
+        }
+        n = read_flags(block, &subblock, n);
+        read_remainders(reader, &subblock);
+        read_bypass_levels(block, &subblock, n);
+        read_signs(block, &subblock);
+    }
+}
+
+C266_INLINE unsigned findings_of(const C266TransformBlock *record, LastLevel last, bool chroma)
+{
+    bool beyond_dc = last.subblock | last.position, wide_enough = MIN(record->width, record->height) >= 4;
+    bool small_square = (record->width == record->height) & (record->width <= 8);
+    bool beyond_lfnst = (last.subblock > 0) | (small_square & (last.position > 7));
+
+    return (wide_enough & beyond_dc) * C266_LEVELS_SUIT_LFNST | (wide_enough & beyond_lfnst) * C266_LEVELS_BAR_LFNST |
+           (!chroma & beyond_dc) * C266_LEVELS_SUIT_MTS;
+}
+
+C266_INLINE unsigned parse_levels(C266SliceParser *parser, const C266Cu *cu, C266TransformBlock *record, bool chroma,
+                                  bool dependent)
+{
+    /* The sine transforms that a subblock transform implies keep only 16 levels a side. */
+    bool sines = cu->sbt & !chroma & parser->sps->sps_mts_enabled_flag & (MAX(record->width, record->height) <= 32);
+    int limit = sines ? 16 : 32;
+    Block block = {
+        .reader = c266_level_reader_begin(parser, c266_log2(MIN(record->width, limit)),
+                                          c266_log2(MIN(record->height, limit))),
+        .chroma = chroma,
+        .dependent = dependent,
+        .hides_signs = !dependent && parser->sh->sh_sign_data_hiding_used_flag,
+    };
+    LastLevel last = read_last_level(&block, record);
+
+    c266_level_reader_allocate(&block.reader, parser->arena, record->width, last.rows);
+    read_subblocks(&block, last);
+    c266_level_reader_finish(&block.reader, parser, record);
+    return findings_of(record, last, chroma);
+}
+
+static C266_WITH_BMI unsigned parse_dependent_with_bmi(C266SliceParser *parser, const C266Cu *cu,
+                                                       C266TransformBlock *record, bool chroma)
+{
+    return parse_levels(parser, cu, record, chroma, true);
+}
+
+static C266_WITH_BMI unsigned parse_independent_with_bmi(C266SliceParser *parser, const C266Cu *cu,
+                                                         C266TransformBlock *record, bool chroma)
+{
+    return parse_levels(parser, cu, record, chroma, false);
+}
+
+__attribute__((noinline)) static unsigned parse_plainly(C266SliceParser *parser, const C266Cu *cu,
+                                                        C266TransformBlock *record, bool chroma)
+{
+    return parse_levels(parser, cu, record, chroma, parser->sh->sh_dep_quant_used_flag);
+}
+
+unsigned c266_parse_levels(C266SliceParser *parser, const C266Cu *cu, C266TransformBlock *block, bool chroma)
+{
+    if (!parser->has_bmi)
+        return parse_plainly(parser, cu, block, chroma);
+    return parser->sh->sh_dep_quant_used_flag ? parse_dependent_with_bmi(parser, cu, block, chroma)
+                                              : parse_independent_with_bmi(parser, cu, block, chroma);
+}
