@@ -1,0 +1,1 @@
+codec_sources += files('affine.c', 'candidates.c', 'derive.c', 'gpm.c', 'tables.c', 'temporal.c')

@@ -1,0 +1,23 @@
+/* Affine motion: its candidates, and the vectors of its 4x4 subblocks. */
+#pragma once
+
+#include "coding/block_map.h"
+
+/* The vector at a block's top left corner and its change for each sample, all with 7 more bits of precision. */
+typedef struct {
+    C266Mv base, step_x, step_y;
+} C266AffineModel;
+
+/* The model by which a derived unit is predicted from one list.
+ * It has no steps where they would spread the subblocks over too large an area. */
+C266AffineModel c266_affine_model(const C266Cu *cu, int list);
+
+static inline bool c266_affine_is_translation(const C266AffineModel *model)
+{
+    return !(model->step_x.x | model->step_x.y | model->step_y.x | model->step_y.y);
+}
+
+/* Each sets the unit's control points, and writes its subblocks' motion to the block map.
+ * index counts from the first affine candidate of the subblock merge list. */
+void c266_affine_merge(C266Cu *cu, int index);
+void c266_affine_add_differences(C266Cu *cu);

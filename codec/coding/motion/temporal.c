@@ -1,0 +1,243 @@
+#include "coding/motion/temporal.h"
+
+#include "coding/motion/derive.h"
+#include "coding/motion/neighbours.h"
+#include "coding/motion/vectors.h"
+
+/* Readers keep only the top six bits of a component, so a long one can spare its low four. Bit 0 says that it has. */
+static int16_t pack_component(int32_t value)
+{
+    return (int16_t)(value >= -(1 << 14) && value < 1 << 14 ? value * 2 : (value >> 4) * 2 + 1);
+}
+
+/* Includes the standard's rounding to a mantissa and an exponent. */
+static int32_t unpack_component(int16_t packed)
+{
+    int32_t value = packed & 1 ? (packed >> 1) * 16 : packed >> 1;
+    int step = (1 << c266_log2((uint32_t)(value ^ value >> 31) | 32)) >> 5;
+
+    return (value + (step >> 1)) & -step;
+}
+
+static void fill_stored(C266Frame *frame, C266Rect area, C266StoredMotion stored)
+{
+    int left = (area.x + 7) >> 3, right = (area.x + area.width + 7) >> 3;
+
+    for (int y = (area.y + 7) >> 3; y < (area.y + area.height + 7) >> 3; y++) {
+        C266StoredMotion *row = frame->motion + (ptrdiff_t)y * frame->motion_stride;
+
+        for (int x = left; x < right; x++)
+            row[x] = stored;
+    }
+}
+
+bool c266_motion_is_stored(const C266Slice *slice)
+{
+    return slice->frame->motion && !slice->ph->ph_non_ref_pic_flag;
+}
+
+C266_INLINE C266StoredMotion pack_motion(const C266Slice *slice, const C266Motion *motion)
+{
+    C266StoredMotion stored = {0};
+
+    for (int list = 0; list < 2; list++) {
+        if (motion->ref_idx[list] < 0)
+            continue;
+
+        const C266Reference *reference = &slice->refs[list][motion->ref_idx[list]];
+        stored.mv[list][0] = pack_component(motion->mv[list].x);
+        stored.mv[list][1] = pack_component(motion->mv[list].y);
+        stored.poc_distance[list] = (int16_t)c266_poc_distance(slice->frame->poc, reference->poc);
+        stored.used_lists |= 1 << list;
+        stored.long_term_lists |= reference->long_term << list;
+    }
+    return stored;
+}
+
+void c266_store_motion(const C266Slice *slice, C266Rect area, const C266Motion *motion)
+{
+    fill_stored(slice->frame, area, pack_motion(slice, motion));
+}
+
+void c266_store_subblock_motion(const C266Cu *cu)
+{
+    const C266Slice *slice = cu->ctu->slice;
+    int left = (cu->x + 7) >> 3, top = (cu->y + 7) >> 3, columns = cu->width >> 3, rows = cu->height >> 3;
+    const C266Motion *cells = c266_motion_at(slice->map, cu, 8 * left, 8 * top);
+    ptrdiff_t cell_stride = c266_cell_stride(slice->map), stride = slice->frame->motion_stride;
+    C266StoredMotion *row = slice->frame->motion + top * stride + left;
+
+    for (int y = 0; y < rows; y++, cells += 2 * cell_stride, row += stride) {
+        for (ptrdiff_t x = 0; x < columns; x++)
+            row[x] = pack_motion(slice, &cells[2 * x]);
+    }
+}
+
+void c266_erase_stored_motion(C266Frame *frame, C266Rect area)
+{
+    if (frame->motion)
+        fill_stored(frame, area, (C266StoredMotion){0});
+}
+
+static int collocated_list(const C266Slice *slice)
+{
+    return slice->ref_count[1] > 0 && !slice->sh->sh_collocated_from_l0_flag;
+}
+
+C266Frame *c266_collocated_frame(const C266Slice *slice)
+{
+    int list = collocated_list(slice), ref_idx = slice->sh->sh_collocated_ref_idx;
+
+    if (!slice->ph->ph_temporal_mvp_enabled_flag || ref_idx >= slice->ref_count[list])
+        return NULL;
+
+    C266Frame *frame = slice->refs[list][ref_idx].frame;
+    const C266PictureFormat *format = &frame->picture.format;
+    return frame->motion && format->width == slice->map->width && format->height == slice->map->height ? frame : NULL;
+}
+
+static const C266StoredMotion *stored_at(const C266Frame *frame, int x, int y)
+{
+    return &frame->motion[(y >> 3) * frame->motion_stride + (x >> 3)];
+}
+
+/* Turns one list of collocated motion into a vector for a reference of this slice. */
+C266_INLINE bool convert_vector(const C266Slice *slice, const C266StoredMotion *stored, int stored_list,
+                                const C266Reference *reference, C266Mv *mv)
+{
+    if (!(stored->used_lists >> stored_list & 1) ||
+        (stored->long_term_lists >> stored_list & 1) != reference->long_term)
+        return false;
+
+    C266Mv collocated = {unpack_component(stored->mv[stored_list][0]), unpack_component(stored->mv[stored_list][1])};
+    *mv = reference->long_term ? c266_mv_clip(collocated)
+                               : c266_mv_scale(collocated, stored->poc_distance[stored_list],
+                                               c266_poc_distance(slice->frame->poc, reference->poc));
+    return true;
+}
+
+static bool collocated_vector(const C266Slice *slice, const C266StoredMotion *stored, int list, int ref_idx, C266Mv *mv)
+{
+    if (!stored)
+        return false;
+
+    int preferred = slice->no_backward_prediction ? list : !collocated_list(slice);
+    return convert_vector(slice, stored, stored->used_lists >> preferred & 1 ? preferred : !preferred,
+                          &slice->refs[list][ref_idx], mv);
+}
+
+static const C266StoredMotion *stored_at_corner(const C266Cu *cu, const C266Frame *collocated)
+{
+    const C266Slice *slice = cu->ctu->slice;
+    const C266Rect *bounds = &slice->sh->motion_area;
+    int x = cu->x + cu->width, y = cu->y + cu->height;
+
+    if (y >> slice->map->log2_ctu_size != cu->ctu->row || x >= bounds->x + bounds->width ||
+        y >= bounds->y + bounds->height)
+        return NULL;
+    return stored_at(collocated, x, y);
+}
+
+static const C266StoredMotion *stored_at_centre(const C266Cu *cu, const C266Frame *collocated)
+{
+    return stored_at(collocated, cu->x + cu->width / 2, cu->y + cu->height / 2);
+}
+
+bool c266_temporal_vector(const C266Cu *cu, int list, int ref_idx, C266Mv *mv)
+{
+    const C266Slice *slice = cu->ctu->slice;
+    const C266Frame *collocated = c266_collocated_frame(slice);
+
+    return collocated && (collocated_vector(slice, stored_at_corner(cu, collocated), list, ref_idx, mv) ||
+                          collocated_vector(slice, stored_at_centre(cu, collocated), list, ref_idx, mv));
+}
+
+bool c266_temporal_motion(const C266Cu *cu, bool with_centre, C266Motion *motion)
+{
+    const C266Slice *slice = cu->ctu->slice;
+    const C266Frame *collocated = c266_collocated_frame(slice);
+
+    if (!collocated)
+        return false;
+
+    const C266StoredMotion *corner = stored_at_corner(cu, collocated);
+    const C266StoredMotion *centre = with_centre ? stored_at_centre(cu, collocated) : NULL;
+
+    *motion = (C266Motion){.ref_idx = {-1, -1}};
+    for (int list = 0; list < 2 && slice->ref_count[list] > 0; list++) {
+        if (collocated_vector(slice, corner, list, 0, &motion->mv[list]) ||
+            collocated_vector(slice, centre, list, 0, &motion->mv[list]))
+            motion->ref_idx[list] = 0;
+    }
+    return motion->ref_idx[0] == 0 || motion->ref_idx[1] == 0;
+}
+
+/* A displaced position stays within the unit's CTU and one more column of blocks. */
+static C266Rect subblock_reach(const C266Cu *cu)
+{
+    const C266Slice *slice = cu->ctu->slice;
+    const C266Rect *bounds = &slice->sh->motion_area;
+    int size = 1 << slice->map->log2_ctu_size, x = cu->ctu->column * size, y = cu->ctu->row * size;
+
+    return (C266Rect){x, y, MIN(size + 4, bounds->x + bounds->width - x), MIN(size, slice->map->height - y)};
+}
+
+static const C266StoredMotion *stored_displaced(const C266SubblockTemporal *candidate, C266Rect reach, int x, int y)
+{
+    return stored_at(candidate->collocated,
+                     c266_clip(x + candidate->displacement.x, reach.x, reach.x + reach.width - 1),
+                     c266_clip(y + candidate->displacement.y, reach.y, reach.y + reach.height - 1));
+}
+
+static bool convert_subblock(const C266Slice *slice, const C266StoredMotion *stored, C266Motion *motion)
+{
+    *motion = (C266Motion){.ref_idx = {-1, -1}};
+    for (int list = 0; list < 2 && slice->ref_count[list] > 0; list++) {
+        bool borrows = slice->no_backward_prediction && !(stored->used_lists >> list & 1);
+
+        if (convert_vector(slice, stored, borrows ? !list : list, &slice->refs[list][0], &motion->mv[list]))
+            motion->ref_idx[list] = 0;
+    }
+    return motion->ref_idx[0] == 0 || motion->ref_idx[1] == 0;
+}
+
+bool c266_subblock_temporal_find(const C266Cu *cu, C266SubblockTemporal *candidate)
+{
+    const C266Slice *slice = cu->ctu->slice;
+
+    candidate->collocated = slice->sps->sps_sbtmvp_enabled_flag ? c266_collocated_frame(slice) : NULL;
+    if (!candidate->collocated)
+        return false;
+
+    const C266Motion *left = c266_merge_neighbour(cu, C266_A1);
+    int32_t poc = slice->refs[collocated_list(slice)][slice->sh->sh_collocated_ref_idx].poc;
+    int list = left ? c266_list_referring_to(slice, left, 0, poc) : -1;
+
+    candidate->displacement = list >= 0 ? c266_mv_shift(left->mv[list], 4) : (C266Mv){0, 0};
+    return convert_subblock(
+        slice, stored_displaced(candidate, subblock_reach(cu), cu->x + cu->width / 2, cu->y + cu->height / 2),
+        &candidate->centre);
+}
+
+void c266_subblock_temporal_apply(const C266Cu *cu, const C266SubblockTemporal *candidate)
+{
+    const C266Slice *slice = cu->ctu->slice;
+    C266Rect reach = subblock_reach(cu);
+    C266Motion *cells = c266_subblock_motion(cu), motion = candidate->centre;
+    ptrdiff_t stride = c266_cell_stride(slice->map);
+    const C266StoredMotion *previous = NULL;
+
+    for (int y = 0; y < cu->height; y += 8, cells += 2 * stride) {
+        for (int x = 0; x < cu->width; x += 8) {
+            const C266StoredMotion *stored = stored_displaced(candidate, reach, cu->x + x + 4, cu->y + y + 4);
+            C266Motion *cell = cells + x / 4;
+
+            /* Most blocks repeat the one before, which saves their scaling. */
+            if ((!previous || memcmp(previous, stored, sizeof *stored) != 0) &&
+                !convert_subblock(slice, stored, &motion))
+                motion = candidate->centre;
+            previous = stored;
+            cell[0] = cell[1] = cell[stride] = cell[stride + 1] = motion;
+        }
+    }
+}
