@@ -10,6 +10,10 @@ typedef struct C266Deblocker C266Deblocker;
 C266Deblocker *c266_deblocker_new(C266Cpu cpu);
 void c266_deblocker_free(C266Deblocker *deblocker);
 
+/* Has the deblocker call watcher before each change to a CTU's samples. */
+typedef void (*C266DeblockWatcher)(void *data, int column, int row);
+void c266_deblocker_watch(C266Deblocker *deblocker, C266DeblockWatcher watcher, void *data);
+
 /* Deblocks reconstructed CTU rows whose upper and lower borders are closed to loop filters, such as a slice of whole
  * rows. Nothing outside these rows is read or written, so other threads may be at work there. */
 void c266_deblock_rows(C266Deblocker *deblocker, const C266BlockMap *map, int first_row, int row_count);

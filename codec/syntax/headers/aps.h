@@ -44,7 +44,7 @@ typedef struct {
     uint8_t dc[C266_SCALING_LISTS];           /* ScalingMatrixDcRec, by list; from list 14 on */
 } C266ScalingData;
 
-typedef struct {
+typedef struct C266Aps {
     C266ApsType aps_params_type;
     int aps_adaptation_parameter_set_id;
     bool aps_chroma_present_flag;

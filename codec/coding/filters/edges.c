@@ -1,0 +1,407 @@
+/* Positions here are in luma samples, "across" the edges of the direction at hand and "along" them.
+ * Strengths are derived once for each run: a stretch of edge with one transform block on either side. */
+#include "coding/filters/edges.h"
+
+#include "coding/filters/tables.h"
+#include "syntax/headers/slice_header.h"
+
+#define SUBBLOCK_GRID 8
+#define LONG_FILTER_SIZE 32
+
+typedef struct {
+    C266EdgeGrid *grids;
+    C266BlockMap map;
+    const C266Sps *sps;
+    const C266Picture *picture;
+    C266DeblockingParams params;
+    int ctu_mask;
+    int shift_across, shift_along; /* of chroma */
+    uint32_t closed_lines;         /* a bit for every fourth luma position in the CTU */
+} Finder;
+
+/* The transform block on one side of a run. */
+typedef struct {
+    const C266Cu *cu;
+    int size;           /* across, in the component's own samples */
+    int end;            /* along */
+    uint8_t coded;      /* a bit for each component of the channel */
+    uint8_t joint_mode; /* for chroma */
+} Side;
+
+typedef struct {
+    int position; /* across */
+    int start, end;
+} Run;
+
+C266_INLINE const C266Cu *cu_at(const Finder *finder, bool horizontal, bool chroma, int across, int along)
+{
+    return c266_cu_at(&finder->map, chroma, horizontal ? along : across, horizontal ? across : along);
+}
+
+C266_INLINE Run first_edge(const C266Cu *cu, bool horizontal)
+{
+    return horizontal ? (Run){cu->y, cu->x, cu->x + cu->width} : (Run){cu->x, cu->y, cu->y + cu->height};
+}
+
+C266_INLINE int size_across(const C266Cu *cu, bool horizontal)
+{
+    return horizontal ? cu->height : cu->width;
+}
+
+static inline bool is_closed(const Finder *finder, int position)
+{
+    return finder->closed_lines >> ((position & finder->ctu_mask) >> 2) & 1;
+}
+
+static inline bool has_subblocks(const C266Cu *cu)
+{
+    return cu->inter.affine_points || cu->inter.merge_type == C266_MERGE_SUBBLOCK;
+}
+
+static inline const C266Tu *tu_at(const C266Cu *cu, int component, int x, int y)
+{
+    const C266Tu *tu = cu->tus;
+
+    for (const C266Tu *last = tu + cu->tu_count - 1; tu < last; tu++) {
+        const C266TransformBlock *block = &tu->blocks[component];
+
+        if ((unsigned)(x - block->x) < block->width && (unsigned)(y - block->y) < block->height)
+            break;
+    }
+    return tu;
+}
+
+C266_INLINE Side luma_side(const C266Cu *cu, bool horizontal, int across, int along)
+{
+    Side side = {.cu = cu, .size = size_across(cu, horizontal), .end = first_edge(cu, horizontal).end};
+
+    if (cu->tu_count == 0 || cu->pred_mode == C266_MODE_PALETTE)
+        return side;
+    if (cu->tu_count == 1) {
+        side.coded = cu->tus->blocks[0].coded;
+    } else if (cu->pred_mode == C266_MODE_INTRA) {
+        /* All its blocks have one size, which may be less than a cell, and their residuals do not matter. */
+        side.size = horizontal ? cu->tus->blocks[0].height : cu->tus->blocks[0].width;
+    } else {
+        const C266TransformBlock *block =
+            tu_at(cu, 0, horizontal ? along : across, horizontal ? across : along)->blocks;
+
+        side.size = horizontal ? block->height : block->width;
+        side.end = horizontal ? block->x + block->width : block->y + block->height;
+        side.coded = block->coded;
+    }
+    return side;
+}
+
+C266_INLINE Side chroma_side(const Finder *finder, const C266Cu *cu, bool horizontal, int across, int along)
+{
+    Side side = {.cu = cu, .size = size_across(cu, horizontal) >> finder->shift_across};
+
+    side.end = first_edge(cu, horizontal).end;
+    if (cu->tu_count == 0 || cu->pred_mode == C266_MODE_PALETTE)
+        return side;
+    across >>= finder->shift_across;
+    along >>= finder->shift_along;
+
+    const C266Tu *tu = tu_at(cu, 1, horizontal ? along : across, horizontal ? across : along);
+    const C266TransformBlock *block = &tu->blocks[1];
+    side.size = horizontal ? block->height : block->width;
+    side.end = (horizontal ? block->x + block->width : block->y + block->height) << finder->shift_along;
+    side.coded = tu->joint_mode ? 3 : block->coded | tu->blocks[2].coded << 1;
+    side.joint_mode = tu->joint_mode;
+    return side;
+}
+
+static inline C266EdgeSegment make_segment(const Finder *finder, int component, int qp, int strength, int lengths)
+{
+    int tc = c266_deblock_tc[c266_clip(qp + 2 * (strength - 1 + finder->params.tc_offset_div2[component]), 0, 65)];
+    int beta = c266_deblock_beta[c266_clip(qp + 2 * finder->params.beta_offset_div2[component], 0, 63)];
+    int shift = 10 - finder->sps->bit_depth;
+
+    return (C266EdgeSegment){(tc + (1 << shift >> 1)) >> shift, beta, lengths};
+}
+
+static inline int pack_lengths(const C266Cu *p, int length_p, const C266Cu *q, int length_q)
+{
+    length_p += p->pred_mode == C266_MODE_PALETTE ? C266_EDGE_FROZEN : 0;
+    length_q += q->pred_mode == C266_MODE_PALETTE ? C266_EDGE_FROZEN : 0;
+    return length_p | length_q << 4;
+}
+
+static inline uint32_t cell_mask(const Finder *finder, Run run)
+{
+    return (UINT32_MAX >> (32 - ((run.end - run.start) >> 2))) << ((run.start & finder->ctu_mask) >> 2);
+}
+
+static inline void enter_segments(C266EdgeGrid *grid, int plane, int line, uint32_t cells, C266EdgeSegment segment)
+{
+    if (!segment.tc || !cells)
+        return;
+    grid->lines |= 1u << line;
+    grid->cells[line] |= cells;
+    for (; cells; cells &= cells - 1)
+        grid->segments[plane][line][__builtin_ctz(cells)] = segment;
+}
+
+/* qpOffset of luma-adaptive deblocking. */
+static int level_qp_offset(const Finder *finder, bool horizontal, int across, int along)
+{
+    const C266Picture *picture = finder->picture;
+    const C266Sps *sps = finder->sps;
+    int sum = 0, offset = sps->sps_ladf_lowest_interval_qp_offset;
+
+    for (int corner = 0; corner < 4; corner++) {
+        int a = across - (corner & 1), b = along + 3 * (corner >> 1);
+
+        sum += c266_load_sample(c266_picture_at(picture, 0, horizontal ? b : a, horizontal ? a : b), 0,
+                                picture->sample_shift);
+    }
+    for (int i = 0; i <= sps->sps_num_ladf_intervals_minus2 && sum >> 2 > sps->ladf_lower_bounds[i + 1]; i++)
+        offset = sps->sps_ladf_qp_offset[i];
+    return offset;
+}
+
+C266_INLINE void enter_luma(const Finder *finder, bool horizontal, Run run, uint32_t cells, int qp, int strength,
+                            int lengths)
+{
+    int line = (run.position & finder->ctu_mask) >> 2;
+
+    if (!finder->sps->sps_ladf_enabled_flag) {
+        enter_segments(finder->grids, 0, line, cells, make_segment(finder, 0, qp, strength, lengths));
+        return;
+    }
+    for (; cells; cells &= cells - 1) {
+        int cell = __builtin_ctz(cells);
+        int offset = level_qp_offset(finder, horizontal, run.position, (run.start & ~finder->ctu_mask) + 4 * cell);
+
+        enter_segments(finder->grids, 0, line, 1u << cell, make_segment(finder, 0, qp + offset, strength, lengths));
+    }
+}
+
+/* By half a sample or more. */
+static inline bool vectors_differ(C266Mv a, C266Mv b)
+{
+    return ((uint32_t)(a.x - b.x + 7) > 14) | ((uint32_t)(a.y - b.y + 7) > 14);
+}
+
+static inline const C266Frame *reference(const C266Slice *slice, const C266Motion *motion, int list)
+{
+    return motion->ref_idx[list] < 0 ? NULL : slice->refs[list][motion->ref_idx[list]].frame;
+}
+
+/* The sides match if they use the same pictures with close vectors, in either order of the lists. */
+static inline bool motion_differs(const C266Slice *slice_p, const C266Motion *p, const C266Slice *slice_q,
+                                  const C266Motion *q)
+{
+    const C266Frame *p0 = reference(slice_p, p, 0), *p1 = reference(slice_p, p, 1);
+    const C266Frame *q0 = reference(slice_q, q, 0), *q1 = reference(slice_q, q, 1);
+    bool straight = (p0 != q0) | (p1 != q1) | vectors_differ(p->mv[0], q->mv[0]) | vectors_differ(p->mv[1], q->mv[1]);
+
+    if (p0 != q1 || p1 != q0)
+        return straight;
+    return straight & (vectors_differ(p->mv[0], q->mv[1]) | vectors_differ(p->mv[1], q->mv[0]));
+}
+
+/* The cells of a run, between two units of one prediction mode, where the motion changes. */
+C266_INLINE uint32_t cells_with_motion_edge(const Finder *finder, bool horizontal, Run run, const C266Cu *p,
+                                            const C266Cu *q)
+{
+    const C266Slice *slice_p = p->ctu->slice, *slice_q = q->ctu->slice;
+
+    if (q->pred_mode == C266_MODE_IBC)
+        return vectors_differ(p->inter.motion.mv[0], q->inter.motion.mv[0]) ? cell_mask(finder, run) : 0;
+    if (!p->inter.has_subblock_motion && !q->inter.has_subblock_motion)
+        return motion_differs(slice_p, &p->inter.motion, slice_q, &q->inter.motion) ? cell_mask(finder, run) : 0;
+
+    int x = horizontal ? run.start : run.position, y = horizontal ? run.position : run.start;
+    const C266Motion *motion_p = c266_motion_at(&finder->map, p, x - !horizontal, y - horizontal);
+    const C266Motion *motion_q = c266_motion_at(&finder->map, q, x, y);
+    int step = horizontal ? 1 : c266_cell_stride(&finder->map);
+    int step_p = p->inter.has_subblock_motion ? step : 0, step_q = q->inter.has_subblock_motion ? step : 0;
+    int first = (run.start & finder->ctu_mask) >> 2, count = (run.end - run.start) >> 2;
+    uint32_t cells = 0;
+
+    for (int i = 0; i < count; i++)
+        cells |= (uint32_t)motion_differs(slice_p, motion_p + i * step_p, slice_q, motion_q + i * step_q) << i;
+    return cells << first;
+}
+
+/* The strength of a transform edge where intra prediction settles it, or else -1. */
+static inline int intra_strength(const C266Cu *p, const C266Cu *q, bool chroma)
+{
+    if (p->pred_mode == C266_MODE_INTRA || q->pred_mode == C266_MODE_INTRA)
+        return p->intra.bdpcm[chroma] && q->intra.bdpcm[chroma] ? 0 : 2;
+    return p->inter.merge_type == C266_MERGE_CIIP || q->inter.merge_type == C266_MERGE_CIIP ? 2 : -1;
+}
+
+static inline int luma_length(Side side, Side other)
+{
+    if (MIN(side.size, other.size) <= 4)
+        return 1;
+    return side.size < LONG_FILTER_SIZE ? 3 : has_subblocks(side.cu) ? 5 : 7;
+}
+
+C266_INLINE void find_luma_run(const Finder *finder, bool horizontal, Run run, Side p, Side q)
+{
+    int strength = intra_strength(p.cu, q.cu, false);
+    uint32_t cells = cell_mask(finder, run);
+
+    if (strength < 0) {
+        strength = 1;
+        if (!p.coded && !q.coded && p.cu->pred_mode == q.cu->pred_mode) {
+            int offset = run.position - first_edge(q.cu, horizontal).position;
+
+            if (q.cu->pred_mode == C266_MODE_PALETTE || (offset && (!has_subblocks(q.cu) || offset % SUBBLOCK_GRID)))
+                return;
+            cells = cells_with_motion_edge(finder, horizontal, run, p.cu, q.cu);
+        }
+    }
+    if (!strength || !cells)
+        return;
+
+    int length_p = luma_length(p, q);
+    if (horizontal && !(run.position & finder->ctu_mask))
+        length_p = MIN(length_p, 3);
+    enter_luma(finder, horizontal, run, cells, (p.cu->qp + q.cu->qp + 1) >> 1, strength,
+               pack_lengths(p.cu, length_p, q.cu, luma_length(q, p)));
+}
+
+/* transform_edges has a bit for every fourth position across the unit, both borders included. */
+C266_INLINE void find_subblock_edges(const Finder *finder, bool horizontal, const C266Cu *cu, uint64_t transform_edges)
+{
+    uint64_t at_4 = transform_edges << 1 | transform_edges >> 1, at_8 = transform_edges << 2 | transform_edges >> 2;
+    Run run = first_edge(cu, horizontal);
+
+    for (int offset = SUBBLOCK_GRID; offset < size_across(cu, horizontal); offset += SUBBLOCK_GRID) {
+        int bit = offset >> 2;
+
+        run.position += SUBBLOCK_GRID;
+        if (transform_edges >> bit & 1 || is_closed(finder, run.position))
+            continue;
+
+        uint32_t cells = cells_with_motion_edge(finder, horizontal, run, cu, cu);
+        int length = at_4 >> bit & 1 ? 1 : at_8 >> bit & 1 ? 2 : 3;
+        if (cells)
+            enter_luma(finder, horizontal, run, cells, cu->qp, 1, length | length << 4);
+    }
+}
+
+C266_INLINE void find_luma_edges(const Finder *finder, bool horizontal, const C266Cu *cu)
+{
+    Run edge = first_edge(cu, horizontal);
+    int size = size_across(cu, horizontal);
+    bool subblocks = has_subblocks(cu);
+    /* A unit without a residual is still cut into transform blocks, which only its subblock edges can tell. */
+    int max_step = subblocks ? 1 << finder->sps->log2_max_tb_size : size;
+    uint64_t transform_edges = (uint64_t)1 << (size >> 2);
+
+    for (int offset = 0; offset < size;) {
+        Run run = {edge.position + offset, edge.start, edge.start};
+        Side q = luma_side(cu, horizontal, run.position, run.start);
+
+        for (; run.start < edge.end && !is_closed(finder, run.position); run.start = run.end) {
+            const C266Cu *before = offset ? cu : cu_at(finder, horizontal, false, run.position - 1, run.start);
+            Side p = luma_side(before, horizontal, run.position - 1, run.start);
+
+            if (run.start >= q.end)
+                q = luma_side(cu, horizontal, run.position, run.start);
+            run.end = MIN(p.end, q.end);
+            find_luma_run(finder, horizontal, run, p, q);
+        }
+        transform_edges |= (uint64_t)1 << (offset >> 2);
+        offset += c266_clip(q.size, 4, max_step);
+    }
+    if (subblocks)
+        find_subblock_edges(finder, horizontal, cu, transform_edges);
+}
+
+static inline int chroma_qp(const Finder *finder, Side side, int plane)
+{
+    int table = side.joint_mode == 2 ? 2 : plane, lowest = -finder->sps->qp_bd_offset;
+    int qp = c266_chroma_qp(finder->sps, table, c266_clip(side.cu->qp, lowest, C266_MAX_QP));
+
+    qp += side.cu->ctu->slice->sh->chroma_qp_offset[table] + side.cu->chroma_qp_offset[table];
+    return c266_clip(qp, lowest, C266_MAX_QP);
+}
+
+C266_INLINE void find_chroma_run(const Finder *finder, bool horizontal, Run run, Side p, Side q)
+{
+    int strength = intra_strength(p.cu, q.cu, true), length = MIN(p.size, q.size) >= 8 ? 3 : 1;
+    int planes = strength > 0 ? 3 : strength < 0 && length == 3 ? p.coded | q.coded : 0;
+    int offset = run.position & finder->ctu_mask;
+
+    for (int plane = 0; planes; plane++, planes >>= 1) {
+        if (!(planes & 1))
+            continue;
+
+        int qp = (chroma_qp(finder, p, plane) + chroma_qp(finder, q, plane) + 1) >> 1;
+        int lengths = pack_lengths(p.cu, horizontal && !offset ? 1 : length, q.cu, length);
+        enter_segments(&finder->grids[1], plane, offset >> finder->shift_across >> 3, cell_mask(finder, run),
+                       make_segment(finder, 1 + plane, qp, MAX(strength, 1), lengths));
+    }
+}
+
+C266_INLINE void find_chroma_edges(const Finder *finder, bool horizontal, const C266Cu *cu)
+{
+    Run edge = first_edge(cu, horizontal);
+    int size = size_across(cu, horizontal), off_grid = (8 << finder->shift_across) - 1;
+
+    if (cu->tu_count < 2 && edge.position & off_grid)
+        return;
+    for (int offset = 0; offset < size;) {
+        Run run = {edge.position + offset, edge.start, edge.start};
+        Side q = chroma_side(finder, cu, horizontal, run.position, run.start);
+        bool open = !(run.position & off_grid) && !is_closed(finder, run.position);
+
+        for (; open && run.start < edge.end; run.start = run.end) {
+            const C266Cu *before = offset ? cu : cu_at(finder, horizontal, true, run.position - 1, run.start);
+            Side p = chroma_side(finder, before, horizontal, run.position - 1, run.start);
+
+            if (run.start >= q.end)
+                q = chroma_side(finder, cu, horizontal, run.position, run.start);
+            run.end = MIN(p.end, q.end);
+            find_chroma_run(finder, horizontal, run, p, q);
+        }
+        offset += q.size << finder->shift_across;
+    }
+}
+
+C266_INLINE void find_ctu_edges(C266EdgeGrid grids[2], const C266Ctu *ctu, bool horizontal, bool with_border)
+{
+    const C266Slice *slice = ctu->slice;
+    const C266Sps *sps = slice->sps;
+    const C266VirtualBoundaries *boundaries = &slice->ph->virtual_boundaries;
+    bool with_chroma = slice->frame->picture.plane_count > 1;
+    Finder finder = {
+        .grids = grids,
+        .map = *slice->map,
+        .sps = sps,
+        .picture = &slice->frame->picture,
+        .params = slice->sh->deblocking,
+        .ctu_mask = (1 << sps->log2_ctu_size) - 1,
+        .shift_across = horizontal ? sps->chroma_shift_y : sps->chroma_shift_x,
+        .shift_along = horizontal ? sps->chroma_shift_x : sps->chroma_shift_y,
+        .closed_lines = !with_border,
+    };
+
+    for (int i = 0; i < boundaries->count[horizontal]; i++) {
+        int position = boundaries->positions[horizontal][i];
+
+        if (position >> sps->log2_ctu_size == (horizontal ? ctu->row : ctu->column))
+            finder.closed_lines |= 1u << ((position & finder.ctu_mask) >> 2);
+    }
+    for (const C266Cu *cu = ctu->first_cu; cu; cu = cu->next) {
+        if (cu->tree != C266_TREE_CHROMA)
+            find_luma_edges(&finder, horizontal, cu);
+        if (cu->tree != C266_TREE_LUMA && with_chroma)
+            find_chroma_edges(&finder, horizontal, cu);
+    }
+}
+
+void c266_find_edges(C266EdgeGrid grids[2], const C266Ctu *ctu, bool horizontal, bool with_border)
+{
+    if (horizontal)
+        find_ctu_edges(grids, ctu, true, with_border);
+    else
+        find_ctu_edges(grids, ctu, false, with_border);
+}
