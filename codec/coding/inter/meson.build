@@ -1,0 +1,1 @@
+codec_sources += files('affine.c', 'predictor.c', 'reference.c', 'refine.c', 'weights.c')

@@ -10,7 +10,7 @@ typedef struct C266InterPredictor C266InterPredictor;
 /* Where the top left sample of a block goes in each plane. Nothing outside the block is written. */
 typedef struct {
     uint8_t *data[3];
-    ptrdiff_t stride[3]; /* in bytes */
+    ptrdiff_t stride[3]; /* in bytes; equal for the two chroma planes */
 } C266InterTarget;
 
 C266InterPredictor *c266_inter_predictor_new(C266Cpu cpu);

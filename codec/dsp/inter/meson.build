@@ -1,0 +1,2 @@
+codec_sources += files('inter.c', 'tables.c')
+codec_templates += files('interpolate.c', 'refine.c')
