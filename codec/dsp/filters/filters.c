@@ -7,7 +7,15 @@ void c266_filters_dsp_init(C266FiltersDsp *dsp, int bit_depth, C266Cpu cpu)
     INIT_PART(c266_deblock_init_plain);
     INIT_PART(c266_offsets_init_plain);
     INIT_PART(c266_alf_init_plain);
+#if C266_HAVE_AVX2
+    if (cpu == C266_CPU_AVX2) {
+        INIT_PART(c266_deblock_init_avx2);
+        INIT_PART(c266_offsets_init_avx2);
+        INIT_PART(c266_alf_init_avx2);
+    }
+#else
     (void)cpu;
+#endif
 }
 
 void c266_alf_filter_complete(C266AlfFilter *filter)

@@ -15,7 +15,8 @@ typedef struct {
     uint8_t lengths; /* maxFilterLengthP in the low four bits, maxFilterLengthQ in the high four */
 } C266EdgeSegment;
 
-/* The edges of one CTU in one direction. Lines lie 4 samples apart for luma and 8 for chroma. Kernels empty it. */
+/* The edges of one CTU in one direction. Lines lie 4 samples apart for luma and 8 for chroma. Kernels empty it.
+ * Chroma lengths are equal, but for a P length of 1 on the upper border. */
 typedef struct {
     alignas(16) C266EdgeSegment segments[2][C266_EDGE_CELLS][C266_EDGE_CELLS]; /* luma or Cb, and Cr; by line, cell */
     uint32_t cells[C266_EDGE_CELLS];                                           /* a bit for each cell that is set */
