@@ -57,20 +57,27 @@ static void check_comparisons(Twins *twins, const uint8_t *a, const uint8_t *b)
     g_assert_cmpmem(&expected, sizeof expected, &actual, sizeof actual);
 }
 
-static void check_nearest_colour(Twins *twins)
+static void check_colours(Twins *twins)
 {
-    C266ColourSet set = {.count = g_rand_int_range(twins->rand, 0, C266_COLOUR_SET_SIZE + 1)};
-    float colour[3], weights[3] = {1, 0.25F, 0.17F}, expected, actual;
-    int range = g_rand_boolean(twins->rand) ? 4 : 1 << twins->depth;
+    enum {
+        SIZE = 64
+    };
+    alignas(32) float components[3][SIZE], expected[SIZE] = {0}, actual[SIZE] = {0};
+    C266ColourSet set = {{components[0], components[1], components[2]}, g_rand_int_range(twins->rand, 0, SIZE + 1)};
+    size_t size = (size_t)set.count * sizeof(float);
+    float colour[3];
 
     for (int c = 0; c < 3; c++) {
-        colour[c] = (float)g_rand_int_range(twins->rand, 0, range);
-        for (int i = 0; i < C266_COLOUR_SET_SIZE; i++)
-            set.components[c][i] = i < set.count ? (float)g_rand_int_range(twins->rand, 0, range) : C266_NO_COLOUR;
+        colour[c] = (float)g_rand_double_range(twins->rand, 0, 255);
+        for (int i = 0; i < SIZE; i++)
+            components[c][i] = (float)g_rand_double_range(twins->rand, 0, 255);
     }
-    g_assert_cmpint(twins->plain.nearest_colour(&set, colour, weights, &expected), ==,
-                    twins->vector.nearest_colour(&set, colour, weights, &actual));
-    g_assert_cmpfloat(expected, ==, actual);
+    twins->plain.colour_distances(&set, colour, expected);
+    twins->vector.colour_distances(&set, colour, actual);
+    g_assert_cmpmem(expected, size, actual, size);
+    twins->plain.move_savings(&set, colour, 3, 40000, 9000, expected);
+    twins->vector.move_savings(&set, colour, 3, 40000, 9000, actual);
+    g_assert_cmpmem(expected, size, actual, size);
 }
 
 static void test_twins(gconstpointer depth)
@@ -88,7 +95,7 @@ static void test_twins(gconstpointer depth)
         draw(&twins);
         check_anchors(&twins, a);
         check_comparisons(&twins, a, b);
-        check_nearest_colour(&twins);
+        check_colours(&twins);
     }
     TWINS_TIME("anchors, C", twins.plain.find_anchors(a, STRIDE, ROWS - 2, twins.depth, masks[0], masks[1]));
     TWINS_TIME("anchors, vector", twins.vector.find_anchors(a, STRIDE, ROWS - 2, twins.depth, masks[0], masks[1]));

@@ -5,7 +5,6 @@
 
 #define C266_MATCH_WIDTH 64
 #define C266_BAND_CELLS 16
-#define C266_COLOUR_SET_SIZE 64
 
 /* An ink corner must be this much off its background, on a scale of 8 bits, and an edge this much to be sharp. */
 #define C266_CORNER_CONTRAST 10
@@ -19,13 +18,12 @@ typedef struct {
     uint16_t flat;                  /* a bit for each cell whose own samples are all equal */
 } C266BandTexture;
 
-/* Places beyond count, up to a multiple of 8, hold C266_NO_COLOUR. */
+/* Colours whose squared distance is their distortion. The arrays are aligned to 32 bytes, and kernels go on to the
+ * next multiple of 8. */
 typedef struct {
-    alignas(32) float components[3][C266_COLOUR_SET_SIZE];
+    float *components[3];
     int count;
 } C266ColourSet;
-
-#define C266_NO_COLOUR 1e6F
 
 typedef struct {
     /* Anchors are the positions that get hashed. They depend on the nearby samples alone, so the same content has
@@ -39,8 +37,12 @@ typedef struct {
     bool (*rows_equal)(const uint8_t *a, const uint8_t *b, ptrdiff_t stride, int rows);
     /* Takes bytes at any bit depth, and reads the row above and the column to the left. */
     void (*measure_band)(const uint8_t *bytes, ptrdiff_t stride, C266BandTexture *texture);
-    /* The first colour of a set that is nearest by squared distance. */
-    int (*nearest_colour)(const C266ColourSet *set, const float colour[3], const float weights[3], float *distance);
+    /* From one colour to each of a set. */
+    void (*colour_distances)(const C266ColourSet *set, const float colour[3], float *distances);
+    /* What a set's colours would each save on samples of one colour, when their cost so far moves from "from" to
+     * "to": adds weight * (max(to - distance, 0) - max(from - distance, 0)) to savings. */
+    void (*move_savings)(const C266ColourSet *set, const float colour[3], float weight, float from, float to,
+                         float *savings);
 } C266MatchingDsp;
 
 void c266_matching_dsp_init(C266MatchingDsp *dsp, int bit_depth, C266Cpu cpu);

@@ -1,5 +1,3 @@
-#include <float.h>
-
 #include "dsp/matching/matching.h"
 #include "dsp/template.h"
 
@@ -71,25 +69,31 @@ static void measure_band(const uint8_t *bytes, ptrdiff_t stride, C266BandTexture
     }
 }
 
-static int nearest_colour(const C266ColourSet *set, const float colour[3], const float weights[3], float *distance)
+static float distance_to(const C266ColourSet *set, int i, const float colour[3])
 {
-    int nearest = 0;
+    float a = set->components[0][i] - colour[0], b = set->components[1][i] - colour[1],
+          c = set->components[2][i] - colour[2];
 
-    *distance = FLT_MAX;
+    return a * a + b * b + c * c;
+}
+
+static void colour_distances(const C266ColourSet *set, const float colour[3], float *distances)
+{
+    for (int i = 0; i < set->count; i++)
+        distances[i] = distance_to(set, i, colour);
+}
+
+static void move_savings(const C266ColourSet *set, const float colour[3], float weight, float from, float to,
+                         float *savings)
+{
     for (int i = 0; i < set->count; i++) {
-        float sum = 0;
+        float distance = distance_to(set, i, colour);
 
-        for (int c = 0; c < 3; c++)
-            sum += (set->components[c][i] - colour[c]) * (set->components[c][i] - colour[c]) * weights[c];
-        if (sum < *distance) {
-            *distance = sum;
-            nearest = i;
-        }
+        savings[i] += weight * (MAX(to, distance) - MAX(from, distance));
     }
-    return nearest;
 }
 
 void C266_TEMPLATE(c266_matching_dsp_init_c)(C266MatchingDsp *dsp)
 {
-    *dsp = (C266MatchingDsp){find_anchors, match_band, rows_equal, measure_band, nearest_colour};
+    *dsp = (C266MatchingDsp){find_anchors, match_band, rows_equal, measure_band, colour_distances, move_savings};
 }

@@ -1,4 +1,5 @@
 #include "encoder/screen/scan.h"
+#include "encoder/screen/tuning.h"
 
 /* A reference that is older than this has come to stay, and is worth indexing for its own sake. */
 #define KEPT_AGE 2
@@ -7,7 +8,7 @@
 
 typedef struct {
     C266Cells changed_cells;
-    bool novel;
+    bool novel, restless;
     uint8_t still_frames;
 } CtuHistory;
 
@@ -141,19 +142,21 @@ static void elect_dominant_shifts(C266Matches *matches)
 }
 
 /* Typing or a growing bar also bring new content in each frame, but to other cells than in the frame before. */
-static void follow_history(CtuHistory *history, C266CtuMatches *ctu)
+static void follow_history(CtuHistory *history, C266CtuMatches *ctu, bool fading)
 {
     if (!ctu->changed) {
         history->still_frames += history->still_frames < UINT8_MAX;
         /* Film that is slower than the screen repeats frames. */
         history->novel &= history->still_frames < 2;
         ctu->still_frames = history->still_frames;
+        ctu->was_restless = history->restless && history->still_frames == C266_FRAMES_BEFORE_REFINING;
         return;
     }
     ctu->restless = ctu->novel && history->novel &&
                     2 * c266_cells_count(c266_cells_and(ctu->changed_cells, history->changed_cells)) >
                         c266_cells_count(ctu->changed_cells);
-    *history = (CtuHistory){.changed_cells = ctu->changed_cells, .novel = ctu->novel};
+    *history =
+        (CtuHistory){.changed_cells = ctu->changed_cells, .novel = ctu->novel, .restless = ctu->restless || fading};
 }
 
 void c266_matcher_finish(C266Matcher *matcher, const C266FramePlan *plan, C266Matches *matches)
@@ -161,7 +164,7 @@ void c266_matcher_finish(C266Matcher *matcher, const C266FramePlan *plan, C266Ma
     const C266CodedPicture *kept = picture_to_keep(matcher, plan);
 
     for (int i = 0; i < matches->columns * matches->rows; i++) {
-        follow_history(&matcher->history[i], &matches->ctus[i]);
+        follow_history(&matcher->history[i], &matches->ctus[i], plan->fading);
         if (matches->ctus[i].changed && !matches->ctus[i].restless)
             c266_anchor_index_add(&matcher->memory.recent, &matches->anchors[i]);
         if (kept)

@@ -16,10 +16,11 @@ typedef struct {
 } C266Lead;
 
 typedef struct {
-    bool changed;  /* since the newest reference */
-    bool whole;    /* all of it is found at shift */
-    bool restless; /* it keeps changing to content never seen, as video does */
-    bool novel;    /* most of what changed was not found */
+    bool changed;      /* since the newest reference */
+    bool whole;        /* all of it is found at shift */
+    bool restless;     /* it keeps changing to content never seen, as video does */
+    bool novel;        /* most of what changed was not found */
+    bool was_restless; /* and has just been still for long enough to be refined */
     uint8_t still_frames;
     C266Shift shift; /* if not whole, the one that holds most widely */
     int votes;       /* for that shift */

@@ -1,7 +1,5 @@
 #include "encoder/screen/scan.h"
 
-/* Block copy reaches this many CTUs to the left. */
-#define OWN_REACH 3
 #define OWN_TABLE_BITS 11
 #define RECENT_SHIFTS 3
 /* Comparisons of a whole CTU that shifts from its anchors may cost. */
@@ -211,7 +209,7 @@ static void look_up_own_row(Scan *scan, const C266CtuAnchors *anchors)
             const C266Anchor **place = own_place(scan, anchor->hashes[level]), *earlier = *place;
             *place = anchor;
             if (found || !earlier || earlier->hashes[level] != anchor->hashes[level] ||
-                earlier->x < scan->area.x - OWN_REACH * C266_ENCODER_CTU)
+                earlier->x < scan->area.x - C266_OWN_REACH)
                 continue;
             add_lead(scan, anchor,
                      (C266Shift){(int16_t)(earlier->x - anchor->x), (int16_t)(earlier->y - anchor->y), C266_SHIFT_OWN});

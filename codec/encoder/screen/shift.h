@@ -6,6 +6,8 @@
 
 /* In place of an index into C266FramePlan.refs: block copy. */
 #define C266_SHIFT_OWN (-1)
+/* Block copy reaches this many samples left of its CTU. */
+#define C266_OWN_REACH (3 * C266_ENCODER_CTU)
 
 typedef struct {
     int16_t x, y;

@@ -1,5 +1,3 @@
-#include <float.h>
-
 #include "dsp/avx2.h"
 #include "dsp/matching/matching.h"
 
@@ -152,31 +150,41 @@ static void measure_band(const uint8_t *bytes, ptrdiff_t stride, C266BandTexture
     }
 }
 
-static int nearest_colour(const C266ColourSet *set, const float colour[3], const float weights[3], float *distance)
+C266_INLINE __m256 distances_to(C266ColourSet set, int i, const __m256 colour[3])
 {
-    __m256 sums[C266_COLOUR_SET_SIZE / 8], least = _mm256_set1_ps(FLT_MAX);
-    int vectors = (set->count + 7) / 8;
-    uint64_t nearest = 0;
+    __m256 a = _mm256_sub_ps(_mm256_load_ps(set.components[0] + i), colour[0]);
+    __m256 b = _mm256_sub_ps(_mm256_load_ps(set.components[1] + i), colour[1]);
+    __m256 c = _mm256_sub_ps(_mm256_load_ps(set.components[2] + i), colour[2]);
 
-    for (ptrdiff_t i = 0; i < vectors; i++) {
-        sums[i] = _mm256_setzero_ps();
-        for (int c = 0; c < 3; c++) {
-            __m256 gap = _mm256_sub_ps(_mm256_load_ps(set->components[c] + 8 * i), _mm256_set1_ps(colour[c]));
+    return _mm256_add_ps(_mm256_add_ps(_mm256_mul_ps(a, a), _mm256_mul_ps(b, b)), _mm256_mul_ps(c, c));
+}
 
-            sums[i] = _mm256_add_ps(sums[i], _mm256_mul_ps(_mm256_mul_ps(gap, gap), _mm256_set1_ps(weights[c])));
-        }
-        least = _mm256_min_ps(least, sums[i]);
+static void colour_distances(const C266ColourSet *set, const float colour[3], float *distances)
+{
+    const __m256 spread[3] = {_mm256_set1_ps(colour[0]), _mm256_set1_ps(colour[1]), _mm256_set1_ps(colour[2])};
+    const C266ColourSet colours = *set;
+
+    for (int i = 0; i < colours.count; i += 8)
+        _mm256_store_ps(distances + i, distances_to(colours, i, spread));
+}
+
+static void move_savings(const C266ColourSet *set, const float colour[3], float weight, float from, float to,
+                         float *savings)
+{
+    const __m256 spread[3] = {_mm256_set1_ps(colour[0]), _mm256_set1_ps(colour[1]), _mm256_set1_ps(colour[2])};
+    const C266ColourSet colours = *set;
+
+    for (int i = 0; i < colours.count; i += 8) {
+        __m256 distance = distances_to(colours, i, spread);
+        __m256 change =
+            _mm256_sub_ps(_mm256_max_ps(_mm256_set1_ps(to), distance), _mm256_max_ps(_mm256_set1_ps(from), distance));
+
+        _mm256_store_ps(savings + i,
+                        _mm256_add_ps(_mm256_load_ps(savings + i), _mm256_mul_ps(_mm256_set1_ps(weight), change)));
     }
-    least = _mm256_min_ps(least, _mm256_permute2f128_ps(least, least, 1));
-    least = _mm256_min_ps(least, _mm256_permute_ps(least, 0x4e));
-    least = _mm256_min_ps(least, _mm256_permute_ps(least, 0xb1));
-    for (int i = 0; i < vectors; i++)
-        nearest |= (uint64_t)_mm256_movemask_ps(_mm256_cmp_ps(sums[i], least, _CMP_EQ_OQ)) << 8 * i;
-    *distance = _mm256_cvtss_f32(least);
-    return nearest ? __builtin_ctzll(nearest) : 0;
 }
 
 void C266_TEMPLATE(c266_matching_dsp_init_avx2)(C266MatchingDsp *dsp)
 {
-    *dsp = (C266MatchingDsp){find_anchors, match_band, rows_equal, measure_band, nearest_colour};
+    *dsp = (C266MatchingDsp){find_anchors, match_band, rows_equal, measure_band, colour_distances, move_savings};
 }

@@ -1,0 +1,270 @@
+#include "encoder/screen/context.h"
+#include "encoder/screen/palette.h"
+#include "encoder/trial/contest.h"
+#include "encoder/trial/intra.h"
+#include "encoder/trial/photographic.h"
+#include "encoder/trial/residual.h"
+
+#define MAX_HINTS (C266_MAX_DOMINANT_SHIFTS + 2)
+#define GRAPHIC_RESIDUAL (C266_TRY_TRANSFORM_SKIP | C266_TRY_ACT | C266_TRY_JOINT_CHROMA)
+
+bool c266_is_photographic(const C266Search *search, C266Rect cells)
+{
+    C266Texture texture = c266_survey_texture(&search->survey, cells);
+    int area = 16 * cells.width * cells.height;
+
+    if (search->trial->plan->force_palette)
+        return false;
+    if (search->restless)
+        return 2 * texture.calm < area || 8 * texture.sharp <= texture.fresh;
+    /* Dense text has no calm samples either, but it has as many sharp ones as fresh ones. */
+    return (float)texture.calm < C266_PHOTO_MAX_CALM * (float)area &&
+           (float)texture.sharp < C266_PHOTO_MAX_SHARP * (float)(area - texture.calm);
+}
+
+C266Cost c266_code_photographic(C266Search *search, const C266Node *node)
+{
+    const C266Survey *survey = &search->survey;
+    C266Motion hints[MAX_HINTS];
+    int count = 0;
+
+    for (int i = 0; i < survey->option_count && count < MAX_HINTS; i++) {
+        if (survey->options[i].shift.ref != C266_SHIFT_OWN && survey->options[i].ink > 0)
+            hints[count++] = c266_shift_motion(survey->options[i].shift);
+    }
+    search->outcome.photographic_area += node->width * node->height;
+    return c266_search_photographic(search->trial, node, hints, count);
+}
+
+/* True if the unit is the best so far. */
+static bool offer_unit(C266Contest *contest, const C266Cu *cu, C266Cost cost)
+{
+    cost += c266_split_cost(contest->trial, contest->node, C266_SPLIT_NONE);
+    if (cost >= MIN(contest->best, C266_COST_NEVER))
+        return false;
+    c266_trial_commit(contest->trial, cu);
+    return c266_contest_offer(contest, cost);
+}
+
+static bool may_use_palette(const C266Search *search, const C266Node *node)
+{
+    return search->trial->plan->tools & C266_USE_PALETTE && node->width * node->height > 16;
+}
+
+static void try_palette(C266Search *search, C266Contest *contest)
+{
+    C266Cu cu;
+
+    c266_contest_next(contest);
+    offer_unit(contest, &cu, c266_search_palette(search->trial, &search->dsp, &search->shades, contest->node, &cu));
+}
+
+static void try_intra(C266Search *search, C266Contest *contest)
+{
+    C266Cu cu;
+
+    c266_contest_next(contest);
+    offer_unit(contest, &cu, c266_search_intra(search->trial, contest->node, C266_INTRA_GRAPHIC, contest->best, &cu));
+}
+
+static void try_shift(C266Search *search, C266Contest *contest, C266Shift shift, unsigned residual)
+{
+    C266Signaller signaller;
+    C266Cu cu;
+
+    c266_contest_next(contest);
+    c266_signaller_init(&signaller, search->trial, contest->node);
+    c266_signal_shift(&signaller, shift, &cu);
+    offer_unit(contest, &cu, c266_code_residual(search->trial, contest->node, &cu, residual));
+}
+
+static void try_fade(C266Search *search, C266Contest *contest)
+{
+    C266Trial *trial = search->trial;
+    C266Signaller signaller;
+    C266Cu cu;
+
+    if (contest->node->width * contest->node->height <= 32 ||
+        !c266_motion_in_reach(trial, contest->node, &trial->plan->fade))
+        return;
+    c266_contest_next(contest);
+    c266_signaller_init(&signaller, trial, contest->node);
+    c266_express_motion(&signaller, &trial->plan->fade, &cu);
+    offer_unit(contest, &cu, c266_code_residual(trial, contest->node, &cu, GRAPHIC_RESIDUAL | C266_TRY_TRANSFORM));
+}
+
+typedef struct {
+    C266Shift shift;
+    C266Cost error; /* of the luma */
+} Nearest;
+
+static void consider(const C266Search *search, const C266Signaller *signaller, C266Shift shift, float bits,
+                     Nearest *nearest)
+{
+    const C266Trial *trial = search->trial;
+    const C266Node *node = signaller->node;
+
+    if (!c266_shift_usable(search, signaller, shift))
+        return;
+
+    const C266Picture *from =
+        shift.ref == C266_SHIFT_OWN ? trial->picture : &trial->plan->refs[shift.ref]->frame.picture;
+    C266Samples source = {c266_picture_at(trial->source, 0, node->x, node->y), trial->source->planes[0].stride};
+    C266Samples copy = {c266_picture_at(from, 0, node->x + shift.x, node->y + shift.y), from->planes[0].stride};
+    C266Cost error = trial->dsp.sse(source, copy, node->width, node->height) * (C266Cost)256 +
+                     (C266Cost)(bits * (float)trial->lambda);
+
+    if (error < nearest->error)
+        *nearest = (Nearest){shift, error};
+}
+
+/* Among the shifts that hold somewhere in the node, and staying in place. */
+static Nearest find_nearest(const C266Search *search, const C266Node *node)
+{
+    const C266Survey *survey = &search->survey;
+    C266Rect cells = c266_node_cells(node);
+    C266Cells ink =
+        c266_cells_and(c266_cells_of((C266Rect){4 * cells.x, 4 * cells.y, node->width, node->height}), survey->ink);
+    Nearest nearest = {.error = C266_COST_NEVER};
+    C266Signaller signaller;
+
+    c266_signaller_init(&signaller, search->trial, node);
+    if (search->trial->plan->ref_count > 0)
+        consider(search, &signaller, (C266Shift){0}, 4, &nearest);
+    for (int i = 0; i < survey->option_count; i++) {
+        const C266Option *option = &survey->options[i];
+
+        if (option->price < C266_KNOWN_SHIFT_BITS || !c266_cells_empty(c266_cells_and(option->cells, ink)))
+            consider(search, &signaller, option->shift, option->price, &nearest);
+    }
+    return nearest;
+}
+
+static C266Cost code_node(C266Search *search, const C266Node *node);
+
+static C266Cost code_children(C266Search *search, const C266Node *node, C266Split split, C266Cost limit)
+{
+    C266Node children[4];
+    int count = c266_split_node(search->trial->slice, node, split, C266_MODE_TYPE_ALL, children);
+    C266Cost cost = c266_split_cost(search->trial, node, split);
+
+    c266_trial_split(search->trial, node, split);
+    for (int i = 0; i < count; i++) {
+        if (cost >= limit)
+            return C266_COST_NEVER;
+        cost += code_node(search, &children[i]);
+    }
+    return cost;
+}
+
+/* Across the longer side if that is allowed; text runs in rows, so a square is cut into two rows. */
+static C266Split halving(const C266Search *search, const C266Node *node)
+{
+    unsigned allowed = c266_allowed_splits(search->trial->slice, node);
+
+    if (node->width < 16)
+        allowed &= ~(unsigned)C266_ALLOW_BINARY_VERTICAL;
+    if (node->height < 16)
+        allowed &= ~(unsigned)C266_ALLOW_BINARY_HORIZONTAL;
+    if (allowed & C266_ALLOW_BINARY_VERTICAL &&
+        (node->width > node->height || !(allowed & C266_ALLOW_BINARY_HORIZONTAL)))
+        return C266_SPLIT_BINARY_VERTICAL;
+    return allowed & C266_ALLOW_BINARY_HORIZONTAL ? C266_SPLIT_BINARY_HORIZONTAL : C266_SPLIT_NONE;
+}
+
+static bool is_cheap(const C266Search *search, const C266Contest *contest, float bits)
+{
+    return contest->best < (C266Cost)(bits * (float)search->trial->lambda);
+}
+
+static C266Cost code_graphic(C266Search *search, const C266Node *node, const C266Shift *near)
+{
+    const C266FramePlan *plan = search->trial->plan;
+    C266Texture texture = c266_survey_texture(&search->survey, c266_node_cells(node));
+    bool palette = may_use_palette(search, node);
+    C266Contest contest;
+
+    c266_contest_begin(&contest, search->trial, node);
+    if (!plan->force_palette || !palette) {
+        Nearest nearest = near ? (Nearest){*near, 0} : find_nearest(search, node);
+        C266Cost afresh =
+            (C266Cost)(C266_NOVEL_UNIT_BITS + C266_NEAR_MATCH_BITS * (float)texture.fresh) * search->trial->lambda;
+
+        if (plan->fading)
+            try_fade(search, &contest);
+        if (nearest.error < afresh)
+            try_shift(search, &contest, nearest.shift, GRAPHIC_RESIDUAL);
+    }
+    if (!is_cheap(search, &contest, C266_NOVEL_UNIT_BITS + C266_CHEAP_FRESH_BITS * (float)texture.fresh)) {
+        if (palette)
+            try_palette(search, &contest);
+        if (contest.best == C266_COST_NEVER || (search->tuning->intra_beside_palette && !plan->force_palette) ||
+            !palette)
+            try_intra(search, &contest);
+
+        C266Split split =
+            node->width * node->height >= 2 * search->tuning->min_split_area ? halving(search, node) : C266_SPLIT_NONE;
+        if (split != C266_SPLIT_NONE && !is_cheap(search, &contest, 3 * C266_NOVEL_UNIT_BITS)) {
+            c266_contest_next(&contest);
+            c266_contest_offer(&contest, code_children(search, node, split, contest.best));
+        }
+    }
+    return c266_contest_end(&contest);
+}
+
+static bool has_mixed_halves(const C266Search *search, const C266Node *node, C266Split split)
+{
+    C266Rect first = c266_node_cells(node), second;
+
+    *(split == C266_SPLIT_BINARY_VERTICAL ? &first.width : &first.height) /= 2;
+    second = first;
+    if (split == C266_SPLIT_BINARY_VERTICAL)
+        second.x += first.width;
+    else
+        second.y += first.height;
+    return c266_is_photographic(search, first) != c266_is_photographic(search, second);
+}
+
+static C266Cost code_node(C266Search *search, const C266Node *node)
+{
+    int area = node->width * node->height;
+    int max_area = search->trial->plan->force_palette ? C266_MAX_SHADES : search->tuning->max_graphic_area;
+    bool photographic = area > 32 && c266_is_photographic(search, c266_node_cells(node));
+    C266Split split = area >= 1024 || area > max_area ? halving(search, node) : C266_SPLIT_NONE;
+
+    if (split != C266_SPLIT_NONE &&
+        (photographic ? !search->restless && has_mixed_halves(search, node, split) : area > max_area))
+        return code_children(search, node, split, C266_COST_NEVER);
+    if (photographic)
+        return c266_code_photographic(search, node);
+    search->outcome.graphic_area += area;
+    return code_graphic(search, node, NULL);
+}
+
+void c266_code_novel(C266Search *search, const C266Node *node, const C266Shift *near)
+{
+    search->outcome.quality = MAX(search->outcome.quality, search->fresh_quality);
+    if (near && node->width * node->height <= C266_MAX_SHADES && !c266_is_photographic(search, c266_node_cells(node)))
+        code_graphic(search, node, near);
+    else
+        code_node(search, node);
+}
+
+void c266_code_flat(C266Search *search, const C266Node *node, const C266Shift *copy)
+{
+    C266Contest contest;
+
+    c266_contest_begin(&contest, search->trial, node);
+    if (search->trial->plan->fading)
+        try_fade(search, &contest);
+    if (!search->trial->plan->force_palette && !is_cheap(search, &contest, C266_FILL_BITS))
+        try_intra(search, &contest);
+    if (copy && !is_cheap(search, &contest, C266_FILL_BITS))
+        try_shift(search, &contest, *copy, 0);
+    if (may_use_palette(search, node) && !is_cheap(search, &contest, C266_FILL_BITS + 4))
+        try_palette(search, &contest);
+    if (contest.best == C266_COST_NEVER)
+        try_intra(search, &contest);
+    c266_contest_end(&contest);
+    search->outcome.quality = MAX(search->outcome.quality, search->fresh_quality);
+}

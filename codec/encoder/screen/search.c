@@ -1,0 +1,241 @@
+#include "coding/blocks/transform_units.h"
+#include "encoder/screen/context.h"
+
+#define DERIVED_CHROMA_MODE 4
+
+C266Search *c266_search_new(const C266PictureFormat *format, C266Cpu cpu)
+{
+    C266Search *search = c266_alloc_aligned(sizeof *search);
+
+    c266_matching_dsp_init(&search->dsp, format->bit_depth, cpu);
+    return search;
+}
+
+void c266_search_free(C266Search *search)
+{
+    free(search);
+}
+
+static bool is_inside(const C266Search *search, const C266Node *node)
+{
+    const C266PictureFormat *format = &search->trial->source->format;
+
+    return node->x + node->width <= format->width && node->y + node->height <= format->height;
+}
+
+/* The fewest units that tile a node at the picture's edge come from binary splits. */
+static int split_at_edge(C266Trial *trial, const C266Node *node, C266Node children[4])
+{
+    unsigned allowed = c266_allowed_splits(trial->slice, node);
+    C266Split split = (C266Split)__builtin_ctz(allowed & C266_ALLOW_BINARY ? allowed & C266_ALLOW_BINARY : allowed);
+
+    c266_trial_split(trial, node, split);
+    return c266_split_node(trial->slice, node, split, C266_MODE_TYPE_ALL, children);
+}
+
+typedef void (*UnitCoder)(C266Search *search, const C266Node *node, C266Shift shift);
+
+static void code_undivided(C266Search *search, const C266Node *node, UnitCoder code, C266Shift shift)
+{
+    C266Node children[4];
+
+    if (is_inside(search, node)) {
+        code(search, node, shift);
+        return;
+    }
+    for (int i = 0, count = split_at_edge(search->trial, node, children); i < count; i++)
+        code_undivided(search, &children[i], code, shift);
+}
+
+static void code_unmoved(C266Search *search, const C266Node *node, C266Shift shift)
+{
+    C266Motion motion = c266_shift_motion(shift);
+    C266Signaller signaller;
+    C266Cu cu;
+
+    c266_signaller_init(&signaller, search->trial, node);
+    c266_express_motion(&signaller, &motion, &cu);
+    c266_trial_commit(search->trial, &cu);
+}
+
+/* Flat areas match at many shifts, and the one that the neighbours use is the cheapest. */
+static void code_moved(C266Search *search, const C266Node *node, C266Shift shift)
+{
+    C266Motion motion = c266_shift_motion(shift);
+    C266Signaller signaller;
+    C266Shift merged;
+
+    c266_signaller_init(&signaller, search->trial, node);
+    if (!c266_motion_equal(c266_signaller_merges(&signaller), &motion) &&
+        c266_find_merged_shift(search, &signaller, &merged))
+        shift = merged;
+    c266_code_copy(search, &signaller, shift);
+}
+
+static void code_blank(C266Search *search, const C266Node *node, G_GNUC_UNUSED C266Shift shift)
+{
+    C266Trial *trial = search->trial;
+    C266Cu cu;
+
+    c266_trial_prepare(trial, node, &cu);
+    cu.intra.chroma_choice = DERIVED_CHROMA_MODE;
+    cu.tu_count = (uint8_t)c266_tu_count(trial->slice->sps, &cu);
+    cu.tus = c266_arena_take(&trial->scratch, cu.tu_count * sizeof *cu.tus);
+    c266_lay_out_tus(trial->slice->sps, &cu, cu.tus);
+    c266_reconstruct_cu(trial->reconstructor, &cu);
+    c266_trial_commit(search->trial, &cu);
+}
+
+static bool is_in_reach(const C266Search *search, C266Rect area, C266Shift shift)
+{
+    C266Node node = {
+        .x = (uint16_t)area.x, .y = (uint16_t)area.y, .width = (uint8_t)area.width, .height = (uint8_t)area.height};
+    C266Motion motion = c266_shift_motion(shift);
+
+    return shift.ref < search->trial->plan->ref_count && c266_motion_in_reach(search->trial, &node, &motion);
+}
+
+/* No sample is touched where the recycled picture still holds them. */
+static void keep_ctu(C266Search *search, const C266Node *root, int ref)
+{
+    C266Trial *trial = search->trial;
+    const C266CodedPicture *from = trial->plan->refs[ref];
+
+    code_undivided(search, root, code_unmoved, (C266Shift){.ref = (int16_t)ref});
+    c266_picture_inherit(trial->picture, &from->frame.picture, trial->ctu->column, trial->ctu->row, 1);
+    search->outcome.quality = from->quality[trial->ctu->row * search->matches->columns + trial->ctu->column];
+}
+
+/* Cheapest first: each step runs only on the blocks that the one before could not settle. */
+static void code_leaf(C266Search *search, const C266Node *node)
+{
+    uint64_t options = c266_layout_options(&search->layout, node);
+    C266Rect cells = c266_node_cells(node);
+    C266Signaller signaller;
+    C266Shift shift;
+
+    search->pending = c266_cells_without(
+        search->pending, c266_cells_of((C266Rect){4 * cells.x, 4 * cells.y, node->width, node->height}));
+    c266_signaller_init(&signaller, search->trial, node);
+    if (!search->refining && c266_find_merged_shift(search, &signaller, &shift)) {
+        c266_code_copy(search, &signaller, shift);
+        return;
+    }
+
+    bool near = c266_choose_option(search, &signaller, options, &shift);
+    bool exact = near && c266_shift_matches(&search->dsp, search->trial->plan, c266_node_area(node), shift);
+    if (c266_layout_is_flat(&search->layout, node) && !search->refining)
+        c266_code_flat(search, node, exact ? &shift : NULL);
+    else if (exact && !search->trial->plan->force_palette)
+        c266_code_copy(search, &signaller, shift);
+    else
+        c266_code_novel(search, node, near ? &shift : NULL);
+}
+
+static void code_planned(C266Search *search, const C266Node *node)
+{
+    C266Split split = c266_layout_split(&search->layout, node);
+    C266Node children[4];
+
+    if (split == C266_SPLIT_NONE) {
+        code_leaf(search, node);
+        return;
+    }
+    c266_trial_split(search->trial, node, split);
+    for (int i = 0, count = c266_split_node(search->trial->slice, node, split, C266_MODE_TYPE_ALL, children); i < count;
+         i++)
+        code_planned(search, &children[i]);
+}
+
+static void code_afresh(C266Search *search, const C266Node *node, G_GNUC_UNUSED C266Shift shift)
+{
+    c266_code_novel(search, node, NULL);
+}
+
+static void set_quantiser(C266Search *search)
+{
+    C266Trial *trial = search->trial;
+    bool varies = trial->plan->tools & C266_USE_BLOCK_QP && !trial->plan->lossless;
+
+    search->fresh_quality = MIN(trial->ctu_plan->qp + (search->restless && varies ? C266_RESTLESS_QP_OFFSET : 0), 63);
+    if (search->fresh_quality != trial->qp)
+        c266_trial_set_qp(trial, search->fresh_quality);
+}
+
+static void code_changed(C266Search *search, const C266Node *root, const C266CtuMatches *found)
+{
+    C266Survey *survey = &search->survey;
+
+    search->restless = found->changed && (found->restless || search->trial->plan->fading);
+    set_quantiser(search);
+    c266_survey_begin(survey, &search->dsp, search->trial, 0);
+
+    C266Rect cells = {0, 0, survey->area.width / 4, survey->area.height / 4};
+    bool photographic = c266_is_photographic(search, cells);
+    bool is_video =
+        photographic && found->restless && 4 * c266_cells_count(found->changed_cells) > 3 * cells.width * cells.height;
+
+    if (!search->refining && !is_video)
+        c266_survey_find_options(survey, search->matches);
+    if (is_video ||
+        (photographic && search->restless && c266_cells_empty(c266_cells_and(survey->found, survey->ink)))) {
+        search->outcome.quality = search->fresh_quality;
+        c266_code_photographic(search, root);
+    } else if (search->refining) {
+        code_undivided(search, root, code_afresh, found->shift);
+    } else {
+        search->pending = survey->ink;
+        c266_layout_begin(&search->layout, survey);
+        code_planned(search, root);
+    }
+}
+
+static bool wants_refining(const C266Search *search, const C266CtuMatches *found, int index)
+{
+    const C266Trial *trial = search->trial;
+    int quality = trial->plan->refs[0]->quality[index];
+
+    if (quality == C266_QUALITY_STALE)
+        return trial->ctu_plan->goal == C266_CTU_REFINE;
+    if (found->still_frames < C266_FRAMES_BEFORE_REFINING || quality <= trial->ctu_plan->qp)
+        return false;
+    return trial->ctu_plan->goal == C266_CTU_REFINE || found->was_restless;
+}
+
+C266CtuOutcome c266_search_ctu(C266Search *search, C266Trial *trial, const C266Matches *matches,
+                               const C266CtuPlan *plan)
+{
+    int index = trial->ctu->row * matches->columns + trial->ctu->column;
+    const C266CtuMatches *found = &matches->ctus[index];
+    C266Rect area = c266_picture_ctu_area(trial->source, trial->ctu->column, trial->ctu->row);
+    C266Node root = c266_root_node(trial->ctu);
+    C266Shift shift = found->whole ? found->shift : (C266Shift){0};
+    bool cheapest = plan->goal == C266_CTU_CHEAPEST, matched = found->whole || !found->changed;
+
+    search->trial = trial;
+    search->matches = matches;
+    search->tuning = c266_screen_tuning(trial->plan->effort);
+    search->outcome = (C266CtuOutcome){.quality = INT8_MIN};
+    search->refining = !cheapest && !found->changed && wants_refining(search, found, index);
+    if (cheapest)
+        shift = (C266Shift){0};
+
+    bool copied = (matched || cheapest) && !search->refining && is_in_reach(search, area, shift);
+    if (copied && !shift.x && !shift.y) {
+        keep_ctu(search, &root, shift.ref);
+    } else {
+        trial->picture->stamps[index] = trial->plan->current->frame.stamp;
+        if (copied)
+            code_undivided(search, &root, code_moved, shift);
+        else if (cheapest)
+            code_undivided(search, &root, code_blank, shift);
+        else
+            code_changed(search, &root, found);
+    }
+    if (cheapest && (found->changed || !copied))
+        search->outcome.quality = C266_QUALITY_STALE;
+    if (search->outcome.quality == INT8_MIN)
+        search->outcome.quality = plan->qp;
+    trial->plan->current->quality[index] = (int8_t)search->outcome.quality;
+    return search->outcome;
+}

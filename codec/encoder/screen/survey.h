@@ -1,0 +1,81 @@
+/* Describes a CTU cell by cell: its texture, and the shifts at which each cell can be copied. */
+#pragma once
+
+#include "encoder/screen/matches.h"
+#include "encoder/trial/trial.h"
+
+#define C266_MAX_OPTIONS 64
+
+/* A shift, and the cells whose source is the same there. */
+typedef struct {
+    C266Cells cells;
+    C266Shift shift;
+    int ink;     /* those of its cells that are not flat */
+    float price; /* in bits, of naming it for the first time */
+} C266Option;
+
+/* Sums over cells; the counts are those of C266BandTexture. */
+typedef struct {
+    uint16_t fresh, calm, sharp;
+    uint16_t ink;
+} C266Texture;
+
+typedef struct {
+    const C266MatchingDsp *dsp;
+    const C266Trial *trial;
+    C266Rect area;
+    int tolerance; /* how far a sample may be off in a cell that matches */
+
+    C266Cells inside, ink;
+    uint8_t flat_levels[C266_BAND_CELLS][C266_BAND_CELLS];
+    /* Of the cells above and left of each corner. */
+    C266Texture corners[C266_BAND_CELLS + 1][C266_BAND_CELLS + 1];
+
+    C266Option options[C266_MAX_OPTIONS]; /* the best value first, once ranked */
+    int option_count;
+    C266Cells found; /* by any of them */
+} C266Survey;
+
+/* Measures the texture of the trial's CTU, and leaves the options empty. */
+void c266_survey_begin(C266Survey *survey, const C266MatchingDsp *dsp, const C266Trial *trial, int tolerance);
+/* Compares the shifts that the matcher and the neighbours suggest, and ranks those that are of use. */
+void c266_survey_find_options(C266Survey *survey, const C266Matches *matches);
+
+/* The area counts cells from the CTU's corner. */
+static inline C266Texture c266_survey_texture(const C266Survey *survey, C266Rect cells)
+{
+    const C266Texture *top = survey->corners[cells.y] + cells.x,
+                      *bottom = survey->corners[cells.y + cells.height] + cells.x;
+    int w = cells.width;
+
+    return (C266Texture){
+        (uint16_t)(bottom[w].fresh - bottom[0].fresh - top[w].fresh + top[0].fresh),
+        (uint16_t)(bottom[w].calm - bottom[0].calm - top[w].calm + top[0].calm),
+        (uint16_t)(bottom[w].sharp - bottom[0].sharp - top[w].sharp + top[0].sharp),
+        (uint16_t)(bottom[w].ink - bottom[0].ink - top[w].ink + top[0].ink),
+    };
+}
+
+static inline C266Rect c266_node_area(const C266Node *node)
+{
+    return (C266Rect){node->x, node->y, node->width, node->height};
+}
+
+/* In cells from the CTU's corner. */
+static inline C266Rect c266_node_cells(const C266Node *node)
+{
+    return (C266Rect){node->x % C266_ENCODER_CTU / 4, node->y % C266_ENCODER_CTU / 4, node->width / 4,
+                      node->height / 4};
+}
+
+static inline C266Motion c266_shift_motion(C266Shift shift)
+{
+    return c266_uni_motion(0, MAX(shift.ref, 0), (C266Mv){shift.x * 16, shift.y * 16});
+}
+
+/* False unless the motion is a plain copy from an earlier picture. */
+static inline bool c266_motion_shift(const C266FramePlan *plan, const C266Motion *motion, C266Shift *shift)
+{
+    *shift = (C266Shift){(int16_t)(motion->mv[0].x / 16), (int16_t)(motion->mv[0].y / 16), motion->ref_idx[0]};
+    return motion->ref_idx[1] < 0 && !((motion->mv[0].x | motion->mv[0].y) & 15) && c266_is_plain_ref(plan, shift->ref);
+}

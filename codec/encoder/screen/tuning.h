@@ -1,0 +1,55 @@
+/* The constants that steer the search for screen content. Bits are estimates, for choices made without a trial. */
+#pragma once
+
+#include "encoder/plan.h"
+
+/* Still content is seen, and copied, for many frames; video and fades are gone in a few. */
+#define C266_RESTLESS_QP_OFFSET 8
+#define C266_FRAMES_BEFORE_REFINING 2
+
+/* Photographic content has few samples equal to their neighbours, and few of the others far from them. */
+#define C266_PHOTO_MAX_CALM 0.25F
+#define C266_PHOTO_MAX_SHARP 0.4F
+
+/* The price of naming a shift: a new one before its vector, one of a neighbouring CTU, and the most for a known one. */
+#define C266_NEW_SHIFT_BITS 8.0F
+#define C266_NEIGHBOUR_SHIFT_BITS 6.0F
+#define C266_KNOWN_SHIFT_BITS 12.0F
+/* A unit bears this share of that price, over the ink that the shift covers. */
+#define C266_SHARE_PER_INK 2.0F
+#define C266_SHARE_PER_UNIT 1.0F
+/* What a shift is worth for each cell of ink that it also covers in units to come. */
+#define C266_INK_TO_COME_BITS 1.5F
+#define C266_MAX_INK_TO_COME 12
+
+/* The parts of a layout. */
+#define C266_SPLIT_BITS 3.0F
+#define C266_COPY_BITS 7.0F
+#define C266_FILL_BITS 10.0F
+#define C266_NOVEL_UNIT_BITS 24.0F
+#define C266_NOVEL_CELL_BITS 1.0F
+#define C266_NOVEL_INK_BITS 3.0F
+#define C266_FRESH_BITS_PER_QP 0.2F
+
+/* For each fresh sample: the error up to which a near match gets a trial, and the cost below which trials stop. */
+#define C266_NEAR_MATCH_BITS 60.0F
+#define C266_CHEAP_FRESH_BITS 1.0F
+
+/* Palettes. A shade is at most this wide in each component, where squared distance counts bits. */
+#define C266_SHADE_WIDTH 0.8F
+#define C266_BACKGROUND_WEIGHT 2.0F
+#define C266_REUSED_ENTRY_BITS 4.0F
+#define C266_INDEX_GROWTH_BITS 1.4F
+#define C266_INDEX_RUN_BITS 2.5F
+#define C266_COPY_RUN_BITS 3.0F
+
+typedef struct {
+    int max_leads;        /* whose shifts are compared, in one CTU */
+    int signalled_shifts; /* whose exact cost is worked out, for one unit */
+    bool ternary_splits;
+    int max_graphic_area; /* of a unit with new text or graphics */
+    int min_split_area;   /* such units are also tried in halves, down to this */
+    bool intra_beside_palette;
+} C266ScreenTuning;
+
+const C266ScreenTuning *c266_screen_tuning(C266Effort effort);
