@@ -1,0 +1,1 @@
+unit_tests += {'loop-filters': files('loop_filters.c')}
