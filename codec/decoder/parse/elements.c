@@ -3,7 +3,10 @@
 
 bool c266_read_flag(C266SliceParser *parser, int context)
 {
-    return c266_cabac_bin(&parser->cabac, &parser->live.contexts.at[context]);
+    bool flag = c266_cabac_value(&parser->cabac, &parser->live.contexts.at[context]);
+
+    c266_cabac_refill(&parser->cabac);
+    return flag;
 }
 
 int c266_read_bits(C266SliceParser *parser, int count)

@@ -57,9 +57,14 @@ C266_INLINE C266Subblock c266_subblock_begin(C266LevelReader *reader, int column
     return (C266Subblock){.x = x, .y = y, .cells = c266_level_cell_at(reader->grid, x, y)};
 }
 
-C266_INLINE unsigned c266_level_flag(C266LevelReader *reader, unsigned context)
+C266_INLINE bool c266_level_test(C266LevelReader *reader, size_t context)
 {
-    return c266_cabac_decide(&reader->cabac, &reader->contexts[context]);
+    return c266_cabac_test(&reader->cabac, &reader->contexts[context]);
+}
+
+C266_INLINE unsigned c266_level_value(C266LevelReader *reader, size_t context)
+{
+    return c266_cabac_value(&reader->cabac, &reader->contexts[context]);
 }
 
 /* abs_remainder or dec_abs_level. */

@@ -23,7 +23,7 @@ C266_INLINE int read_last_prefix(Block *block, int first_context, int log2_size,
         &block->reader.contexts[first_context + c266_last_prefix_ctx_offset(block->chroma, log2_size)];
     int shift = c266_last_prefix_ctx_shift(block->chroma, log2_size), prefix = 0;
 
-    while (prefix < 2 * log2_coded_size - 1 && c266_cabac_bin(&block->reader.cabac, &contexts[prefix >> shift]))
+    while (prefix < 2 * log2_coded_size - 1 && c266_cabac_flag(&block->reader.cabac, &contexts[prefix >> shift]))
         prefix++;
     return prefix;
 }
@@ -66,15 +66,15 @@ C266_INLINE void read_level_flags(Block *block, C266Subblock *subblock, int n, C
     C266LevelCell odd = block->state >> 1 << ODD_QUANTISER_SHIFT;
 
     subblock->significant |= 1U << n;
-    if (!c266_level_flag(reader, C266_CTX_ABS_LEVEL_GT1_FLAG + ctx)) {
+    if (!c266_level_test(reader, C266_CTX_ABS_LEVEL_GT1_FLAG + ctx)) {
         *cell = c266_level_cell(1) | odd;
         reader->bin_budget--;
         advance_state(block, 1);
         return;
     }
 
-    unsigned parity = c266_level_flag(reader, C266_CTX_PAR_LEVEL_FLAG + ctx);
-    unsigned large = c266_level_flag(reader, C266_CTX_ABS_LEVEL_GT3_FLAG + ctx);
+    unsigned parity = c266_level_value(reader, C266_CTX_PAR_LEVEL_FLAG + ctx);
+    unsigned large = c266_level_value(reader, C266_CTX_ABS_LEVEL_GT3_FLAG + ctx);
 
     *cell = (c266_level_cell(2) + (parity + 2 * large) * (c266_level_cell(3) - c266_level_cell(2))) | odd;
     subblock->has_remainder |= large << n;
@@ -97,7 +97,7 @@ C266_INLINE int read_flags(Block *block, C266Subblock *subblock, int n)
         c266_cabac_refill(&reader->cabac);
         if (G_LIKELY((unsigned)n | subblock->significant)) {
             reader->bin_budget--;
-            if (!c266_level_flag(reader, C266_CTX_SIG_COEFF_FLAG + ctx)) {
+            if (!c266_level_test(reader, C266_CTX_SIG_COEFF_FLAG + ctx)) {
                 advance_state(block, 0);
                 continue;
             }
@@ -171,7 +171,7 @@ C266_INLINE void read_subblocks(Block *block, LastLevel last)
         int ctx = c266_sb_coded_flag_ctx(reader->coded_subblocks, block->chroma, column, row);
 
         if (i > 0 && i < last.subblock &&
-            !c266_cabac_bin(&reader->cabac, &reader->contexts[C266_CTX_SB_CODED_FLAG + ctx]))
+            !c266_cabac_flag(&reader->cabac, &reader->contexts[C266_CTX_SB_CODED_FLAG + ctx]))
             continue;
 
         C266Subblock subblock = c266_subblock_begin(reader, column, row);

@@ -76,11 +76,11 @@ C266_INLINE GroupRuns read_runs(MapReader *reader, int first)
     for (int i = first == 0; i < C266_PALETTE_GROUP; i++) {
         int position = first + i, ctx = c266_run_copy_flag_ctx(reader->copy_above, position - reader->run_start - 1);
 
-        if (c266_cabac_bin(&reader->cabac, &reader->contexts[C266_CTX_RUN_COPY_FLAG + ctx]))
+        if (c266_cabac_flag(&reader->cabac, &reader->contexts[C266_CTX_RUN_COPY_FLAG + ctx]))
             continue;
 
         bool copy_above = !reader->copy_above && position >= reader->line_length &&
-                          c266_cabac_bin(&reader->cabac, &reader->contexts[C266_CTX_COPY_ABOVE_PALETTE_INDICES_FLAG]);
+                          c266_cabac_flag(&reader->cabac, &reader->contexts[C266_CTX_COPY_ABOVE_PALETTE_INDICES_FLAG]);
         runs.run_starts |= 1U << i;
         runs.copies ^= -(uint32_t)(copy_above != reader->copy_above) << (i + 1);
         reader->copy_above = copy_above;

@@ -17,16 +17,16 @@ C266_INLINE int read_first_flags(C266LevelReader *reader, C266Subblock *subblock
         c266_cabac_refill(&reader->cabac);
         if (G_LIKELY((unsigned)(reader->sb_size - 1 - n) | subblock->significant)) {
             reader->bin_budget--;
-            if (!c266_level_flag(reader, C266_CTX_TS_SIG_COEFF_FLAG + c266_ts_sig_coeff_flag_ctx(template)))
+            if (!c266_level_test(reader, C266_CTX_TS_SIG_COEFF_FLAG + c266_ts_sig_coeff_flag_ctx(template)))
                 continue;
         }
 
         unsigned negative =
-            c266_level_flag(reader, C266_CTX_TS_COEFF_SIGN_FLAG + c266_ts_sign_flag_ctx(template, bdpcm));
+            c266_level_value(reader, C266_CTX_TS_COEFF_SIGN_FLAG + c266_ts_sign_flag_ctx(template, bdpcm));
         subblock->significant |= 1U << n;
         reader->bin_budget -= 2;
-        if (c266_level_flag(reader, C266_CTX_TS_ABS_LEVEL_GT1_FLAG + c266_ts_gt1_flag_ctx(template, bdpcm))) {
-            level = 2 + c266_level_flag(reader, C266_CTX_TS_PAR_LEVEL_FLAG);
+        if (c266_level_test(reader, C266_CTX_TS_ABS_LEVEL_GT1_FLAG + c266_ts_gt1_flag_ctx(template, bdpcm))) {
+            level = 2 + c266_level_value(reader, C266_CTX_TS_PAR_LEVEL_FLAG);
             subblock->has_remainder |= 1U << n;
             reader->bin_budget--;
         }
@@ -44,7 +44,7 @@ C266_INLINE void read_greater_flags(C266LevelReader *reader, C266Subblock *subbl
         int n = __builtin_ctz(left);
         unsigned ones = 0;
 
-        while (ones < GREATER_FLAGS && c266_level_flag(reader, C266_CTX_TS_ABS_LEVEL_GTX_FLAG + ones))
+        while (ones < GREATER_FLAGS && c266_level_test(reader, C266_CTX_TS_ABS_LEVEL_GTX_FLAG + ones))
             ones++;
         c266_cabac_refill(&reader->cabac);
         reader->bin_budget -= (int)MIN(ones + 1, GREATER_FLAGS);
@@ -97,7 +97,7 @@ C266_INLINE void parse_levels(C266SliceParser *parser, C266TransformBlock *block
     for (int i = 0; i <= last; i++) {
         int ctx = C266_CTX_TS_SB_CODED_FLAG + c266_ts_sb_coded_flag_ctx(reader.coded_subblocks, order[i].x, order[i].y);
 
-        if ((i < last || reader.coded_subblocks) && !c266_cabac_bin(&reader.cabac, &reader.contexts[ctx]))
+        if ((i < last || reader.coded_subblocks) && !c266_cabac_flag(&reader.cabac, &reader.contexts[ctx]))
             continue;
 
         C266Subblock subblock = c266_subblock_begin(&reader, order[i].x, order[i].y);

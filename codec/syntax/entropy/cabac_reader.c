@@ -7,24 +7,18 @@
 
 const uint32_t c266_cabac_reciprocals[256] = {FOR_64(256), FOR_64(320), FOR_64(384), FOR_64(448)};
 
-uint32_t c266_cabac_last_bytes(const uint8_t *data, size_t size, size_t position)
-{
-    uint32_t bits = 0;
-
-    for (size_t i = position; i < position + sizeof(bits); i++)
-        bits = bits << 8 | (i < size ? data[i] : 0);
-    return bits;
-}
-
 bool c266_cabac_start(C266CabacReader *reader, const uint8_t *data, size_t size, size_t position)
 {
     *reader = (C266CabacReader){
-        .window = (2 * (uint64_t)c266_cabac_last_bytes(data, size, position) + 1) << 31,
+        .window = UINT64_C(1) << 63,
         .range = UINT64_C(510) << C266_CABAC_RANGE_SHIFT,
         .data = data,
-        .position = position + sizeof(uint32_t),
+        .position = position,
         .size = size,
     };
+    for (size_t i = size - MIN(size, sizeof(uint32_t)); i < size; i++)
+        reader->last_bytes = reader->last_bytes << 8 | data[i];
+    c266_cabac_refill(reader);
     return reader->window < reader->range;
 }
 

@@ -13,6 +13,7 @@ typedef struct {
     uint64_t window, range;
     const uint8_t *data;
     size_t position, size;
+    uint64_t last_bytes; /* the last four */
 } C266CabacReader;
 
 /* 2 to the power of C266_CABAC_PEEK + 18, over each range from 256 on, rounded up. */
@@ -22,7 +23,6 @@ extern const uint32_t c266_cabac_reciprocals[256];
 bool c266_cabac_start(C266CabacReader *reader, const uint8_t *data, size_t size, size_t position);
 /* Whether the terminating bin is 1, as it must be. The next substream starts at c266_cabac_bytes_used(). */
 bool c266_cabac_terminate(C266CabacReader *reader);
-uint32_t c266_cabac_last_bytes(const uint8_t *data, size_t size, size_t position);
 
 /* More than the size if the data has run out. */
 static inline size_t c266_cabac_bytes_used(const C266CabacReader *reader)
@@ -40,36 +40,74 @@ C266_INLINE void c266_cabac_refill(C266CabacReader *reader)
         memcpy(&bits, reader->data + reader->position, sizeof(bits));
         bits = GUINT32_FROM_BE(bits);
     } else {
-        bits = c266_cabac_last_bytes(reader->data, reader->size, reader->position);
+        bits = (uint32_t)(reader->last_bytes << 8 * MIN(reader->position + sizeof(bits) - reader->size, sizeof(bits)));
     }
     reader->position += sizeof(bits);
     reader->window = (reader->window & (reader->window - 1)) | (2 * (uint64_t)bits + 1)
                                                                    << (__builtin_ctzll(reader->window) - 32);
 }
 
-/* A context-coded bin, without a branch. Up to four may be read before c266_cabac_refill() is due. */
-C266_INLINE unsigned c266_cabac_decide(C266CabacReader *reader, C266Context *context)
+/* Moves to the part of the range that holds the window. Returns all ones for the more probable value, else zero. */
+C266_INLINE uint32_t c266_cabac_choose(C266CabacReader *reader, uint64_t lps_range)
 {
-    uint64_t lps_range = (((reader->range >> 60) * c266_context_lps_chance(context) >> 1) + 4)
-                         << C266_CABAC_RANGE_SHIFT;
-    uint64_t mps_range = reader->range - lps_range, window = reader->window;
-    bool lps = window >= mps_range;
-    uint64_t range = __builtin_expect_with_probability(lps, 1, 0.5) ? lps_range : mps_range;
-    unsigned bin = c266_context_mps(context) ^ lps;
-    int shift = __builtin_clzll(range);
+    uint64_t window = reader->window, range = reader->range - lps_range;
+    uint32_t is_mps;
 
-    reader->window = MIN(window, window - mps_range) << shift;
-    reader->range = range << shift;
+#ifdef __x86_64__
+    /* Compilers turn the C form into a branch, which cannot be predicted, or into a longer chain of masks. */
+    __asm__("sub %[range], %[window]\n\t"
+            "cmovae %[lps_range], %[range]\n\t"
+            "cmovb %[old_window], %[window]\n\t"
+            "sbb %[is_mps], %[is_mps]"
+            : [window] "+&r"(window), [range] "+&r"(range), [is_mps] "=r"(is_mps)
+            : [lps_range] "r"(lps_range), [old_window] "r"(reader->window)
+            : "cc");
+#else
+    is_mps = -(uint32_t)(window < range);
+    window = is_mps ? window : window - range;
+    range = is_mps ? range : lps_range;
+#endif
+    reader->window = window << __builtin_clzll(range);
+    reader->range = range << __builtin_clzll(range);
+    return is_mps;
+}
+
+C266_INLINE unsigned c266_cabac_decode(C266CabacReader *reader, const C266Context *context)
+{
+    uint64_t lps_range = ((reader->range >> 60) * c266_context_lps_chance(context) >> 1) + 4;
+
+    return ~(c266_cabac_choose(reader, lps_range << C266_CABAC_RANGE_SHIFT) ^ c266_context_fraction(context)) >> 31;
+}
+
+/* A context-coded bin to compute with. Up to four of these and of c266_cabac_test() may be read between refills. */
+C266_INLINE unsigned c266_cabac_value(C266CabacReader *reader, C266Context *context)
+{
+    unsigned bin = c266_cabac_decode(reader, context);
+
     c266_context_update(context, bin);
     return bin;
 }
 
-C266_INLINE unsigned c266_cabac_bin(C266CabacReader *reader, C266Context *context)
+/* A context-coded bin to branch on. The update follows the predicted branch, so that it need not wait for the bin. */
+C266_INLINE bool c266_cabac_test(C266CabacReader *reader, C266Context *context)
 {
-    unsigned bin = c266_cabac_decide(reader, context);
+    if (c266_cabac_decode(reader, context)) {
+        c266_context_update(context, 1);
+        return true;
+    }
+    c266_context_update(context, 0);
+    return false;
+}
 
+/* The same, on its own. */
+C266_INLINE bool c266_cabac_flag(C266CabacReader *reader, C266Context *context)
+{
+    if (c266_cabac_test(reader, context)) {
+        c266_cabac_refill(reader);
+        return true;
+    }
     c266_cabac_refill(reader);
-    return bin;
+    return false;
 }
 
 /* The next C266_CABAC_PEEK bins if all were bypass bins. They are the digits of the window divided by the range. */

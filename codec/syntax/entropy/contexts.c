@@ -12,8 +12,7 @@ void c266_contexts_init(C266Contexts *contexts, int slice_type, bool cabac_init_
         int fast_shift = (shift_idx >> 2) + 2;
 
         contexts->at[i] = (C266Context){
-            .fast = (uint16_t)(state << 3),
-            .slow = (uint16_t)(state << 7),
+            .estimates = (uint32_t)(state << 7 << 16 | state << 3),
             .fast_shift = (uint16_t)fast_shift,
             .slow_shift = (uint16_t)((shift_idx & 3) + 3 + fast_shift),
         };

@@ -5,8 +5,8 @@
 
 /* Two estimates of the chance of a 1, which adapt at different rates. */
 typedef struct {
-    uint16_t fast; /* pStateIdx0, 10 bits */
-    uint16_t slow; /* pStateIdx1, 14 bits */
+    uint32_t
+        estimates; /* the fast pStateIdx0, 10 bits, in the lower half; the slow pStateIdx1, 14 bits, in the upper */
     uint16_t fast_shift, slow_shift;
 } C266Context;
 
@@ -17,22 +17,28 @@ typedef struct {
 /* slice_type is sh_slice_type: 0 for B, 1 for P, 2 for I. */
 void c266_contexts_init(C266Contexts *contexts, int slice_type, bool cabac_init_flag, int slice_qp);
 
+/* One multiplication adds the estimates, and leaves their mean as a fraction of 2 to the power of 32. */
+C266_INLINE uint32_t c266_context_fraction(const C266Context *context)
+{
+    return context->estimates * (32 << 16 | 2);
+}
+
 /* pState: the chance of a 1, in 15 bits. */
 C266_INLINE unsigned c266_context_probability(const C266Context *context)
 {
-    return context->slow + 16U * context->fast;
+    return c266_context_fraction(context) >> 17;
 }
 
 /* valMps */
 C266_INLINE unsigned c266_context_mps(const C266Context *context)
 {
-    return c266_context_probability(context) >> 14;
+    return c266_context_fraction(context) >> 31;
 }
 
 /* The chance of the less probable value, in 64ths. */
 C266_INLINE unsigned c266_context_lps_chance(const C266Context *context)
 {
-    return ((c266_context_probability(context) >> 9) ^ -c266_context_mps(context)) & 31;
+    return (c266_context_fraction(context) ^ -c266_context_mps(context)) >> 26;
 }
 
 /* ivlLpsRange, for a range of 256 to 510. */
@@ -41,10 +47,11 @@ C266_INLINE unsigned c266_context_lps_range(const C266Context *context, unsigned
     return ((range >> 5) * c266_context_lps_chance(context) >> 1) + 4;
 }
 
+/* The chance of the value that did not occur decays. */
 C266_INLINE void c266_context_update(C266Context *context, unsigned bin)
 {
-    unsigned fast = context->fast, slow = context->slow, target = -bin & 16383;
+    uint32_t complement = -bin & (16383 << 16 | 1023), other = context->estimates ^ complement;
+    uint32_t decay = ((other & 0xffff) >> context->fast_shift) + (other >> context->slow_shift & 0xffff0000);
 
-    context->fast = (uint16_t)(fast - (fast >> context->fast_shift) + (target >> 4 >> context->fast_shift));
-    context->slow = (uint16_t)(slow - (slow >> context->slow_shift) + (target >> context->slow_shift));
+    context->estimates = (other - decay) ^ complement;
 }

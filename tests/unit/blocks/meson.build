@@ -1,0 +1,6 @@
+unit_tests += {
+  'cabac': files('cabac.c'),
+  'levels': files('levels.c'),
+  'partition': files('partition.c', 'scene.c'),
+  'slice-parser': files('parser.c', 'scene.c'),
+}
