@@ -1,1 +1,1 @@
-codec_sources += files('modes.c', 'tables.c')
+codec_sources += files('block_copy.c', 'cclm.c', 'modes.c', 'predict.c', 'reach.c', 'tables.c')

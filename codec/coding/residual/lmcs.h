@@ -3,10 +3,7 @@
 
 #include "coding/block_map.h"
 #include "dsp/intra/intra.h"
-
-typedef struct C266Aps C266Aps;
-
-#define C266_LMCS_BINS 16
+#include "syntax/headers/aps.h"
 
 typedef struct C266Lmcs {
     C266LumaCurve forward;

@@ -1,0 +1,1 @@
+codec_sources += files('lmcs.c', 'palette.c', 'residual.c', 'scaling.c')

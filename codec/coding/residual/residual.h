@@ -3,13 +3,11 @@
 
 #include "coding/block_map.h"
 #include "dsp/residual/residual.h"
+#include "syntax/headers/aps.h"
 
-typedef struct C266Aps C266Aps;
-
-/* ScalingMatrixRec in raster order, and ScalingMatrixDcRec of the matrices from 14 on. */
+/* A copy of the lists, which stays valid when their APS is replaced. */
 typedef struct C266ScalingFactors {
-    uint8_t matrices[28][64];
-    uint8_t dc[14];
+    C266ScalingData lists;
 } C266ScalingFactors;
 
 void c266_scaling_factors_init(C266ScalingFactors *factors, const C266Aps *aps);

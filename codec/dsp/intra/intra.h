@@ -50,6 +50,30 @@ typedef struct {
     bool has_left, has_top;
 } C266LumaSource;
 
+/* The luma at a chroma position of the block, or of the row above it or the column to its left. */
+C266_INLINE int c266_luma_on_grid(const C266LumaSource *luma, int sample_shift, int x, int y)
+{
+    if (luma->grid == C266_LUMA_444)
+        return c266_load_sample(luma->samples + y * luma->stride, x, sample_shift);
+
+    const uint8_t *row = luma->samples + (luma->grid == C266_LUMA_422 ? y : 2 * y) * luma->stride;
+    int centre = 2 * x, left = x || luma->has_left ? centre - 1 : centre;
+    int middle = c266_load_sample(row, centre, sample_shift);
+    int sum = c266_load_sample(row, left, sample_shift) + 2 * middle + c266_load_sample(row, centre + 1, sample_shift);
+
+    if (luma->grid == C266_LUMA_422)
+        return (sum + 2) >> 2;
+
+    const uint8_t *below = row + luma->stride, *above = y || luma->has_top ? row - luma->stride : row;
+    if (luma->grid == C266_LUMA_420_COLLOCATED)
+        sum +=
+            2 * middle + c266_load_sample(above, centre, sample_shift) + c266_load_sample(below, centre, sample_shift);
+    else
+        sum += c266_load_sample(below, left, sample_shift) + 2 * c266_load_sample(below, centre, sample_shift) +
+               c266_load_sample(below, centre + 1, sample_shift);
+    return (sum + 4) >> 3;
+}
+
 typedef struct {
     int slope, shift, offset;
 } C266LinearModel;

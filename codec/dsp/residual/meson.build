@@ -1,1 +1,4 @@
-codec_sources += files('lfnst_tables.c', 'transform_tables.c')
+codec_sources += files('init.c', 'lfnst_tables.c', 'plain.c', 'transform_tables.c')
+codec_templates += files('add.c')
+avx2_sources += files('x86/scaling.c', 'x86/transforms.c')
+avx2_templates += files('x86/add.c')

@@ -1,0 +1,7 @@
+/* The samples of palette units. */
+#pragma once
+
+#include "coding/block_map.h"
+#include "dsp/intra/intra.h"
+
+void c266_reconstruct_palette(const C266IntraDsp *dsp, const C266Cu *cu);
