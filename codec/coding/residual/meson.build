@@ -1,1 +1,1 @@
-codec_sources += files('lmcs.c', 'palette.c', 'residual.c', 'scaling.c')
+codec_sources += files('lmcs.c', 'palette.c', 'reconstruct.c', 'residual.c', 'scaling.c')
