@@ -88,7 +88,7 @@ static void pick_blocks(Bench *bench, C266FilterBlock blocks[2], int width, int 
 #define RUN_TWINS(bench, statement)                                                                            \
     do {                                                                                                       \
         for (int twin = 0; twin < 2; twin++)                                                                   \
-            statement;                                                                                         \
+            (statement);                                                                                       \
         g_assert_cmpmem((bench)->memory[0].planes, sizeof(bench)->memory[0].planes, (bench)->memory[1].planes, \
                         sizeof(bench)->memory[1].planes);                                                      \
         for (int twin = 0; twin < 2 && (bench)->round == 0; twin++)                                            \
