@@ -1,5 +1,7 @@
 test_includes = include_directories('support')
 
+md5_program = executable('crisp266-md5', 'conformance/md5.c', dependencies: crisp266_dep)
+
 subdir('unit')
 subdir('kernels')
 subdir('conformance')

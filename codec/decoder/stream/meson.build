@@ -1,0 +1,11 @@
+codec_sources += files(
+  'decoder.c',
+  'dpb.c',
+  'output.c',
+  'pictures.c',
+  'record.c',
+  'schedule.c',
+  'sequence.c',
+  'splitter.c',
+  'task.c',
+)

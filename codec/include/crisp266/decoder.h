@@ -23,8 +23,8 @@ typedef struct Crisp266Decoder Crisp266Decoder;
 /* All zero gives the defaults. */
 typedef struct {
     int threads; /* including the caller's; 0: one for each CPU */
-    /* A picture comes out as soon as the stream's output order allows. Otherwise several are decoded at once,
-     * which is faster but holds back up to crisp266_decoder_delay() of them. */
+    /* In a stream that does not reorder, each picture comes out before any more input is needed. Otherwise several
+     * are decoded at once, which is faster but holds back up to crisp266_decoder_delay() of them. */
     bool live;
     int64_t max_pixels;           /* lowers CRISP266_MAX_PIXELS; 0: no lower limit */
     size_t max_access_unit_bytes; /* lowers CRISP266_MAX_ACCESS_UNIT_BYTES; 0: no lower limit */
@@ -95,7 +95,7 @@ CRISP266_API bool crisp266_decoder_needs_keyframe(const Crisp266Decoder *decoder
 /* False once no picture with this tag will come any more: it is out, was dropped, or the piece held none. */
 CRISP266_API bool crisp266_decoder_holds_tag(const Crisp266Decoder *decoder, uint64_t tag);
 
-/* How many pictures frame threads may hold back, beyond the stream's reorder depth; 0 when live. */
+/* How many pictures frame threads may hold back, beyond the reorder depth, in the stream as it is now. */
 CRISP266_API int crisp266_decoder_delay(const Crisp266Decoder *decoder);
 
 /* For a player that is late: pictures that no other refers to are dropped without being decoded. */

@@ -31,7 +31,7 @@ typedef struct {
     int16_t cross_coeff[2][C266_ALF_MAX_CROSS_FILTERS][C266_ALF_CROSS_TAPS]; /* CcAlfApsCoeffCb and Cr */
 } C266AlfData;
 
-/* A picture header only refers to data whose codewords, with and without delta_crs, are in the standard's range. */
+/* The range of the codewords depends on the bit depth, so it is checked where they are used. */
 typedef struct {
     int lmcs_min_bin_idx, max_bin_idx;
     int delta_cw[C266_LMCS_BINS];

@@ -29,31 +29,12 @@ static void parse_picture_order(C266PictureHeader *ph, C266BitReader *reader, co
         ph->ph_poc_msb_cycle_val = c266_get_bits(reader, sps->sps_poc_msb_cycle_len_minus1 + 1);
 }
 
-/* The ranges depend on the bit depth, which the APS does not know. */
-static bool has_valid_codewords(const C266LmcsData *lmcs, int bit_depth)
-{
-    int even_share = (1 << bit_depth) / C266_LMCS_BINS, sum = 0;
-
-    for (int bin = lmcs->lmcs_min_bin_idx; bin <= lmcs->max_bin_idx; bin++) {
-        int codewords = even_share + lmcs->delta_cw[bin];
-
-        if (codewords + MIN(lmcs->delta_crs, 0) < even_share / 8 ||
-            codewords + MAX(lmcs->delta_crs, 0) >= even_share * 8)
-            return false;
-        sum += codewords;
-    }
-    return sum <= 1 << bit_depth;
-}
-
 static void parse_luma_mapping(C266PictureHeader *ph, C266BitReader *reader, const C266ActiveSets *sets)
 {
     ph->ph_lmcs_aps_id = (int)c266_get_bits(reader, 2);
     ph->ph_chroma_residual_scale_flag = sets->sps->sps_chroma_format_idc != C266_CHROMA_400 && c266_get_flag(reader);
     ph->lmcs = &sets->aps->sets[C266_APS_LMCS][ph->ph_lmcs_aps_id].lmcs;
-    c266_require(reader,
-                 sets->aps->present[C266_APS_LMCS][ph->ph_lmcs_aps_id] &&
-                     has_valid_codewords(ph->lmcs, sets->sps->bit_depth),
-                 "the reference to an LMCS APS");
+    c266_require(reader, sets->aps->present[C266_APS_LMCS][ph->ph_lmcs_aps_id], "the reference to an LMCS APS");
 }
 
 static void parse_adaptation(C266PictureHeader *ph, C266BitReader *reader, const C266ActiveSets *sets)
