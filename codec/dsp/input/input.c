@@ -1,0 +1,92 @@
+#include "dsp/input/plain.h"
+
+static uint32_t find_changes(const uint8_t *a, ptrdiff_t a_stride, const uint8_t *b, ptrdiff_t b_stride, int bytes,
+                             int rows, int log2_span)
+{
+    uint32_t changed = 0;
+
+    for (int y = 0; y < rows; y++) {
+        const uint8_t *row_a = a + y * a_stride, *row_b = b + y * b_stride;
+
+        if (memcmp(row_a, row_b, (size_t)bytes) == 0)
+            continue;
+        for (int x = 0; x < bytes; x += 1 << log2_span) {
+            if (memcmp(row_a + x, row_b + x, (size_t)MIN(1 << log2_span, bytes - x)) != 0)
+                changed |= 1U << (x >> log2_span);
+        }
+    }
+    return changed;
+}
+
+static void split_triples(uint8_t *const to[3], const uint8_t *from, const uint8_t offsets[3], int count)
+{
+    split_pixels(to, from, offsets, 3, 0, count);
+}
+
+static void split_quads(uint8_t *const to[3], const uint8_t *from, const uint8_t offsets[3], int count)
+{
+    split_pixels(to, from, offsets, 4, 0, count);
+}
+
+static void split_pairs(uint8_t *even, uint8_t *odd, const uint8_t *from, int count)
+{
+    split_bytes(even, odd, from, 0, count);
+}
+
+static void limit_words(uint8_t *to, const uint8_t *from, int count)
+{
+    limit_words_from(to, from, 0, count);
+}
+
+static void rgb_to_420_8(uint8_t *const luma[2], uint8_t *const chroma[2], uint8_t *const upper[3],
+                         uint8_t *const lower[3], int pairs)
+{
+    convert_pairs(luma, chroma, upper, lower, 0, pairs, 8);
+}
+
+static void rgb_to_420_10(uint8_t *const luma[2], uint8_t *const chroma[2], uint8_t *const upper[3],
+                          uint8_t *const lower[3], int pairs)
+{
+    convert_pairs(luma, chroma, upper, lower, 0, pairs, 10);
+}
+
+C266_INLINE void add_texture(C266LineTexture *texture, const uint8_t *samples, int wide)
+{
+    C266LineTexture sum = *texture;
+
+    for (int x = 0; x < C266_TEXTURE_LINE; x++) {
+        int step = abs(c266_load_sample(samples, x + 1, wide) - c266_load_sample(samples, x, wide)) >> 2 * wide;
+
+        sum.activity += MIN(step, C266_TEXTURE_LIMIT);
+        sum.soft += step > 0 && step <= C266_TEXTURE_SOFT;
+        sum.hard += step > C266_TEXTURE_SOFT;
+    }
+    *texture = sum;
+}
+
+static void add_texture_8(C266LineTexture *texture, const uint8_t *samples)
+{
+    add_texture(texture, samples, 0);
+}
+
+static void add_texture_10(C266LineTexture *texture, const uint8_t *samples)
+{
+    add_texture(texture, samples, 1);
+}
+
+void c266_input_dsp_init(C266InputDsp *dsp, int bit_depth, C266Cpu cpu G_GNUC_UNUSED)
+{
+    *dsp = (C266InputDsp){
+        .find_changes = find_changes,
+        .split_triples = split_triples,
+        .split_quads = split_quads,
+        .split_pairs = split_pairs,
+        .limit_words = limit_words,
+        .rgb_to_420 = bit_depth > 8 ? rgb_to_420_10 : rgb_to_420_8,
+        .add_texture = bit_depth > 8 ? add_texture_10 : add_texture_8,
+    };
+#if C266_HAVE_AVX2
+    if (cpu >= C266_CPU_AVX2)
+        c266_input_dsp_init_avx2(dsp, bit_depth);
+#endif
+}

@@ -1,0 +1,40 @@
+/* Kernels that unpack the encoder's input and compare it with the picture before.
+ * Unlike other kernels they touch no byte outside their rows, which belong to the caller. */
+#pragma once
+
+#include "base/cpu.h"
+
+#define C266_INPUT_MAX_SPANS 32
+
+/* How busy a line is, from the differences between neighbouring samples, scaled to 8 bits. */
+typedef struct {
+    int activity;   /* their sum, each limited to C266_TEXTURE_LIMIT */
+    int soft, hard; /* how many are from 1 to C266_TEXTURE_SOFT, and how many above */
+} C266LineTexture;
+
+#define C266_TEXTURE_LINE 64
+#define C266_TEXTURE_LIMIT 32
+#define C266_TEXTURE_SOFT 12
+
+typedef struct {
+    /* Cuts the rows into at most C266_INPUT_MAX_SPANS spans of 1 << log2_span bytes, 32 or more.
+     * Bit i of the result says that span i differs in some row. */
+    uint32_t (*find_changes)(const uint8_t *a, ptrdiff_t a_stride, const uint8_t *b, ptrdiff_t b_stride, int bytes,
+                             int rows, int log2_span);
+
+    /* Byte offsets[i] of each pixel of three or four bytes goes to plane i. */
+    void (*split_triples)(uint8_t *const to[3], const uint8_t *from, const uint8_t offsets[3], int count);
+    void (*split_quads)(uint8_t *const to[3], const uint8_t *from, const uint8_t offsets[3], int count);
+    void (*split_pairs)(uint8_t *even, uint8_t *odd, const uint8_t *from, int count);
+    /* Copies 16-bit words, none above 1023. */
+    void (*limit_words)(uint8_t *to, const uint8_t *from, int count);
+
+    /* Two rows of G, B and R become BT.709 in limited range, with chroma sited between four luma samples. */
+    void (*rgb_to_420)(uint8_t *const luma[2], uint8_t *const chroma[2], uint8_t *const upper[3],
+                       uint8_t *const lower[3], int pairs);
+
+    /* Adds a line of C266_TEXTURE_LINE samples. It also reads the sample that follows them. */
+    void (*add_texture)(C266LineTexture *texture, const uint8_t *samples);
+} C266InputDsp;
+
+void c266_input_dsp_init(C266InputDsp *dsp, int bit_depth, C266Cpu cpu);

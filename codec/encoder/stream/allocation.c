@@ -1,0 +1,268 @@
+#include "encoder/stream/allocation.h"
+
+#include <math.h>
+
+#include "encoder/screen/tuning.h"
+
+/* The detail of a CTU that is flat, and the share of its detail that costs bits although it was seen before. */
+#define LEAST_DETAIL 0.3F
+#define KNOWN_SHARE 0.04F
+#define PICTURE_HEADER_BITS (8 * 16)
+#define REFERENCE_BITS (8 * 80)
+#define HASH_BITS (8 * 64)
+/* Sharpening pays only in steps of some size, and spreads one step over about this many frames. */
+#define REFINEMENT_STEP 6
+#define REFINEMENT_FRAMES 8
+/* While bits are short, only areas that have been still for this many frames get any. */
+#define STILL_FRAMES 4
+/* Of the bits to share, this part goes to the slices by their number of busy CTUs, in case the model errs. */
+#define EVEN_SHARE 0.2
+#define LIGHT_WORK_CTUS 12
+
+static int ctu_count(const C266Config *config)
+{
+    return config->ctu_columns * config->ctu_rows;
+}
+
+void c266_history_init(C266History *history, const C266Config *config)
+{
+    *history = (C266History){
+        .looks = g_new0(C266CtuLook, ctu_count(config)),
+        .quality = g_new0(int8_t, ctu_count(config)),
+        .touched_at = g_new0(int64_t, ctu_count(config)),
+        .settled = -1,
+    };
+}
+
+void c266_history_clear(C266History *history)
+{
+    g_free(history->looks);
+    g_free(history->quality);
+    g_free(history->touched_at);
+}
+
+void c266_history_settle(C266History *history, const C266Task *task)
+{
+    memcpy(history->quality, task->plan.current->quality, (size_t)ctu_count(task->config));
+    history->settled = task->plan.current->number;
+}
+
+/* Of a frame's units other than slices. */
+static int overhead_bits(const C266Config *config, const C266ParameterSets *sets, bool random_access)
+{
+    return PICTURE_HEADER_BITS + (config->settings.picture_hash ? HASH_BITS : 0) +
+           (random_access ? 8 * (int)(sets->units->len + sets->messages->len) : 0);
+}
+
+static int overhead_of(const C266Task *task)
+{
+    return overhead_bits(task->config, task->sets, task->header.ph_gdr_or_irap_pic_flag);
+}
+
+/* Leaves each CTU's offset in its qp. */
+static void mark_regions(C266Task *task)
+{
+    const C266Config *config = task->config;
+
+    memset(task->orders, 0, (size_t)ctu_count(config) * sizeof *task->orders);
+    for (int i = config->lossless ? 0 : task->settings.region_count; i-- > 0;) {
+        const Crisp266Region *region = &task->settings.regions[i];
+        int left = MAX(region->x, 0), top = MAX(region->y, 0);
+        int64_t right = MIN((int64_t)region->x + region->width, config->settings.width);
+        int64_t bottom = MIN((int64_t)region->y + region->height, config->settings.height);
+
+        if (left >= right || top >= bottom)
+            continue;
+        for (int64_t row = top / C266_ENCODER_CTU; row * C266_ENCODER_CTU < bottom; row++) {
+            for (int64_t column = left / C266_ENCODER_CTU; column * C266_ENCODER_CTU < right; column++)
+                task->orders[row * config->ctu_columns + column].qp =
+                    (int8_t)c266_clip(region->qp_offset, -CRISP266_MAX_QP, CRISP266_MAX_QP);
+        }
+    }
+}
+
+static void give_work(C266CtuOrder *order, const C266CtuLook *look, const C266SizeModel *model, bool fresh, float share)
+{
+    order->kind = (look->photographic ? C266_KIND_PHOTOGRAPHIC : 0) | (fresh ? C266_KIND_FRESH : 0);
+    order->complexity = model->scales[order->kind] * (look->activity + LEAST_DETAIL) * share;
+}
+
+/* A frame in the works may be about to change what the history says. */
+static bool is_known(const C266History *history, int address)
+{
+    return history->touched_at[address] <= history->settled;
+}
+
+static void find_work_in_ctu(C266Task *task, const C266History *history, int address, bool intra)
+{
+    const C266CtuMatches *found = &task->matches->ctus[address];
+    C266CtuOrder *order = &task->orders[address];
+    bool stale = history->quality[address] == C266_QUALITY_STALE && (found->changed || is_known(history, address));
+
+    order->changed = intra || found->changed;
+    order->goal = stale && !intra ? C266_CTU_REFINE : C266_CTU_CODE;
+    /* The search sharpens video that has stopped of its own accord. */
+    if (intra || (!found->changed && (stale || found->was_restless)))
+        give_work(order, &history->looks[address], &task->model, true, 1);
+    else if (found->changed)
+        give_work(order, &history->looks[address], &task->model, false, MIN(1, found->novelty + KNOWN_SHARE));
+}
+
+static C266Complexity find_work(C266Task *task, const C266History *history)
+{
+    C266Complexity sum = {0};
+
+    for (int row = 0, address = 0; row < task->config->ctu_rows; row++) {
+        for (int column = 0; column < task->config->ctu_columns; column++, address++) {
+            const C266CtuOrder *order = &task->orders[address];
+
+            find_work_in_ctu(task, history, address, c266_task_row_is_intra(task, row));
+            if (order->complexity > 0)
+                sum.of_kind[order->kind] += order->complexity * c266_size_factor(order->kind, order->qp);
+        }
+    }
+    return sum;
+}
+
+static void set_quantisers(C266Task *task, const C266Budget *budget)
+{
+    int lossless_qp = -task->sets->sps.qp_bd_offset;
+
+    for (C266CtuOrder *order = task->orders; order < task->orders + ctu_count(task->config); order++) {
+        order->final_qp = (int8_t)c266_clip(budget->final_qp + order->qp, 0, CRISP266_MAX_QP);
+        order->qp =
+            (int8_t)(task->config->lossless ? lossless_qp : c266_clip(budget->qp + order->qp, 0, CRISP266_MAX_QP));
+    }
+}
+
+/* How many steps of the quantiser a still CTU lacks. */
+static int shortfall(const C266Task *task, const C266History *history, const C266Budget *budget, int address)
+{
+    const C266CtuOrder *order = &task->orders[address];
+
+    if (history->quality[address] <= order->final_qp || order->complexity > 0 || !is_known(history, address) ||
+        task->matches->ctus[address].still_frames < (budget->limited ? STILL_FRAMES : C266_FRAMES_BEFORE_REFINING))
+        return 0;
+    return history->quality[address] - order->final_qp;
+}
+
+/* The shortfall to leave in this round: as small as a few frames can pay for. Negative if none is short. */
+static int choose_refinement(const C266Task *task, const C266History *history, const C266Budget *budget)
+{
+    C266Complexity bits = {0};
+    int worst = 0, left = 0;
+
+    for (int i = 0; i < ctu_count(task->config); i++) {
+        C266CtuOrder order = task->orders[i];
+        int lack = shortfall(task, history, budget, i);
+
+        if (lack == 0)
+            continue;
+        worst = MAX(worst, lack);
+        give_work(&order, &history->looks[i], &task->model, true, 1);
+        bits.of_kind[order.kind] += c266_order_bits(&order, order.final_qp);
+    }
+    while (left < worst - REFINEMENT_STEP && c266_scaled_sum(&bits, left) > REFINEMENT_FRAMES * budget->spare)
+        left++;
+    return worst == 0 ? -1 : left < REFINEMENT_STEP / 2 ? 0 : left;
+}
+
+static void order_refinement(C266Task *task, const C266History *history, const C266Budget *budget)
+{
+    int left = budget->spare > 0 ? choose_refinement(task, history, budget) : -1;
+    double spare = budget->spare;
+
+    for (int i = 0; i < ctu_count(task->config) && left >= 0 && spare > 0; i++) {
+        C266CtuOrder *order = &task->orders[i];
+
+        if (shortfall(task, history, budget, i) < (left > 0 ? left + REFINEMENT_STEP : 1))
+            continue;
+        give_work(order, &history->looks[i], &task->model, true, 1);
+        order->goal = C266_CTU_REFINE;
+        order->qp = (int8_t)(order->final_qp + left);
+        spare -= c266_order_bits(order, order->qp);
+    }
+}
+
+C266Budget c266_order_ctus(C266Task *task, C266History *history, C266Rate *rate)
+{
+    task->model = rate->model;
+    mark_regions(task);
+
+    C266Complexity complexity = find_work(task, history);
+    C266Budget budget = c266_rate_plan(rate, task->config, &task->settings, &complexity, overhead_of(task));
+
+    history->owes_quality = !isinf(budget.cap) || (history->owes_quality && !c266_task_is_keyframe(task));
+    task->refines = history->owes_quality;
+    set_quantisers(task, &budget);
+    if (task->refines)
+        order_refinement(task, history, &budget);
+    for (int i = 0; i < ctu_count(task->config); i++) {
+        if (task->orders[i].complexity > 0)
+            history->touched_at[i] = task->plan.current->number;
+    }
+    return budget;
+}
+
+static int count_busy(const C266Task *task, int first_row, int end_row)
+{
+    int busy = 0;
+
+    for (int i = first_row * task->config->ctu_columns; i < end_row * task->config->ctu_columns; i++)
+        busy += task->orders[i].complexity > 0;
+    return busy;
+}
+
+bool c266_is_light_work(const C266Task *task)
+{
+    return count_busy(task, 0, task->config->ctu_rows) <= LIGHT_WORK_CTUS;
+}
+
+static bool is_video(const C266Task *task, const C266SliceJob *job)
+{
+    int columns = task->config->ctu_columns, photographic = 0, changed = 0;
+    float novelty = 0;
+
+    for (int row = job->first_row; row < job->end_row; row++) {
+        novelty += c266_task_is_keyframe(task) ? (float)columns : c266_matches_novelty(task->matches, row);
+        for (const C266CtuOrder *order = &task->orders[row * columns], *end = order + columns; order < end; order++) {
+            changed += order->changed;
+            photographic += order->changed && (order->kind & C266_KIND_PHOTOGRAPHIC);
+        }
+    }
+    return 2 * photographic > (job->end_row - job->first_row) * columns && 2 * novelty > (float)changed;
+}
+
+double c266_share_among_slices(C266Task *task, const C266Budget *budget)
+{
+    const C266Config *config = task->config;
+    double fixed = overhead_of(task) + (c266_task_is_keyframe(task) ? 0 : REFERENCE_BITS), predicted = 0;
+    int busy = count_busy(task, 0, config->ctu_rows);
+
+    for (C266SliceJob *job = task->slices; job < task->slices + task->slice_count; job++) {
+        c266_pacer_init(&job->pacer, config, task->orders, job->first_row, job->end_row);
+        fixed += job->pacer.reserve;
+        predicted += c266_scaled_sum(&job->pacer.left, 0);
+        job->streams = is_video(task, job);
+    }
+    for (C266SliceJob *job = task->slices; job < task->slices + task->slice_count; job++) {
+        C266Pacer *pacer = &job->pacer;
+        double share = busy == 0 ? 1.0 / task->slice_count
+                                 : (1 - EVEN_SHARE) * c266_scaled_sum(&pacer->left, 0) / predicted +
+                                       EVEN_SHARE * count_busy(task, job->first_row, job->end_row) / busy;
+
+        pacer->cap = isinf(budget->cap) ? INFINITY : pacer->reserve + share * MAX(0, budget->cap - fixed);
+        pacer->limit = isinf(budget->limit) ? INFINITY : share * MAX(0, budget->limit - fixed);
+    }
+    return MIN(predicted + overhead_of(task), budget->limit);
+}
+
+int c266_min_frame_size(const C266Config *config, const C266ParameterSets *sets)
+{
+    int bits = overhead_bits(config, sets, true) + REFERENCE_BITS, count = config->info.slices;
+
+    for (int i = 0; i < count; i++)
+        bits += c266_least_slice_bits(config, c266_slice_first_row(config->ctu_rows, count, i),
+                                      c266_slice_first_row(config->ctu_rows, count, i + 1));
+    return (bits + 7) / 8;
+}

@@ -1,0 +1,28 @@
+/* Turns a frame's budget into an order for each CTU, and a share for each slice. */
+#pragma once
+
+#include "encoder/stream/import.h"
+#include "encoder/stream/rate.h"
+#include "encoder/stream/task.h"
+
+/* What is known of each CTU between frames. */
+typedef struct {
+    C266CtuLook *looks;
+    int8_t *quality;     /* after the last settled frame */
+    int64_t *touched_at; /* the last frame that had work to do there */
+    int64_t settled;     /* the number of the last settled frame */
+    bool owes_quality;   /* some limit may have kept a frame from its quantiser */
+} C266History;
+
+void c266_history_init(C266History *history, const C266Config *config);
+void c266_history_clear(C266History *history);
+void c266_history_settle(C266History *history, const C266Task *task);
+
+/* The fewest bytes that any frame can be held to. */
+int c266_min_frame_size(const C266Config *config, const C266ParameterSets *sets);
+
+C266Budget c266_order_ctus(C266Task *task, C266History *history, C266Rate *rate);
+/* Whether so little is to be done that more slices than one would only cost bytes. */
+bool c266_is_light_work(const C266Task *task);
+/* Sets up the pacer of each slice, and decides which slices stream. Returns the frame's expected bits. */
+double c266_share_among_slices(C266Task *task, const C266Budget *budget);

@@ -1,0 +1,79 @@
+#include "encoder/stream/pacer.h"
+
+#include <math.h>
+
+/* The cheapest coding of a CTU, once the contexts have adapted to it, and until then. The edge of the picture
+ * forces splits. */
+#define CHEAPEST_CTU_BITS 3
+#define CHEAPEST_EDGE_CTU_BITS 16
+#define ADAPTATION_BITS 320
+/* The start code, the headers and the end of the arithmetic code. */
+#define SLICE_FRAME_BITS (8 * 14)
+/* For emulation prevention. */
+#define ESCAPE_SHARE 0.004
+#define PRIOR_SHARE 0.15
+#define PRIOR_BITS 500
+
+static int cheapest_bits(const C266Config *config, int column, int row)
+{
+    bool cut =
+        (column + 1) * C266_ENCODER_CTU > config->format.width || (row + 1) * C266_ENCODER_CTU > config->format.height;
+
+    return cut ? CHEAPEST_EDGE_CTU_BITS : CHEAPEST_CTU_BITS;
+}
+
+int c266_least_slice_bits(const C266Config *config, int first_row, int end_row)
+{
+    int bits = SLICE_FRAME_BITS + ADAPTATION_BITS;
+
+    for (int row = first_row; row < end_row; row++)
+        bits += (config->ctu_columns - 1) * cheapest_bits(config, 0, row) +
+                cheapest_bits(config, config->ctu_columns - 1, row);
+    return bits;
+}
+
+void c266_pacer_init(C266Pacer *pacer, const C266Config *config, const C266CtuOrder *orders, int first_row, int end_row)
+{
+    *pacer = (C266Pacer){.reserve = c266_least_slice_bits(config, first_row, end_row)};
+    for (int i = first_row * config->ctu_columns; i < end_row * config->ctu_columns; i++) {
+        if (orders[i].complexity > 0)
+            pacer->left.of_kind[orders[i].kind] += c266_order_bits(&orders[i], orders[i].qp);
+    }
+    pacer->prior = PRIOR_SHARE * c266_scaled_sum(&pacer->left, 0) + PRIOR_BITS;
+}
+
+int c266_pacer_qp(C266Pacer *pacer, const C266CtuOrder *order, double spent)
+{
+    if (isinf(pacer->limit) || order->complexity <= 0)
+        return order->qp;
+
+    double error = (spent + pacer->prior) / (pacer->predicted + pacer->prior);
+    double room = MAX(pacer->limit - spent, (pacer->cap - pacer->reserve - spent) / 2) / error;
+
+    while (pacer->raise > 0 && c266_scaled_sum(&pacer->left, pacer->raise - 1) <= room)
+        pacer->raise--;
+    while (pacer->raise < CRISP266_MAX_QP && c266_scaled_sum(&pacer->left, pacer->raise) > room)
+        pacer->raise++;
+    return MIN(order->qp + pacer->raise, CRISP266_MAX_QP);
+}
+
+double c266_pacer_admit(C266Pacer *pacer, const C266Config *config, int column, int row)
+{
+    pacer->reserve -= cheapest_bits(config, column, row);
+    return (pacer->cap - pacer->reserve) * (1 - ESCAPE_SHARE);
+}
+
+void c266_pacer_record(C266Pacer *pacer, const C266CtuOrder *order, int qp, double bits)
+{
+    if (order->complexity <= 0)
+        return;
+
+    float predicted = c266_order_bits(order, qp), *left = &pacer->left.of_kind[order->kind];
+
+    *left = MAX(0, *left - c266_order_bits(order, order->qp));
+    if (bits < 0)
+        return;
+    pacer->predicted += predicted;
+    pacer->spending.predicted.of_kind[order->kind] += predicted;
+    pacer->spending.spent.of_kind[order->kind] += (float)bits;
+}

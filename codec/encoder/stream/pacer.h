@@ -1,0 +1,41 @@
+/* Keeps one slice within its share of the frame's bits, CTU by CTU. */
+#pragma once
+
+#include "encoder/stream/config.h"
+#include "encoder/stream/size_model.h"
+
+/* What the frame level wants of one CTU. */
+typedef struct {
+    float complexity; /* 0 where nothing is to be done */
+    uint8_t kind;
+    uint8_t goal; /* C266CtuGoal */
+    int8_t qp, final_qp;
+    bool changed;
+} C266CtuOrder;
+
+typedef struct {
+    double limit, cap;
+    double reserve;      /* what the CTUs still to come need at the least */
+    C266Complexity left; /* their predicted bits, at the quantisers ordered */
+    double prior;        /* how many bits it takes to doubt the prediction */
+    double predicted;    /* of the CTUs so far, at the quantisers they got */
+    int raise;
+    C266Spending spending;
+} C266Pacer;
+
+static inline float c266_order_bits(const C266CtuOrder *order, int qp)
+{
+    return order->complexity * c266_size_factor(order->kind, qp - C266_MODEL_QP);
+}
+
+/* The most bits that some CTU rows take as a slice of their own, if each CTU is coded as cheaply as can be. */
+int c266_least_slice_bits(const C266Config *config, int first_row, int end_row);
+
+void c266_pacer_init(C266Pacer *pacer, const C266Config *config, const C266CtuOrder *orders, int first_row,
+                     int end_row);
+/* The quantiser for the next CTU, when the slice has taken so many bits. */
+int c266_pacer_qp(C266Pacer *pacer, const C266CtuOrder *order, double spent);
+/* Takes the next CTU out of the reserve. Returns the most bits that the slice may have after it. */
+double c266_pacer_admit(C266Pacer *pacer, const C266Config *config, int column, int row);
+/* bits is negative if the CTU was given up. */
+void c266_pacer_record(C266Pacer *pacer, const C266CtuOrder *order, int qp, double bits);

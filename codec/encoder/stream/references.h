@@ -1,0 +1,55 @@
+/* The encoder's pictures: which ones later frames may predict from, and which can be used again.
+ * Every choice rests on sources alone, so it never waits for a frame that is still being coded. */
+#pragma once
+
+#include "encoder/stream/config.h"
+
+/* Two entries of a list stay free for weighted repeats. */
+#define C266_MAX_STORED_REFS (C266_ENCODER_MAX_REFS - 2)
+/* A receiver that has lost more frames than this can no longer count pictures. */
+#define C266_MAX_LOST_FRAMES 120
+
+typedef enum {
+    C266_KEEP_RECENT, /* until newer pictures take its place */
+    C266_KEEP_ANCHOR, /* to recover from loss, while there is room */
+    C266_KEEP_SCREEN, /* shown just before a large change, so it may come back */
+} C266Keep;
+
+typedef struct {
+    C266CodedPicture coded;
+    int64_t timestamp;
+    int64_t read_until; /* the last frame that reads or writes it */
+    int64_t last_seen;  /* the last frame that showed much of it */
+    C266Keep keep;
+    bool past;      /* no longer one of the recent pictures */
+    bool long_term; /* marked so in the stream, which cannot be undone */
+} C266StoredPicture;
+
+typedef struct {
+    const C266Config *config;
+    GPtrArray *pictures;
+    C266StoredPicture *latest;                         /* the last one imported, also if it is no reference */
+    C266StoredPicture *list[C266_MAX_STORED_REFS + 1]; /* newest first */
+    int count;
+    int changing_frames; /* how many in a row have changed much */
+    float novelty;       /* since the last screen was kept */
+    int64_t timestamps[C266_MAX_LOST_FRAMES + 1];
+} C266References;
+
+void c266_references_init(C266References *references, const C266Config *config);
+void c266_references_clear(C266References *references);
+
+/* Cuts the list down to what the next frame uses. */
+void c266_references_prune(C266References *references, C266Effort effort, int64_t number);
+/* A picture for a new frame, once all frames before first_unfinished are done. NULL without memory. */
+C266StoredPicture *c266_references_take(C266References *references, int64_t number, int64_t first_unfinished,
+                                        GError **error);
+/* Once the frame has its lists: judges its change, and makes it the newest reference.
+ * novelty is how many CTUs' worth of it no reference holds. */
+void c266_references_add(C266References *references, C266StoredPicture *picture, float novelty);
+void c266_references_invalidate(C266References *references, int64_t timestamp);
+
+static inline bool c266_same_ctu(const C266Picture *a, const C266Picture *b, int address)
+{
+    return a->stamps[address] == b->stamps[address];
+}

@@ -1,0 +1,368 @@
+#include "encoder/stream/sequence.h"
+
+/* Picture order counts must not overflow. */
+#define MAX_FRAMES_AFTER_KEYFRAME (1 << 30)
+/* For fewer changed CTUs than this, waking other threads takes longer than the matching. */
+#define MIN_CTUS_TO_SHARE 8
+
+typedef void (*RowFunc)(const void *data, int row);
+
+typedef struct RowTeam RowTeam;
+
+typedef struct {
+    C266Job job;
+    RowTeam *team;
+} RowJob;
+
+/* Does something for every CTU row, on all threads. */
+struct RowTeam {
+    C266Pool *pool;
+    RowFunc func;
+    const void *data;
+    int rows;
+    atomic_int next_row;
+    C266Progress finished;
+    RowJob jobs[C266_MAX_THREADS];
+};
+
+struct C266Sequence {
+    C266Stream *stream;
+    C266Config config;
+    C266ParameterSets *sets;
+    C266InputDsp dsp;
+    C266References references;
+    C266History history;
+    C266Matcher *matcher;
+    RowTeam team;
+    C266Workbench workbenches[C266_MAX_THREADS];
+    C266Task tasks[CRISP266_MAX_FRAME_THREADS]; /* by frame number, modulo the frame threads */
+    int64_t first_unsettled, keyframe_number;
+};
+
+typedef struct {
+    const C266Matcher *matcher;
+    C266Task *task;
+} Scan;
+
+static void run_rows(C266Job *job, int worker G_GNUC_UNUSED)
+{
+    RowTeam *team = ((RowJob *)job)->team;
+
+    for (int row; (row = atomic_fetch_add(&team->next_row, 1)) < team->rows;)
+        team->func(team->data, row);
+    c266_pool_add(team->pool, &team->finished, 1);
+}
+
+static void for_all_rows(RowTeam *team, RowFunc func, const void *data, bool shared)
+{
+    int jobs = MIN(c266_pool_threads(team->pool), team->rows);
+
+    if (!shared || jobs == 1) {
+        for (int row = 0; row < team->rows; row++)
+            func(data, row);
+        return;
+    }
+    team->func = func;
+    team->data = data;
+    atomic_store(&team->next_row, 0);
+    c266_progress_reset(&team->finished);
+    for (int i = 0; i < jobs; i++) {
+        team->jobs[i] = (RowJob){{.run = run_rows, .priority = -1}, team};
+        c266_pool_submit(team->pool, &team->jobs[i].job);
+    }
+    c266_pool_wait(team->pool, &team->finished, jobs);
+}
+
+C266Sequence *c266_sequence_new(C266Stream *stream, const C266Config *config, C266ParameterSets *sets)
+{
+    C266Sequence *sequence = g_new0(C266Sequence, 1);
+
+    sequence->stream = stream;
+    sequence->config = *config;
+    sequence->sets = sets;
+    sequence->team.pool = stream->pool;
+    sequence->team.rows = config->ctu_rows;
+    sequence->first_unsettled = stream->next_number;
+    c266_input_dsp_init(&sequence->dsp, config->format.bit_depth, stream->cpu);
+    c266_references_init(&sequence->references, &sequence->config);
+    c266_history_init(&sequence->history, config);
+    return sequence;
+}
+
+static C266Task *task_of(C266Sequence *sequence, int64_t number)
+{
+    return &sequence->tasks[number % sequence->stream->frame_threads];
+}
+
+/* A frame's results are used only from a fixed number of frames later, so that timing cannot change the bytes. */
+static void settle_until(C266Sequence *sequence, int64_t end)
+{
+    C266Stream *stream = sequence->stream;
+
+    for (; sequence->first_unsettled < end; sequence->first_unsettled++) {
+        C266Task *task = task_of(sequence, sequence->first_unsettled);
+        C266Spending sum = {0};
+
+        c266_pool_wait(stream->pool, &task->done, 1);
+        for (const C266SliceJob *job = task->slices; job < task->slices + task->slice_count; job++) {
+            for (int kind = 0; kind < C266_KINDS; kind++) {
+                sum.predicted.of_kind[kind] += job->pacer.spending.predicted.of_kind[kind];
+                sum.spent.of_kind[kind] += job->pacer.spending.spent.of_kind[kind];
+            }
+        }
+        c266_size_model_learn(&stream->rate.model, &task->model, &sum);
+        c266_rate_settle(&stream->rate, 8.0 * (double)task->size);
+        c266_history_settle(&sequence->history, task);
+    }
+}
+
+static bool equip_task(C266Sequence *sequence, C266Task *task, GError **error)
+{
+    const C266Config *config = &sequence->config;
+    C266Stream *stream = sequence->stream;
+
+    if (task->slices)
+        return true;
+    if (!c266_block_map_init(&task->map, &config->format, error))
+        return false;
+    task->config = config;
+    task->sets = sequence->sets;
+    task->pool = stream->pool;
+    task->workbenches = sequence->workbenches;
+    task->cpu = stream->cpu;
+    task->overlaps = stream->frame_threads > 1;
+    task->deliver = stream->deliver;
+    task->owner = stream;
+    task->matches = c266_matches_new(&config->format);
+    task->orders = g_new(C266CtuOrder, (size_t)config->ctu_columns * (size_t)config->ctu_rows);
+    task->slices = c266_alloc_aligned((size_t)config->info.slices * sizeof *task->slices);
+    task->payload = g_byte_array_new();
+    return true;
+}
+
+static void clear_task(C266Task *task)
+{
+    if (!task->slices)
+        return;
+    for (int i = 0; i < task->config->info.slices; i++)
+        c266_slice_coder_clear(&task->slices[i].coder);
+    free(task->slices);
+    g_free(task->orders);
+    g_byte_array_unref(task->payload);
+    c266_matches_free(task->matches);
+    c266_block_map_clear(&task->map);
+}
+
+void c266_sequence_free(C266Sequence *sequence)
+{
+    if (!sequence)
+        return;
+    settle_until(sequence, sequence->stream->next_number);
+    for (int i = 0; i < CRISP266_MAX_FRAME_THREADS; i++)
+        clear_task(&sequence->tasks[i]);
+    for (C266Workbench *bench = sequence->workbenches; bench < sequence->workbenches + C266_MAX_THREADS; bench++) {
+        g_clear_pointer(&bench->search, c266_search_free);
+        g_clear_pointer(&bench->trial, c266_trial_free);
+        g_clear_pointer(&bench->deblocker, c266_deblocker_free);
+    }
+    g_clear_pointer(&sequence->matcher, c266_matcher_free);
+    c266_history_clear(&sequence->history);
+    c266_references_clear(&sequence->references);
+    c266_parameter_sets_free(sequence->sets);
+    g_free(sequence);
+}
+
+static bool same_bytes(const GByteArray *a, const GByteArray *b)
+{
+    return a->len == b->len && (a->len == 0 || memcmp(a->data, b->data, a->len) == 0);
+}
+
+bool c266_sequence_adopt(C266Sequence *sequence, const C266Config *config, const C266ParameterSets *sets)
+{
+    const C266Config *old = &sequence->config;
+
+    if (!same_bytes(sets->units, sequence->sets->units) || !same_bytes(sets->messages, sequence->sets->messages) ||
+        config->settings.width != old->settings.width || config->settings.height != old->settings.height ||
+        config->refresh_period != old->refresh_period)
+        return false;
+    settle_until(sequence, sequence->stream->next_number);
+    sequence->config = *config;
+    return true;
+}
+
+const C266Config *c266_sequence_config(const C266Sequence *sequence)
+{
+    return &sequence->config;
+}
+
+void c266_sequence_invalidate(C266Sequence *sequence, int64_t timestamp)
+{
+    c266_references_invalidate(&sequence->references, timestamp);
+}
+
+static bool needs_keyframe(const C266Sequence *sequence, const Crisp266FrameSettings *settings)
+{
+    int64_t since = sequence->stream->next_number - sequence->keyframe_number;
+    int interval = sequence->config.refresh_period > 0 ? 0 : sequence->config.settings.key_interval;
+
+    return settings->keyframe || since >= (interval > 0 ? interval : MAX_FRAMES_AFTER_KEYFRAME);
+}
+
+static void import_row(const void *data, int row)
+{
+    c266_import_row(data, row);
+}
+
+static void import(C266Sequence *sequence, const Crisp266Image *image, C266StoredPicture *picture)
+{
+    const C266References *references = &sequence->references;
+    C266Import work = {
+        .config = &sequence->config,
+        .dsp = &sequence->dsp,
+        .image = image,
+        .previous = references->latest ? &references->latest->coded.source : NULL,
+        .source = &picture->coded.source,
+        .stamp = picture->coded.frame.stamp,
+        .looks = sequence->history.looks,
+    };
+
+    for (int i = 0; i < references->count; i++) {
+        if (references->list[i] != references->latest)
+            work.older[work.older_count++] = &references->list[i]->coded.source;
+    }
+    for_all_rows(&sequence->team, import_row, &work, image != NULL);
+}
+
+static unsigned tools_of(const C266Config *config, const Crisp266FrameSettings *settings)
+{
+    /* The tools of the block level have the same bits in both sets. */
+    G_STATIC_ASSERT((int)CRISP266_TOOL_BLOCK_QP == (int)C266_USE_BLOCK_QP);
+    unsigned tools = config->tools & (2 * C266_USE_BLOCK_QP - 1);
+
+    if (settings->palette_mode == CRISP266_PALETTE_OFF)
+        tools &= ~C266_USE_PALETTE;
+    if (!settings->ibc)
+        tools &= ~C266_USE_IBC;
+    if (settings->preset != CRISP266_PRESET_SLOW)
+        tools &= ~C266_USE_ISP;
+    return tools;
+}
+
+static void make_plan(C266Sequence *sequence, C266Task *task, C266StoredPicture *picture)
+{
+    const C266References *references = &sequence->references;
+    unsigned tools = tools_of(&sequence->config, &task->settings);
+
+    task->plan = (C266FramePlan){
+        .current = &picture->coded,
+        .ref_count = references->count,
+        .effort = (C266Effort)task->settings.preset,
+        .tools = tools,
+        .lossless = sequence->config.lossless,
+        .rgb = sequence->config.rgb,
+        .force_palette = task->settings.palette_mode == CRISP266_PALETTE_FORCE && (tools & C266_USE_PALETTE),
+        .max_palette_size = task->settings.palette_max_size,
+    };
+    task->past_references = 0;
+    for (int i = 0; i < references->count; i++) {
+        C266StoredPicture *reference = references->list[i];
+
+        task->plan.refs[i] = &reference->coded;
+        task->references[i] = (C266Reference){
+            .frame = &reference->coded.frame, .poc = reference->coded.frame.poc, .long_term = reference->long_term};
+        task->past_references |= (unsigned)reference->past << i;
+    }
+    if (references->count == 0)
+        sequence->keyframe_number = picture->coded.number;
+    task->poc = picture->coded.frame.poc = (int32_t)(picture->coded.number - sequence->keyframe_number);
+}
+
+/* A refresh moves down the picture, and starts in the place of each periodic keyframe. */
+static Crisp266FrameType place_in_refresh(const C266Config *config, C266Task *task)
+{
+    int step = config->refresh_period > 0 ? task->poc % config->refresh_period : 0;
+
+    task->refreshed_rows = task->clean_rows = 0;
+    if (c266_task_is_keyframe(task))
+        return CRISP266_FRAME_IDR;
+    if (task->poc < config->refresh_period || step >= config->refresh_frames)
+        return CRISP266_FRAME_P;
+    task->refreshed_rows = step * config->ctu_rows / config->refresh_frames;
+    task->clean_rows = (step + 1) * config->ctu_rows / config->refresh_frames;
+    return step == 0 ? CRISP266_FRAME_REFRESH : CRISP266_FRAME_P;
+}
+
+static void scan_row(const void *data, int row)
+{
+    const Scan *scan = data;
+
+    c266_matcher_scan_row(scan->matcher, &scan->task->plan, row, scan->task->matches);
+}
+
+static void match(C266Sequence *sequence, C266Task *task)
+{
+    const C266FramePlan *plan = &task->plan;
+    int changed = 0;
+
+    for (int i = 0; i < sequence->config.ctu_columns * sequence->config.ctu_rows; i++)
+        changed += plan->ref_count == 0 || !c266_same_ctu(&plan->current->source, &plan->refs[0]->source, i);
+    if (!sequence->matcher)
+        sequence->matcher = c266_matcher_new(&sequence->config.format, sequence->stream->cpu);
+    for_all_rows(&sequence->team, scan_row, &(Scan){sequence->matcher, task}, changed >= MIN_CTUS_TO_SHARE);
+    c266_matcher_finish(sequence->matcher, plan, task->matches);
+}
+
+static void plan_slices(C266Sequence *sequence, C266Task *task)
+{
+    const C266Config *config = &sequence->config;
+    C266Rate *rate = &sequence->stream->rate;
+    C266Budget budget = c266_order_ctus(task, &sequence->history, rate);
+
+    c266_task_describe_slices(task,
+                              config->info.slices == 1 || (config->settings.slices == 0 && c266_is_light_work(task)));
+    c266_rate_expect(rate, c266_share_among_slices(task, &budget));
+}
+
+/* In CTUs. Video is not shown a second time. */
+static float lasting_novelty(const C266Task *task)
+{
+    const C266Matches *matches = task->matches;
+    float sum = 0;
+
+    for (int i = 0; i < matches->columns * matches->rows && !c266_task_is_keyframe(task); i++)
+        sum +=
+            matches->ctus[i].restless && (task->orders[i].kind & C266_KIND_PHOTOGRAPHIC) ? 0 : matches->ctus[i].novelty;
+    return task->plan.fading ? 0 : sum;
+}
+
+C266Task *c266_sequence_prepare(C266Sequence *sequence, const Crisp266Image *image,
+                                const Crisp266FrameSettings *settings, GError **error)
+{
+    C266References *references = &sequence->references;
+    int64_t number = sequence->stream->next_number, start_time = g_get_monotonic_time();
+    C266Task *task = task_of(sequence, number);
+
+    if (!image && !references->latest) {
+        c266_fail(error, CRISP266_ERROR_SETTINGS, "there is no frame to repeat");
+        return NULL;
+    }
+    settle_until(sequence, number - sequence->stream->frame_threads + 1);
+    if (needs_keyframe(sequence, settings))
+        references->count = 0;
+    c266_references_prune(references, (C266Effort)settings->preset, number);
+
+    C266StoredPicture *picture = c266_references_take(references, number, sequence->first_unsettled, error);
+    if (!picture || !equip_task(sequence, task, error))
+        return NULL;
+    picture->timestamp = settings->timestamp;
+    task->settings = *settings;
+    task->start_time = start_time;
+    import(sequence, image, picture);
+    make_plan(sequence, task, picture);
+    c266_task_describe_picture(task, place_in_refresh(&sequence->config, task), sequence->config.refresh_frames - 1);
+    match(sequence, task);
+    plan_slices(sequence, task);
+    c266_references_add(references, picture, lasting_novelty(task));
+    sequence->stream->next_number++;
+    return task;
+}

@@ -1,0 +1,268 @@
+/* Codes one slice, as a job that can stop between CTU rows. */
+#include "encoder/stream/task.h"
+
+/* How far below its own CTU row a streaming slice may predict from. */
+#define STREAMING_REACH 128
+/* No CTU takes more bits than the first, and none without work more than the second. */
+#define MAX_CTU_BITS (1 << 20)
+#define MAX_IDLE_CTU_BITS 4096
+/* With less room than this, a search is a waste of time. */
+#define MIN_USEFUL_BITS 48
+/* The standard allows a slice this many bins for each bit, beyond a 32nd of its raw size. */
+#define BINS_PER_BIT (4.0 / 3)
+
+static const C266Workbench *workbench_of(const C266Task *task, int worker)
+{
+    C266Workbench *bench = &task->workbenches[worker];
+
+    if (!bench->search) {
+        bench->search = c266_search_new(&task->config->format, task->cpu);
+        bench->trial = c266_trial_new(task->config->format.bit_depth, task->cpu);
+        bench->deblocker = c266_deblocker_new(task->cpu);
+    }
+    return bench;
+}
+
+static int reach_of(const C266SliceJob *job, int row)
+{
+    const C266Task *task = job->task;
+    int reach = task->config->format.height;
+
+    if (c266_task_row_is_intra(task, row))
+        return 0;
+    if (row < task->refreshed_rows)
+        reach = MIN(reach, task->refreshed_rows * C266_ENCODER_CTU);
+    return job->streams ? MIN(reach, (row + 1) * C266_ENCODER_CTU + STREAMING_REACH) : reach;
+}
+
+/* The search looks at the qualities of a CTU's own place even where it may not predict. */
+static bool await_references(C266SliceJob *job, int row)
+{
+    C266Task *task = job->task;
+    int rows = MIN(MAX(reach_of(job, row), (row + 1) * C266_ENCODER_CTU), task->config->format.height);
+
+    for (int i = 0; i < task->plan.ref_count; i++) {
+        if (!c266_pool_await(task->pool, &job->job, &task->references[i].frame->final_rows, rows))
+            return false;
+    }
+    return true;
+}
+
+/* With the zero words that too many bins would call for. */
+static double bits_spent(const C266SliceJob *job)
+{
+    const C266SliceWriter *writer = &job->coder.writer;
+
+    return MAX((double)c266_writer_bits(writer), ((double)writer->bins - job->free_bins) / BINS_PER_BIT);
+}
+
+static C266CtuOutcome code_ctu(C266SliceJob *job, const C266Workbench *bench, const C266CtuPlan *plan, int column,
+                               int row)
+{
+    c266_trial_begin_ctu(bench->trial, &job->coder, &job->task->plan, plan, column, row);
+
+    C266CtuOutcome outcome = c266_search_ctu(bench->search, bench->trial, job->task->matches, plan);
+
+    c266_trial_write_ctu(bench->trial);
+    return outcome;
+}
+
+/* A CTU that would leave too little for the rest of the slice is taken back, and its goal lowered. */
+static C266CtuOutcome code_within(C266SliceJob *job, const C266Workbench *bench, C266CtuPlan *plan, int column, int row,
+                                  double most_bits)
+{
+    C266SliceCoder mark = job->coder;
+    C266CtuOutcome outcome = code_ctu(job, bench, plan, column, row);
+
+    if (bits_spent(job) <= most_bits)
+        return outcome;
+    c266_slice_coder_rewind(&job->coder, &mark);
+    *c266_picture_stamp(&job->slice.frame->picture, column, row) = C266_STAMP_UNKNOWN;
+    plan->goal = C266_CTU_CHEAPEST;
+    return code_ctu(job, bench, plan, column, row);
+}
+
+static void carry_out_order(C266SliceJob *job, const C266Workbench *bench, C266CtuPlan *plan, int column, int row)
+{
+    const C266Task *task = job->task;
+    const C266CtuOrder *order = &task->orders[row * task->config->ctu_columns + column];
+    bool idle = order->complexity <= 0;
+    double before = bits_spent(job);
+
+    plan->qp = c266_pacer_qp(&job->pacer, order, before);
+
+    double most_bits = c266_pacer_admit(&job->pacer, task->config, column, row), room = most_bits - before;
+
+    plan->goal = idle || room >= MIN_USEFUL_BITS ? order->goal : C266_CTU_CHEAPEST;
+
+    bool safe = plan->goal == C266_CTU_CHEAPEST || room >= (idle ? MAX_IDLE_CTU_BITS : MAX_CTU_BITS);
+    C266CtuOutcome outcome =
+        safe ? code_ctu(job, bench, plan, column, row) : code_within(job, bench, plan, column, row, most_bits);
+
+    c266_pacer_record(&job->pacer, order, plan->qp, plan->goal == C266_CTU_CHEAPEST ? -1 : bits_spent(job) - before);
+    c266_count_areas(job, c266_ctu_at(&task->map, column, row), plan->goal == C266_CTU_REFINE && !order->changed);
+    job->photographic_area += outcome.photographic_area;
+    job->graphic_area += outcome.graphic_area;
+    job->qp_sum += plan->qp;
+}
+
+static void code_row(C266SliceJob *job, const C266Workbench *bench, int row)
+{
+    C266CtuPlan plan = {0};
+
+    for (int i = 0; i < job->task->plan.ref_count; i++)
+        plan.reach[i] = reach_of(job, row);
+    for (int column = 0; column < job->task->config->ctu_columns; column++)
+        carry_out_order(job, bench, &plan, column, row);
+}
+
+/* Later frames see how many rows are final from the top, whichever slices they belong to. */
+static void publish(C266SliceJob *job, int final_row)
+{
+    C266Task *task = job->task;
+    int rows = 0;
+
+    atomic_store(&job->final_row, final_row);
+    for (int i = 0; i < task->slice_count && rows == task->slices[i].first_row; i++)
+        rows = atomic_load(&task->slices[i].final_row);
+    c266_pool_advance(task->pool, &job->slice.frame->final_rows, rows * C266_ENCODER_CTU);
+}
+
+/* Filtering across the edge of a refresh would spoil its clean side. */
+static bool may_deblock(const C266SliceJob *job)
+{
+    const C266Task *task = job->task;
+
+    return (task->config->tools & CRISP266_TOOL_DEBLOCKING) &&
+           (task->clean_rows <= job->first_row || task->clean_rows >= job->end_row);
+}
+
+static void deblock_row(const C266SliceJob *job, const C266Workbench *bench, int row)
+{
+    const C266BlockMap *map = &job->task->map;
+
+    for (int column = 0; column <= map->ctu_columns; column++) {
+        if (column < map->ctu_columns)
+            c266_deblock_vertical_edges(bench->deblocker, c266_ctu_at(map, column, row));
+        if (column > 0)
+            c266_deblock_horizontal_edges(bench->deblocker, c266_ctu_at(map, column - 1, row), row > job->first_row);
+    }
+}
+
+/* A row is filtered once the one below has been predicted from it, and is final once that one is filtered. */
+static void stream_row(C266SliceJob *job, const C266Workbench *bench, int row)
+{
+    if (job->header.deblocking.disabled) {
+        publish(job, row + 1);
+    } else if (row > job->first_row) {
+        deblock_row(job, bench, row - 1);
+        publish(job, row - 1);
+    }
+}
+
+static void finish_slice(C266SliceJob *job, const C266Workbench *bench)
+{
+    C266Task *task = job->task;
+    bool *unfiltered = &job->header.deblocking.disabled;
+
+    c266_writer_end(&job->coder.writer);
+    if (!job->streams)
+        *unfiltered = !may_deblock(job) || job->photographic_area <= job->graphic_area;
+    for (int row = job->streams ? job->end_row - 1 : job->first_row; row < job->end_row && !*unfiltered; row++)
+        deblock_row(job, bench, row);
+    publish(job, job->end_row);
+    if (atomic_fetch_sub(&task->slices_left, 1) == 1) {
+        c266_task_assemble(task);
+        task->deliver(task);
+    }
+}
+
+static void run_slice(C266Job *base, int worker)
+{
+    C266SliceJob *job = (C266SliceJob *)base;
+    const C266Workbench *bench = workbench_of(job->task, worker);
+
+    while (await_references(job, job->next_row)) {
+        code_row(job, bench, job->next_row);
+        if (job->streams)
+            stream_row(job, bench, job->next_row);
+        if (++job->next_row == job->end_row) {
+            finish_slice(job, bench);
+            return;
+        }
+        /* The import of the next frame and the slices of an earlier one are more urgent. */
+        if (job->task->overlaps) {
+            c266_pool_submit(job->task->pool, base);
+            return;
+        }
+    }
+}
+
+/* That of the first CTU with work, which then needs no difference. */
+static int first_qp(C266SliceJob *job)
+{
+    int columns = job->task->config->ctu_columns, first = job->first_row * columns;
+
+    for (int i = first; i < job->end_row * columns; i++) {
+        if (job->task->orders[i].complexity > 0)
+            return c266_pacer_qp(&job->pacer, &job->task->orders[i], 0);
+    }
+    return job->task->orders[first].qp;
+}
+
+static void prepare_job(C266SliceJob *job)
+{
+    const C266Slice *slice = &job->slice;
+    const C266Task *task = job->task;
+    int height = MIN(job->end_row * C266_ENCODER_CTU, task->map.height) - job->first_row * C266_ENCODER_CTU;
+    double samples = (double)height * task->map.width;
+
+    if (slice->sps->sps_chroma_format_idc != C266_CHROMA_400)
+        samples += 2 * samples / (1 << (slice->sps->chroma_shift_x + slice->sps->chroma_shift_y));
+    job->free_bins = samples * slice->sps->bit_depth / 32;
+    job->header.sh_qp_delta = first_qp(job) - 26 - slice->pps->pps_init_qp_minus26;
+    job->header.deblocking.disabled = !job->streams || !may_deblock(job);
+    c266_slice_header_derive(&job->header, slice->sps, slice->pps, slice->ph);
+    c266_slice_coder_begin(&job->coder, slice);
+    job->next_row = job->first_row;
+    atomic_store(&job->final_row, job->first_row);
+    job->photographic_area = job->graphic_area = job->qp_sum = 0;
+    memset(job->area, 0, sizeof job->area);
+
+    /* Alone, a frame ends soonest if its longest slices start first. The next frame needs the top first. */
+    int64_t rank = task->overlaps ? job->first_row : INT16_MAX - (int64_t)MIN(job->pacer.prior / 64, INT16_MAX);
+    job->job = (C266Job){.run = run_slice, .priority = task->plan.current->number * (INT16_MAX + 1) + rank};
+}
+
+static int by_priority(const void *a, const void *b)
+{
+    int64_t first = (*(C266Job *const *)a)->priority, second = (*(C266Job *const *)b)->priority;
+
+    return (first > second) - (first < second);
+}
+
+void c266_task_start(C266Task *task)
+{
+    C266Job *jobs[CRISP266_MAX_SIDE / C266_ENCODER_CTU];
+
+    atomic_store(&task->slices_left, task->slice_count);
+    c266_progress_reset(&task->done);
+    for (int i = 0; i < task->slice_count; i++) {
+        prepare_job(&task->slices[i]);
+        jobs[i] = &task->slices[i].job;
+    }
+    /* The caller is about to wait, and a hand-over would only make it wait longer. */
+    if (task->slice_count == 1 && !task->overlaps) {
+        run_slice(jobs[0], 0);
+        return;
+    }
+    qsort(jobs, (size_t)task->slice_count, sizeof(C266Job *), by_priority);
+    for (int i = 0; i < task->slice_count; i++)
+        c266_pool_submit(task->pool, jobs[i]);
+}
+
+double c266_slice_job_missing_bits(const C266SliceJob *job)
+{
+    return ((double)job->coder.writer.bins - job->free_bins) / BINS_PER_BIT -
+           8.0 * (double)job->coder.writer.output.size;
+}

@@ -1,0 +1,161 @@
+/* Rows are allocated at their exact size, so that AddressSanitizer sees any access past the caller's memory. */
+#include "dsp/input/input.h"
+#include "twins.h"
+
+#define ROUNDS 300
+#define MAX_COUNT 200
+
+typedef struct {
+    C266InputDsp dsp[2];
+    GRand *rand;
+    GPtrArray *rows;
+} Twins;
+
+static void set_up(Twins *twins, const void *data G_GNUC_UNUSED)
+{
+    c266_input_dsp_init(&twins->dsp[0], 8, C266_CPU_PLAIN);
+    c266_input_dsp_init(&twins->dsp[1], 8, c266_cpu_detect());
+    twins->rand = g_rand_new_with_seed(266);
+    twins->rows = g_ptr_array_new_with_free_func(g_free);
+}
+
+static void tear_down(Twins *twins, const void *data G_GNUC_UNUSED)
+{
+    g_rand_free(twins->rand);
+    g_ptr_array_unref(twins->rows);
+}
+
+static uint8_t *random_row(Twins *twins, int bytes)
+{
+    uint8_t *row = g_malloc((size_t)bytes);
+
+    twins_fill_samples(twins->rand, row, (size_t)bytes, 8);
+    g_ptr_array_add(twins->rows, row);
+    return row;
+}
+
+static void test_find_changes(Twins *twins, const void *data G_GNUC_UNUSED)
+{
+    for (int round = 0; round < ROUNDS; round++) {
+        int log2_span = 5 + round % 3, rows = 1 + round % 4;
+        int bytes = g_rand_int_range(twins->rand, 1, (C266_INPUT_MAX_SPANS << log2_span) + 1);
+        uint8_t *a = random_row(twins, bytes * rows), *b = random_row(twins, bytes * rows);
+        uint32_t expected = 0;
+
+        memcpy(b, a, (size_t)bytes * (size_t)rows);
+        for (int change = 0; change < round % 5; change++) {
+            int place = change == 1 ? bytes * rows - 1 : g_rand_int_range(twins->rand, 0, bytes * rows);
+
+            b[place] = a[place] ^ 1;
+            expected |= 1U << (place % bytes >> log2_span);
+        }
+        for (int i = 0; i < 2; i++)
+            g_assert_cmphex(twins->dsp[i].find_changes(a, bytes, b, bytes, bytes, rows, log2_span), ==, expected);
+    }
+}
+
+static void test_splits(Twins *twins, const void *data G_GNUC_UNUSED)
+{
+    static const uint8_t offsets[2][3] = {{1, 0, 2}, {2, 3, 1}};
+
+    for (int count = 1; count < MAX_COUNT; count++) {
+        for (int size = 2; size <= 4; size++) {
+            const uint8_t *from = random_row(twins, count * size), *order = offsets[size == 4];
+
+            for (int i = 0; i < 2; i++) {
+                uint8_t *to[3] = {random_row(twins, count), random_row(twins, count), random_row(twins, count)};
+
+                if (size == 2)
+                    twins->dsp[i].split_pairs(to[1], to[0], from, count);
+                else
+                    (size == 3 ? twins->dsp[i].split_triples : twins->dsp[i].split_quads)(to, from, order, count);
+                for (int sample = 0; sample < count * MIN(size, 3); sample++)
+                    g_assert_cmpint(to[sample / count][sample % count], ==,
+                                    from[sample % count * size + order[sample / count]]);
+            }
+        }
+    }
+}
+
+static void test_limit_words(Twins *twins, const void *data G_GNUC_UNUSED)
+{
+    for (int count = 1; count < MAX_COUNT; count++) {
+        uint8_t *from = random_row(twins, 2 * count);
+
+        twins_fill_samples(twins->rand, from, (size_t)count, count % 2 ? 11 : 16);
+        for (int i = 0; i < 2; i++) {
+            uint8_t *to = random_row(twins, 2 * count);
+
+            twins->dsp[i].limit_words(to, from, count);
+            for (int x = 0; x < count; x++)
+                g_assert_cmpint(c266_load_sample(to, x, 1), ==, MIN(c266_load_sample(from, x, 1), 1023));
+        }
+    }
+}
+
+static void test_rgb_to_420(Twins *twins, const void *data G_GNUC_UNUSED)
+{
+    for (int pairs = 1; pairs < MAX_COUNT && twins_available(); pairs++) {
+        uint8_t *rgb[6], *results[2];
+
+        for (int i = 0; i < 6; i++)
+            rgb[i] = random_row(twins, 2 * pairs);
+        for (int i = 0; i < 2; i++) {
+            uint8_t *to = results[i] = random_row(twins, 6 * pairs);
+            ptrdiff_t unit = pairs;
+
+            twins->dsp[i].rgb_to_420((uint8_t *[]){to, to + 2 * unit}, (uint8_t *[]){to + 4 * unit, to + 5 * unit}, rgb,
+                                     rgb + 3, pairs);
+        }
+        g_assert_cmpmem(results[0], 6 * pairs, results[1], 6 * pairs);
+    }
+}
+
+/* Black, white and pure red, with the values that BT.709 gives them. */
+static void test_bt709_values(void)
+{
+    static const int cases[][7] = {
+        {8, 0, 0, 0, 16, 128, 128},  {8, 255, 255, 255, 235, 128, 128},     {8, 0, 0, 255, 63, 102, 240},
+        {10, 0, 0, 0, 64, 512, 512}, {10, 1023, 1023, 1023, 940, 512, 512}, {10, 0, 0, 1023, 250, 409, 960},
+    };
+
+    for (size_t i = 0; i < G_N_ELEMENTS(cases); i++) {
+        uint16_t in[3][2], out[3][2];
+        uint8_t *rgb[3] = {(uint8_t *)in[0], (uint8_t *)in[1], (uint8_t *)in[2]};
+        int wide = cases[i][0] > 8;
+        C266InputDsp dsp;
+
+        c266_input_dsp_init(&dsp, cases[i][0], C266_CPU_PLAIN);
+        for (int sample = 0; sample < 6; sample++)
+            c266_store_sample(in[sample / 2], sample % 2, wide, cases[i][1 + sample / 2]);
+        dsp.rgb_to_420((uint8_t *[]){(uint8_t *)out[0], (uint8_t *)out[0]},
+                       (uint8_t *[]){(uint8_t *)out[1], (uint8_t *)out[2]}, rgb, rgb, 1);
+        for (int plane = 0; plane < 3; plane++)
+            g_assert_cmpint(c266_load_sample(out[plane], 0, wide), ==, cases[i][4 + plane]);
+    }
+}
+
+static void test_texture(Twins *twins, const void *data G_GNUC_UNUSED)
+{
+    for (int round = 0; round < ROUNDS && twins_available(); round++) {
+        uint8_t *line = random_row(twins, C266_TEXTURE_LINE + 1);
+        C266LineTexture textures[2] = {{1, 2, 3}, {1, 2, 3}};
+
+        twins_fill_samples(twins->rand, line, C266_TEXTURE_LINE + 1, 1 + round % 8);
+        for (int i = 0; i < 2; i++)
+            twins->dsp[i].add_texture(&textures[i], line);
+        g_assert_cmpmem(&textures[0], sizeof textures[0], &textures[1], sizeof textures[1]);
+    }
+}
+
+int main(int argc, char **argv)
+{
+    g_test_init(&argc, &argv, NULL);
+    g_test_add("/input/find-changes", Twins, NULL, set_up, test_find_changes, tear_down);
+    g_test_add("/input/splits", Twins, NULL, set_up, test_splits, tear_down);
+    g_test_add("/input/limit-words", Twins, NULL, set_up, test_limit_words, tear_down);
+    g_test_add("/input/rgb-to-420", Twins, NULL, set_up, test_rgb_to_420, tear_down);
+    g_test_add("/input/texture", Twins, NULL, set_up, test_texture, tear_down);
+    g_test_add_func("/input/bt709-values", test_bt709_values);
+    return g_test_run();
+}
