@@ -15,18 +15,22 @@ void c266_inter_predictor_free(C266InterPredictor *predictor)
     free(predictor);
 }
 
-C266_INLINE void begin_request(C266InterPredictor *predictor, const C266Slice *slice, int plane_count)
+C266_INLINE void choose_kernels(C266InterPredictor *predictor, const C266Picture *picture)
 {
-    const C266Picture *picture = &slice->frame->picture;
-    C266Rect area = slice->sh->motion_area;
-    int shift_x = picture->planes[1].shift_x, shift_y = picture->planes[1].shift_y;
-    int right = area.x + area.width, bottom = area.y + area.height;
-
     if (G_UNLIKELY(predictor->bit_depth != picture->format.bit_depth)) {
         predictor->bit_depth = picture->format.bit_depth;
         predictor->sample_shift = picture->sample_shift;
         c266_inter_dsp_init(&predictor->dsp, predictor->bit_depth, predictor->cpu);
     }
+}
+
+C266_INLINE void begin_request(C266InterPredictor *predictor, const C266Slice *slice, int plane_count)
+{
+    const C266Plane *chroma = &slice->frame->picture.planes[1];
+    C266Rect area = slice->sh->motion_area;
+    int shift_x = chroma->shift_x, shift_y = chroma->shift_y;
+    int right = area.x + area.width, bottom = area.y + area.height;
+
     predictor->slice = slice;
     predictor->with_chroma = plane_count > 1;
     predictor->channels[0] = (C266Channel){0, 0, area.x, area.y, right, bottom};
@@ -34,7 +38,6 @@ C266_INLINE void begin_request(C266InterPredictor *predictor, const C266Slice *s
         (C266Channel){shift_x, shift_y, area.x >> shift_x, area.y >> shift_y, right >> shift_x, bottom >> shift_y};
 }
 
-/* Fills one of the predictor's two sets of values from one list. */
 static void predict_values(C266InterPredictor *predictor, const C266ChannelBlock *block, const C266Motion *motion,
                            int list, int16_t *values)
 {
@@ -98,15 +101,17 @@ C266_INLINE void predict_plain(C266InterPredictor *predictor, C266Rect area, boo
 static void predict_area(C266InterPredictor *predictor, C266Rect area, const C266Motion *motion,
                          C266Weighting weighting)
 {
+    bool with_luma = predictor->target.data[0];
     PlainMotion plain;
 
     if (make_plain(predictor->slice, motion, weighting, &plain)) {
-        predict_plain(predictor, area, false, &plain);
+        if (with_luma)
+            predict_plain(predictor, area, false, &plain);
         if (predictor->with_chroma)
             predict_plain(predictor, area, true, &plain);
         return;
     }
-    for (int chroma = 0; chroma <= predictor->with_chroma; chroma++)
+    for (int chroma = !with_luma; chroma <= predictor->with_chroma; chroma++)
         c266_predict_channel(predictor, area, chroma, motion, weighting);
 }
 
@@ -201,10 +206,56 @@ static void predict_whole(C266InterPredictor *predictor, const C266Cu *cu)
         predict_area(predictor, c266_cu_area(cu), motion, weighting);
 }
 
+C266_INLINE void copy_channel(const C266InterPredictor *predictor, const C266Picture *picture,
+                              const C266Picture *reference, bool chroma, C266Rect area, C266Mv move)
+{
+    const C266Plane *to = &picture->planes[chroma], *from = &reference->planes[chroma];
+    int shift_x = chroma ? to->shift_x : 0, shift_y = chroma ? to->shift_y : 0,
+        sample_size = 1 << picture->sample_shift;
+    ptrdiff_t offset = (area.y >> shift_y) * to->stride + (ptrdiff_t)(area.x >> shift_x) * sample_size;
+    ptrdiff_t moved = offset + (move.y >> shift_y) * to->stride + (ptrdiff_t)(move.x >> shift_x) * sample_size;
+    C266InterBlock block = {{to->data + offset, to[chroma].data + offset},
+                            to->stride,
+                            area.width >> shift_x,
+                            area.height >> shift_y,
+                            predictor->bit_depth};
+    C266InterSource source = {{from->data + moved, from[chroma].data + moved}, to->stride, NULL, NULL};
+
+    predictor->dsp.interpolate[c266_inter_shape(chroma, block.width)][C266_TO_SAMPLES][0](&block, &source, NULL);
+}
+
+/* Screens are mostly tiny blocks that move by whole samples, where the general path would cost more than the copy. */
+C266_INLINE bool copy_if_moved_whole(const C266InterPredictor *predictor, const C266Slice *slice, const C266Cu *cu)
+{
+    const C266Motion *motion = &cu->inter.motion;
+    const C266Picture *picture = &slice->frame->picture;
+    C266Mv mv = motion->mv[0], move = {mv.x >> 4, mv.y >> 4};
+
+    if (motion->ref_idx[1] >= 0 || cu->inter.has_subblock_motion || mv.x & ((16 << picture->planes[1].shift_x) - 1) ||
+        mv.y & ((16 << picture->planes[1].shift_y) - 1))
+        return false;
+
+    const C266Reference *reference = c266_reference_of(slice, motion, 0);
+    C266Rect area = c266_cu_area(cu), bounds = slice->sh->motion_area;
+    C266Channel luma = {0, 0, bounds.x, bounds.y, bounds.x + bounds.width, bounds.y + bounds.height};
+
+    if (reference->scaled || c266_has_explicit_weights(slice, motion) ||
+        !c266_channel_holds(&luma, (C266Rect){area.x + move.x, area.y + move.y, area.width, area.height}))
+        return false;
+    copy_channel(predictor, picture, &reference->frame->picture, false, area, move);
+    if (picture->plane_count > 1)
+        copy_channel(predictor, picture, &reference->frame->picture, true, area, move);
+    return true;
+}
+
 void c266_inter_predict_cu(C266InterPredictor *predictor, const C266Cu *cu)
 {
     const C266Slice *slice = cu->ctu->slice;
     const C266Picture *picture = &slice->frame->picture;
+
+    choose_kernels(predictor, picture);
+    if (copy_if_moved_whole(predictor, slice, cu))
+        return;
 
     begin_request(predictor, slice, picture->plane_count);
     predictor->target_x = predictor->target_y = 0;
@@ -226,6 +277,7 @@ void c266_inter_predict_cu(C266InterPredictor *predictor, const C266Cu *cu)
 void c266_inter_predict_block(C266InterPredictor *predictor, const C266Slice *slice, C266Rect area,
                               const C266Motion *motion, int plane_count, const C266InterTarget *target)
 {
+    choose_kernels(predictor, &slice->frame->picture);
     begin_request(predictor, slice, plane_count);
     predictor->target = *target;
     predictor->target_x = area.x;

@@ -20,7 +20,7 @@ void c266_inter_predictor_free(C266InterPredictor *predictor);
 void c266_inter_predict_cu(C266InterPredictor *predictor, const C266Cu *cu);
 
 /* Predicts a block, given in luma samples, without DMVR or BDOF. Its sides are powers of two from 4 to 128.
- * plane_count is 1 for luma alone, or that of the picture. */
+ * plane_count is 1 for luma alone, or that of the picture. Luma is left out where target->data[0] is NULL. */
 void c266_inter_predict_block(C266InterPredictor *predictor, const C266Slice *slice, C266Rect area,
                               const C266Motion *motion, int plane_count, const C266InterTarget *target);
 
