@@ -32,16 +32,14 @@ static bool is_packed(Crisp266Format format)
     return format <= CRISP266_FORMAT_XBGR;
 }
 
-/* A packed picture is stored as one plane of four times the width. */
 static Crisp266Image view(const C266Picture *picture, Crisp266Format format, C266Rect area)
 {
     Crisp266Image image = {.format = format, .width = area.width, .height = area.height};
-    int x = is_packed(format) ? area.x * PACKED_BYTES : area.x;
 
     for (int i = 0; i < picture->plane_count; i++) {
         const C266Plane *plane = &picture->planes[i];
 
-        image.planes[i] = c266_picture_at(picture, i, x >> plane->shift_x, area.y >> plane->shift_y);
+        image.planes[i] = c266_picture_at(picture, i, area.x >> plane->shift_x, area.y >> plane->shift_y);
         image.strides[i] = plane->stride;
     }
     return image;
@@ -167,11 +165,44 @@ bool crisp266_picture_copy(const Crisp266Picture *picture, const Crisp266Image *
     return fits(picture, image);
 }
 
+/* Planes without padding, one after the other, in the memory of a picture that has room for them. */
+static Crisp266Image tight_view(const C266Picture *storage, Crisp266Format format, C266Rect area)
+{
+    Crisp266Image image = {.format = format, .width = area.width, .height = area.height};
+    int sample_bytes = is_packed(format) ? PACKED_BYTES : 1 << storage->sample_shift;
+    uint8_t *next = storage->planes[0].data;
+
+    for (int i = 0; i < storage->plane_count; i++) {
+        image.planes[i] = next;
+        image.strides[i] = ((area.width >> storage->planes[i].shift_x) * sample_bytes + 3) & ~3;
+        next += image.strides[i] * (area.height >> storage->planes[i].shift_y);
+    }
+    return image;
+}
+
+static void convert_area(const C266DecodedPicture *target, const C266DecodedPicture *source, C266Rect area)
+{
+    const C266Picture *storage = &target->frame.picture;
+    C266Rect window = source->output_area;
+    Crisp266Image to = target->public.image;
+    int sample_bytes = is_packed(to.format) ? PACKED_BYTES : 1 << storage->sample_shift;
+    int left = MAX(area.x, window.x), right = MIN(area.x + area.width, window.x + window.width);
+    int top = MAX(area.y, window.y), bottom = MIN(area.y + area.height, window.y + window.height);
+
+    if (left >= right || top >= bottom)
+        return;
+    for (int i = 0; i < storage->plane_count; i++)
+        to.planes[i] += ((top - window.y) >> storage->planes[i].shift_y) * to.strides[i] +
+                        ((left - window.x) >> storage->planes[i].shift_x) * sample_bytes;
+    copy_area(source, (C266Rect){left, top, right - left, bottom - top}, &to);
+}
+
 static void convert_changed_ctus(C266DecodedPicture *target, const C266DecodedPicture *source, int row)
 {
     const C266Picture *from = &source->frame.picture;
     const C266Stamp *wanted = c266_picture_stamp(from, 0, row);
     C266Stamp *held = c266_picture_stamp(&target->frame.picture, 0, row);
+    int size = 1 << from->format.log2_ctu_size;
 
     for (int column = 0; column < from->ctu_columns; column++) {
         int first = column;
@@ -179,14 +210,7 @@ static void convert_changed_ctus(C266DecodedPicture *target, const C266DecodedPi
         for (; column < from->ctu_columns && (held[column] != wanted[column] || held[column] == C266_STAMP_UNKNOWN);
              column++)
             held[column] = wanted[column];
-        if (column == first)
-            continue;
-
-        C266Rect area = c266_picture_ctu_area(from, first, row), last = c266_picture_ctu_area(from, column - 1, row);
-        area.width = last.x + last.width - area.x;
-
-        Crisp266Image to = view(&target->frame.picture, target->public.image.format, area);
-        copy_area(source, area, &to);
+        convert_area(target, source, (C266Rect){first * size, row * size, (column - first) * size, size});
     }
 }
 
@@ -199,7 +223,7 @@ C266DecodedPicture *c266_convert_picture(C266PicturePool *pool, const C266Decode
         c266_fail(error, CRISP266_ERROR_SETTINGS, "the picture cannot be converted to that format");
         return NULL;
     }
-    if (is_packed(format)) {
+    if (is_packed(format)) { /* stored as one plane of bytes */
         layout.width *= PACKED_BYTES;
         layout.chroma = C266_CHROMA_400;
     }
@@ -209,10 +233,11 @@ C266DecodedPicture *c266_convert_picture(C266PicturePool *pool, const C266Decode
         return NULL;
 
     C266Picture *samples = &target->frame.picture;
-    if (target->public.image.format != format)
+    if (target->public.image.format != format ||
+        memcmp(&target->output_area, &source->output_area, sizeof(C266Rect)) != 0)
         memset(samples->stamps, 0, (size_t)samples->ctu_columns * (size_t)samples->ctu_rows * sizeof(C266Stamp));
     target->public = source->public;
-    target->public.image = view(samples, format, source->output_area);
+    target->public.image = tight_view(samples, format, source->output_area);
     target->public.bit_depth = source->public.bit_depth > 8 ? 10 : 8;
     target->public.damage =
         source->public.damage ? memcpy(target->damage, source->damage, sizeof target->damage) : NULL;

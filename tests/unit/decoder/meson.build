@@ -1,0 +1,1 @@
+unit_tests += {'splitter': files('splitter.c'), 'decoder-limits': files('limits.c')}

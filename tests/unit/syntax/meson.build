@@ -1,0 +1,1 @@
+unit_tests += {'bits': files('bits.c'), 'slice-layout': files('layout.c')}

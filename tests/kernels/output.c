@@ -1,0 +1,39 @@
+#include "dsp/output/output.h"
+#include "twins.h"
+
+#define STRIDE 200
+#define HEIGHT 5
+
+static void test_pack(void)
+{
+    g_autoptr(GRand) rand = g_rand_new_with_seed(1);
+    uint8_t samples[3][HEIGHT * STRIDE];
+    const uint8_t *planes[3] = {samples[0], samples[1], samples[2]};
+    C266OutputDsp plain, vector;
+
+    if (!twins_available())
+        return;
+    c266_output_dsp_init(&plain, C266_CPU_PLAIN);
+    c266_output_dsp_init(&vector, c266_cpu_detect());
+    twins_fill_samples(rand, samples, sizeof samples, 8);
+    for (int width = 1; width <= STRIDE; width++) {
+        for (int filler_first = 0; filler_first < 2; filler_first++) {
+            uint8_t expected[HEIGHT * 4 * STRIDE] = {0}, actual[HEIGHT * 4 * STRIDE] = {0};
+
+            plain.pack(expected, 4 * STRIDE, planes, STRIDE, width, HEIGHT, filler_first);
+            vector.pack(actual, 4 * STRIDE, planes, STRIDE, width, HEIGHT, filler_first);
+            g_assert_cmpmem(actual, sizeof actual, expected, sizeof expected);
+        }
+    }
+
+    uint8_t pixels[HEIGHT * 4 * STRIDE];
+    TWINS_TIME("pack, plain", plain.pack(pixels, 4 * STRIDE, planes, STRIDE, STRIDE, HEIGHT, false));
+    TWINS_TIME("pack, vector", vector.pack(pixels, 4 * STRIDE, planes, STRIDE, STRIDE, HEIGHT, false));
+}
+
+int main(int argc, char **argv)
+{
+    g_test_init(&argc, &argv, NULL);
+    g_test_add_func("/output/pack", test_pack);
+    return g_test_run();
+}
