@@ -1,0 +1,1 @@
+executable('crisp266-encode', 'encode.c', include_directories: test_includes, dependencies: codec_internal_dep)

@@ -1,7 +1,7 @@
 /* Kernels that measure differences and turn them into coefficients.
  *
  * Sides are powers of two from 2 to 64, and up to 32 for transforms. A residual is width * height words without gaps
- * between rows. Kernels work in steps of 16 words, so every buffer of words needs room up to a multiple of that. */
+ * between rows. Kernels work in steps of 16 words, so every buffer of words needs room for 16 more. */
 #pragma once
 
 #include "base/cpu.h"
@@ -40,11 +40,11 @@ typedef struct {
     /* The sum of a[i] * b[i]. */
     int64_t (*dot)(const int16_t *a, const int16_t *b, int count);
 
-    /* Coefficients have the scale that the inverse transform takes. In kept rows, those not kept are zero. */
+    /* Coefficients have the scale that the inverse transform takes. Those that are not kept are undefined. */
     void (*forward_transform)(int16_t *coefficients, const int16_t *residual, const C266ForwardShape *shape,
                               const C266ForwardMatrices *matrices);
     /* Bit 8 * row + column is set for each 4x4 group with a magnitude above limit. Sides are 4 to 32. */
-    uint64_t (*groups_above)(const int16_t *values, int width, int height, int limit);
+    uint64_t (*groups_above)(const int16_t *values, int stride, int width, int height, int limit);
 
     C266ForwardMatrices matrices;
 } C266AnalysisDsp;

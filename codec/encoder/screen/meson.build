@@ -1,1 +1,14 @@
-codec_sources += files('anchors.c', 'matcher.c', 'scan.c', 'shift.c')
+codec_sources += files(
+  'anchors.c',
+  'colours.c',
+  'copy.c',
+  'layout.c',
+  'matcher.c',
+  'novel.c',
+  'palette.c',
+  'scan.c',
+  'search.c',
+  'shift.c',
+  'survey.c',
+  'tuning.c',
+)

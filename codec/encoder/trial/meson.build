@@ -1,0 +1,16 @@
+codec_sources += files(
+  'contest.c',
+  'inter.c',
+  'intra.c',
+  'intra_modes.c',
+  'photographic.c',
+  'quantise_coefficients.c',
+  'quantise_samples.c',
+  'residual.c',
+  'samples.c',
+  'signaller.c',
+  'trial.c',
+  'tu_coder.c',
+  'tuning.c',
+  'whole_motion.c',
+)

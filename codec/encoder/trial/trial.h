@@ -53,6 +53,7 @@ typedef struct C266Trial {
 
     int qp;
     C266Cost lambda;     /* of one bit */
+    int rough_lambda;    /* of one bit, in 1/256 of a step: for sums of magnitudes */
     C266Cost weights[3]; /* of a squared step in each plane; in lossless coding, more than any bits */
 
     C266TrialState state;

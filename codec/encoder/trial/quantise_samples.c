@@ -1,0 +1,187 @@
+/* One pass along the scan, as transform skip levels are coded, so that each is chosen with its true contexts. */
+#include "encoder/trial/level_bits.h"
+
+/* Under BDPCM a level also mends the samples after it, which its own gain does not show. */
+#define BDPCM_LAMBDA_SHIFT 1
+
+typedef struct {
+    C266Quantiser quantiser;
+    const int16_t *residual;
+    C266Direction bdpcm;
+    /* The sum of the levels so far along each row or column; always 0 without BDPCM. */
+    int16_t sums[32];
+    C266LevelWalk walk;
+} Pass;
+
+C266_INLINE C266Bits level_bits(const Pass *pass, const C266LevelCell *cell, unsigned level, bool negative)
+{
+    const C266Contexts *contexts = pass->quantiser.contexts;
+    unsigned near = c266_ts_template(cell);
+    C266Bits bits = c266_bin_bits(contexts, C266_CTX_TS_SIG_COEFF_FLAG + c266_ts_sig_coeff_flag_ctx(near), level != 0);
+
+    if (!level)
+        return bits;
+
+    unsigned sent = pass->bdpcm ? level : c266_ts_sent_level(level, c266_ts_predicted_level(cell));
+    bits += c266_bin_bits(contexts, C266_CTX_TS_COEFF_SIGN_FLAG + c266_ts_sign_flag_ctx(near, pass->bdpcm), negative) +
+            c266_bin_bits(contexts, C266_CTX_TS_ABS_LEVEL_GT1_FLAG + c266_ts_gt1_flag_ctx(near, pass->bdpcm), sent > 1);
+    if (sent == 1)
+        return bits;
+    bits += c266_bin_bits(contexts, C266_CTX_TS_PAR_LEVEL_FLAG, sent & 1);
+    for (unsigned step = 1; step <= 4 && sent >= 2 * step; step++)
+        bits += c266_bin_bits(contexts, C266_CTX_TS_ABS_LEVEL_GTX_FLAG + step - 1, sent >= 2 * step + 2);
+    return sent >= 10 ? bits + remainder_bits((sent - 10) >> 1, C266_TS_RICE_PARAM) : bits;
+}
+
+C266_INLINE int64_t net_gain(const Pass *pass, C266LevelOutcome outcome)
+{
+    return outcome.gain - pass->quantiser.lambda * outcome.bits;
+}
+
+/* The level for what is missing at a position; its outcome is added to the total. */
+C266_INLINE int choose_level(const Pass *pass, C266LevelCell *cell, int32_t missing, C266LevelOutcome *total)
+{
+    int32_t magnitude = abs(missing);
+    unsigned level = c266_rounded_level(&pass->quantiser, magnitude);
+    C266LevelOutcome best = {c266_level_gain(magnitude, level), level_bits(pass, cell, level, missing < 0)};
+
+    if (level && magnitude < (int32_t)level * C266_STEP + C266_STEP / 8) {
+        C266LevelOutcome lower = {c266_level_gain(magnitude, level - 1),
+                                  level_bits(pass, cell, level - 1, missing < 0)};
+
+        if (net_gain(pass, lower) > net_gain(pass, best)) {
+            best = lower;
+            level--;
+        }
+    }
+    *cell = c266_ts_level_cell(level, missing < 0);
+    total->gain += best.gain;
+    total->bits += best.bits;
+    return missing < 0 ? -(int)level : (int)level;
+}
+
+C266_INLINE int16_t *sum_at(Pass *pass, int x, int y)
+{
+    return &pass->sums[pass->bdpcm == C266_DIRECTION_VERTICAL ? x : y];
+}
+
+/* How much less error a sample has at a sum of levels than at 0. */
+C266_INLINE int64_t sum_gain(int32_t target, int sum)
+{
+    return (int64_t)sum * C266_STEP * (2 * (int64_t)target - (int64_t)sum * C266_STEP);
+}
+
+/* Under BDPCM a subblock without levels carries on those before it. True if that misses any sample by much. */
+static bool carry_on(Pass *pass, C266Subblock sub, int64_t *gain)
+{
+    int32_t limit = c266_in_steps(&pass->quantiser, pass->quantiser.group_limit + 1), worst = 0;
+
+    for (int y = sub.y; y < sub.y + (1 << pass->walk.layout.log2_sb_height); y++) {
+        for (int x = sub.x; x < sub.x + (1 << pass->walk.layout.log2_sb_width); x++) {
+            int32_t target = c266_in_steps(&pass->quantiser, pass->residual[y * pass->walk.stride + x]);
+
+            *gain += sum_gain(target, *sum_at(pass, x, y));
+            worst = MAX(worst, abs(target - *sum_at(pass, x, y) * C266_STEP));
+        }
+    }
+    return worst >= limit;
+}
+
+/* True if any level is not 0. */
+static bool choose_levels(Pass *pass, C266Subblock sub, C266LevelOutcome *total)
+{
+    int any = 0, stride = pass->walk.stride;
+
+    for (int i = 0; i <= pass->walk.last_index; i++) {
+        C266ScanStep step = pass->walk.scan[i];
+        int32_t target = c266_in_steps(&pass->quantiser, pass->residual[(sub.y + step.y) * stride + sub.x + step.x]);
+        int16_t *sum = sum_at(pass, sub.x + step.x, sub.y + step.y);
+        int level = choose_level(pass, sub.cells + step.cell, target - *sum * C266_STEP, total);
+
+        if (pass->bdpcm) {
+            total->gain += sum_gain(target, *sum);
+            *sum = (int16_t)(*sum + level);
+        }
+        sub.levels[step.y * stride + step.x] = (int16_t)level;
+        any |= level;
+    }
+    return any;
+}
+
+static void drop_levels(Pass *pass, C266Subblock sub)
+{
+    for (int i = 0; i <= pass->walk.last_index; i++) {
+        C266ScanStep step = pass->walk.scan[i];
+        int16_t *level = &sub.levels[step.y * pass->walk.stride + step.x];
+        int16_t *sum = sum_at(pass, sub.x + step.x, sub.y + step.y);
+
+        *sum = (int16_t)(pass->bdpcm ? *sum - *level : 0);
+        *level = 0;
+        sub.cells[step.cell] = 0;
+    }
+}
+
+/* True if it is coded. */
+static bool choose_subblock(Pass *pass, C266ScanStep place, unsigned flag, bool promising, C266LevelOutcome *total)
+{
+    C266Subblock sub = c266_walk_subblock(&pass->walk, place);
+    C266LevelOutcome empty = *total;
+
+    empty.bits += c266_bin_bits(pass->quantiser.contexts, flag, 0);
+    if (pass->bdpcm ? carry_on(pass, sub, &empty.gain) : promising) {
+        total->bits += c266_bin_bits(pass->quantiser.contexts, flag, 1);
+        if (choose_levels(pass, sub, total) && net_gain(pass, *total) > net_gain(pass, empty))
+            return true;
+        drop_levels(pass, sub);
+    }
+    *total = empty;
+    return false;
+}
+
+C266LevelOutcome c266_quantise_samples(const C266Quantiser *quantiser, C266TransformBlock *block,
+                                       const int16_t *residual, C266Direction bdpcm)
+{
+    C266LevelOutcome total = {0};
+    uint64_t coded = 0;
+    Pass pass;
+
+    c266_walk_begin(&pass.walk, block, false);
+
+    C266LevelLayout layout = pass.walk.layout;
+    uint64_t promising =
+        subblocks_above(quantiser->dsp, layout, residual, block->width, block->height, quantiser->group_limit);
+
+    if (promising) {
+        pass.quantiser = *quantiser;
+        pass.quantiser.lambda >>= bdpcm ? BDPCM_LAMBDA_SHIFT : 0;
+        pass.residual = residual;
+        pass.bdpcm = bdpcm;
+        memset(pass.sums, 0, sizeof pass.sums);
+        c266_walk_clear_cells(&pass.walk, block->width, block->height);
+        memset(block->levels, 0, sizeof *block->levels * block->width * block->height);
+    }
+    for (int i = 0; promising && i < 1 << (layout.log2_columns + layout.log2_rows); i++) {
+        C266ScanStep place = pass.walk.subblocks[i];
+        unsigned flag = C266_CTX_TS_SB_CODED_FLAG + c266_ts_sb_coded_flag_ctx(coded, place.x, place.y);
+        uint64_t bit = c266_subblock_bit(place.x, place.y);
+
+        coded |= choose_subblock(&pass, place, flag, promising & bit, &total) ? bit : 0;
+    }
+    set_extent(block, layout, coded);
+    return total;
+}
+
+void c266_keep_samples(const C266AnalysisDsp *dsp, C266TransformBlock *block, const int16_t *residual,
+                       C266Direction bdpcm)
+{
+    C266LevelLayout layout = c266_level_layout(c266_log2(block->width), c266_log2(block->height));
+    int width = block->width, count = width * block->height, back = bdpcm == C266_DIRECTION_VERTICAL ? width : 1;
+    int16_t *restrict levels = block->levels;
+
+    memcpy(levels, residual, sizeof *levels * (size_t)count);
+    for (int i = back; bdpcm && i < count; i++)
+        levels[i] = (int16_t)(residual[i] - residual[i - back]);
+    for (int i = 0; bdpcm == C266_DIRECTION_HORIZONTAL && i < count; i += width)
+        levels[i] = residual[i];
+    set_extent(block, layout, subblocks_above(dsp, layout, levels, width, block->height, 0));
+}

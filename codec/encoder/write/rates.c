@@ -1,0 +1,58 @@
+#include "encoder/write/counter.h"
+
+#include "encoder/write/unit_syntax.h"
+
+C266Bits c266_split_bits(const C266Contexts *contexts, const C266Ctu *ctu, const C266Node *node, C266Split split)
+{
+    Sink sink = {contexts, 0};
+
+    put_split(&sink, node, c266_node_neighbours(ctu, node), c266_allowed_splits(ctu->slice, node), split);
+    return sink.bits;
+}
+
+static C266Bits count_unit(const C266Contexts *contexts, UnitContext *context, const C266Node *node, const C266Cu *cu)
+{
+    Sink sink = {contexts, 0};
+
+    put_unit(&sink, context, node, c266_node_neighbours(cu->ctu, node), cu);
+    return sink.bits;
+}
+
+C266Bits c266_unit_bits(const C266Contexts *contexts, const C266Node *node, const C266Cu *cu, int predictor_size)
+{
+    UnitContext context = {.slice = cu->ctu->slice, .palette_predictor_size = predictor_size};
+
+    return count_unit(contexts, &context, node, cu);
+}
+
+C266Bits c266_unit_header_bits(const C266Contexts *contexts, const C266Node *node, const C266Cu *cu)
+{
+    UnitContext context = {.slice = cu->ctu->slice, .without_levels = true};
+
+    return count_unit(contexts, &context, node, cu);
+}
+
+C266Bits c266_luma_mode_bits(const C266Contexts *contexts, const C266MpmList *list, int mode)
+{
+    Sink sink = {contexts, 0};
+
+    put_luma_mode(&sink, list, mode, false);
+    return sink.bits;
+}
+
+C266Bits c266_mvd_bits(const C266Contexts *contexts, C266Mv mvd)
+{
+    Sink sink = {contexts, 0};
+
+    put_mvd(&sink, mvd);
+    return sink.bits;
+}
+
+C266Bits c266_levels_bits(const C266Contexts *contexts, const C266Slice *slice, const C266TransformBlock *block,
+                          bool chroma, bool bdpcm)
+{
+    Sink sink = {contexts, 0};
+
+    put_levels(&sink, slice, block, chroma, bdpcm);
+    return sink.bits;
+}

@@ -1,0 +1,86 @@
+/* coding_unit() and transform_unit(). */
+#pragma once
+
+#include "coding/blocks/transform_units.h"
+#include "encoder/write/level_syntax.h"
+#include "encoder/write/palette_syntax.h"
+#include "encoder/write/prediction_syntax.h"
+
+typedef struct {
+    const C266Slice *slice;
+    int palette_predictor_size;
+    int qp_delta;
+    bool qp_delta_due; /* the CTU has not coded it yet */
+    bool without_levels;
+} UnitContext;
+
+#define QP_DELTA_PREFIX 5
+
+static void put_qp_delta(Sink *sink, UnitContext *context)
+{
+    int magnitude = abs(context->qp_delta);
+
+    for (int i = 0; i <= magnitude && i < QP_DELTA_PREFIX; i++)
+        put_bin(sink, C266_CTX_CU_QP_DELTA_ABS + (i > 0), i < magnitude);
+    if (magnitude >= QP_DELTA_PREFIX)
+        put_exp_golomb(sink, (uint32_t)(magnitude - QP_DELTA_PREFIX), 0);
+    put_bypass(sink, context->qp_delta < 0, magnitude != 0);
+    context->qp_delta_due = false;
+}
+
+static void put_transform_blocks(Sink *sink, const C266Slice *slice, const C266Cu *cu, const C266Tu *tu)
+{
+    for (int component = 0; component < (tu->joint_mode == 2 ? 2 : 3); component++) {
+        const C266TransformBlock *block = &tu->blocks[component];
+        bool chroma = component > 0;
+
+        if (!block->coded)
+            continue;
+        if (c266_transform_skip_flag_present(slice->sps, cu, block, chroma))
+            put_bin(sink, C266_CTX_TRANSFORM_SKIP_FLAG + chroma, block->transform_skip);
+        put_levels(sink, slice, block, chroma, cu->intra.bdpcm[chroma]);
+    }
+}
+
+static void put_transform_unit(Sink *sink, UnitContext *context, const C266Cu *cu, int index)
+{
+    const C266Sps *sps = context->slice->sps;
+    const C266Tu *tu = &cu->tus[index];
+    bool cb = tu->blocks[1].coded, cr = tu->blocks[2].coded;
+
+    if (tu->blocks[1].width) {
+        put_bin(sink, C266_CTX_TU_CB_CODED_FLAG + c266_tu_cb_coded_flag_ctx(cu), cb);
+        put_bin(sink, C266_CTX_TU_CR_CODED_FLAG + c266_tu_cr_coded_flag_ctx(cu, cb), cr);
+    }
+    if (tu->blocks[0].width && c266_tu_y_coded_flag_present(sps, cu, index))
+        put_bin(sink, C266_CTX_TU_Y_CODED_FLAG + c266_tu_y_coded_flag_ctx(cu, index), tu->blocks[0].coded);
+    if (context->qp_delta_due && c266_tu_takes_qp_delta(cu, tu))
+        put_qp_delta(sink, context);
+    if (c266_joint_cbcr_flag_present(sps, cu, tu))
+        put_bin(sink, C266_CTX_TU_JOINT_CBCR_RESIDUAL_FLAG + 2 * cb + cr - 1, tu->joint_mode != 0);
+    if (!context->without_levels)
+        put_transform_blocks(sink, context->slice, cu, tu);
+}
+
+static void put_palette_unit(Sink *sink, UnitContext *context, const C266Cu *cu)
+{
+    put_palette_table(sink, context->slice->sps, cu, context->palette_predictor_size);
+    if (context->qp_delta_due && cu->palette->has_escapes)
+        put_qp_delta(sink, context);
+    put_palette_map(sink, context->slice->sps, cu);
+}
+
+C266_INLINE void put_unit(Sink *sink, UnitContext *context, const C266Node *node, C266Neighbours near, const C266Cu *cu)
+{
+    put_prediction_mode(sink, cu, near, c266_allowed_modes(context->slice, node));
+    if (cu->pred_mode == C266_MODE_PALETTE) {
+        put_palette_unit(sink, context, cu);
+        return;
+    }
+    if (cu->pred_mode == C266_MODE_INTRA)
+        put_intra_modes(sink, context->slice->sps, cu);
+    else
+        put_motion(sink, context->slice, cu);
+    for (int i = 0; i < cu->tu_count; i++)
+        put_transform_unit(sink, context, cu, i);
+}
