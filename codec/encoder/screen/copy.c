@@ -11,6 +11,8 @@ static bool own_shift_usable(const C266Signaller *signaller, C266Shift shift)
     if (!(trial->plan->tools & C266_USE_IBC) || left < ctu_x - C266_OWN_REACH || top < ctu_y ||
         bottom >= ctu_y + C266_ENCODER_CTU || right >= ctu_x + C266_ENCODER_CTU)
         return false;
+    if (right >= node->x && bottom >= node->y)
+        return false;
     /* All that lies up and left of a coded sample is coded too. */
     return right < ctu_x || c266_cu_neighbour(&signaller->blank, false, right, bottom);
 }
