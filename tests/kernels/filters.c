@@ -103,7 +103,7 @@ static void assert_stages_equal(const C266FilterBlock blocks[2])
         g_assert_cmpmem(blocks[0].stage + y * C266_STAGE_STRIDE, size, blocks[1].stage + y * C266_STAGE_STRIDE, size);
 }
 
-static void check_map_luma(Bench *bench)
+static void check_unmap_luma(Bench *bench)
 {
     int size = 1 << bench->bit_depth, bin = size / 16, first = pick(bench, 0, 3), count = pick(bench, 1, 16 - first);
     int width = pick_size(bench, 8), height = pick_size(bench, 8), start = 0;
@@ -122,8 +122,8 @@ static void check_map_luma(Bench *bench)
     }
     twins_fill_samples(bench->rand, origin(bench, 0, 0), 8 * SIDE, bench->bit_depth);
     bench->memory[1] = bench->memory[0];
-    RUN_TWINS(bench,
-              bench->dsp[twin].map_luma(origin(bench, twin, 0), stride(bench), width, height, &map, bench->bit_depth));
+    RUN_TWINS(bench, bench->dsp[twin].unmap_luma(origin(bench, twin, 0), stride(bench), width, height, &map,
+                                                 bench->bit_depth));
 }
 
 static C266EdgeSegment pick_segment(Bench *bench, int length_p, int length_q)
@@ -305,7 +305,7 @@ static const struct Case {
     const char *name;
     Check check;
 } cases[] = {
-    {"/filters/map-luma", check_map_luma},
+    {"/filters/unmap-luma", check_unmap_luma},
     {"/filters/deblock-luma", check_deblock_luma},
     {"/filters/deblock-chroma", check_deblock_chroma},
     {"/filters/stage", check_stage},

@@ -178,10 +178,24 @@ C266_INLINE void enter_luma(const Finder *finder, bool horizontal, Run run, uint
     }
 }
 
-/* By half a sample or more. */
-static inline bool vectors_differ(C266Mv a, C266Mv b)
+typedef uint32_t VectorPair __attribute__((vector_size(16)));
+
+static inline VectorPair vectors_of(const C266Motion *motion)
 {
-    return ((uint32_t)(a.x - b.x + 7) > 14) | ((uint32_t)(a.y - b.y + 7) > 14);
+    VectorPair pair;
+
+    memcpy(&pair, motion->mv, sizeof pair);
+    return pair;
+}
+
+/* By half a sample or more, in any component. */
+static inline bool vectors_differ(VectorPair a, VectorPair b)
+{
+    VectorPair far = (VectorPair)(a - b + 7 > 14);
+    uint64_t halves[2];
+
+    memcpy(halves, &far, sizeof halves);
+    return halves[0] | halves[1];
 }
 
 static inline const C266Frame *reference(const C266Slice *slice, const C266Motion *motion, int list)
@@ -190,16 +204,35 @@ static inline const C266Frame *reference(const C266Slice *slice, const C266Motio
 }
 
 /* The sides match if they use the same pictures with close vectors, in either order of the lists. */
-static inline bool motion_differs(const C266Slice *slice_p, const C266Motion *p, const C266Slice *slice_q,
-                                  const C266Motion *q)
+C266_INLINE bool motion_differs(const C266Slice *slice_p, const C266Motion *p, const C266Slice *slice_q,
+                                const C266Motion *q)
 {
+    VectorPair vectors_p = vectors_of(p), vectors_q = vectors_of(q);
+    bool straight = vectors_differ(vectors_p, vectors_q);
+
+    if (!straight && slice_p == slice_q && memcmp(p->ref_idx, q->ref_idx, sizeof p->ref_idx) == 0)
+        return false;
+
     const C266Frame *p0 = reference(slice_p, p, 0), *p1 = reference(slice_p, p, 1);
     const C266Frame *q0 = reference(slice_q, q, 0), *q1 = reference(slice_q, q, 1);
-    bool straight = (p0 != q0) | (p1 != q1) | vectors_differ(p->mv[0], q->mv[0]) | vectors_differ(p->mv[1], q->mv[1]);
-
+    straight |= (p0 != q0) | (p1 != q1);
     if (p0 != q1 || p1 != q0)
         return straight;
-    return straight & (vectors_differ(p->mv[0], q->mv[1]) | vectors_differ(p->mv[1], q->mv[0]));
+    return straight & vectors_differ(vectors_p, (VectorPair){vectors_q[2], vectors_q[3], vectors_q[0], vectors_q[1]});
+}
+
+/* Whether an affine unit's vectors change so slowly, by at most 6 from cell to cell, that rounding makes no edge. */
+static inline bool is_smooth_affine(const C266Cu *cu, bool horizontal)
+{
+    int corner = horizontal && cu->inter.affine_points == 3 ? 2 : 1, change = 0;
+
+    for (int list = 0; list < 2; list++) {
+        const C266Mv *points = cu->inter.cpmv[list];
+
+        if (cu->inter.motion.ref_idx[list] >= 0)
+            change = MAX(change, MAX(abs(points[corner].x - points[0].x), abs(points[corner].y - points[0].y)));
+    }
+    return 4 * change <= 6 * (corner == 2 ? cu->height : cu->width);
 }
 
 /* The cells of a run, between two units of one prediction mode, where the motion changes. */
@@ -209,7 +242,7 @@ C266_INLINE uint32_t cells_with_motion_edge(const Finder *finder, bool horizonta
     const C266Slice *slice_p = p->ctu->slice, *slice_q = q->ctu->slice;
 
     if (q->pred_mode == C266_MODE_IBC)
-        return vectors_differ(p->inter.motion.mv[0], q->inter.motion.mv[0]) ? cell_mask(finder, run) : 0;
+        return vectors_differ(vectors_of(&p->inter.motion), vectors_of(&q->inter.motion)) ? cell_mask(finder, run) : 0;
     if (!p->inter.has_subblock_motion && !q->inter.has_subblock_motion)
         return motion_differs(slice_p, &p->inter.motion, slice_q, &q->inter.motion) ? cell_mask(finder, run) : 0;
 
@@ -220,9 +253,13 @@ C266_INLINE uint32_t cells_with_motion_edge(const Finder *finder, bool horizonta
     int step_p = p->inter.has_subblock_motion ? step : 0, step_q = q->inter.has_subblock_motion ? step : 0;
     int first = (run.start & finder->ctu_mask) >> 2, count = (run.end - run.start) >> 2;
     uint32_t cells = 0;
+    /* Within a unit with temporal subblocks, the motion changes only at every other cell. */
+    int together = p == q && !q->inter.affine_points && run.end - run.start == size_across(q, !horizontal) ? 2 : 1;
 
-    for (int i = 0; i < count; i++)
-        cells |= (uint32_t)motion_differs(slice_p, motion_p + i * step_p, slice_q, motion_q + i * step_q) << i;
+    for (int i = 0; i < count; i += together) {
+        if (motion_differs(slice_p, motion_p + i * step_p, slice_q, motion_q + i * step_q))
+            cells |= (2u * together - 1) << i;
+    }
     return cells << first;
 }
 
@@ -311,7 +348,7 @@ C266_INLINE void find_luma_edges(const Finder *finder, bool horizontal, const C2
         transform_edges |= (uint64_t)1 << (offset >> 2);
         offset += c266_clip(q.size, 4, max_step);
     }
-    if (subblocks)
+    if (subblocks && !(cu->inter.affine_points && is_smooth_affine(cu, horizontal)))
         find_subblock_edges(finder, horizontal, cu, transform_edges);
 }
 

@@ -16,10 +16,12 @@ struct C266LoopFilters {
     C266Frame *frame;
     const C266BlockMap *map;
 
+    int next_step; /* in the row at hand */
+
     /* The last line of a CTU row that the next one still predicts from is held here in the CTUs that change:
-     * unfiltered while the row is being filtered, and filtered afterwards. */
-    int held_row;
-    bool held[C266_MAX_CTUS_A_SIDE];
+     * unfiltered while the CTU is being deblocked, and filtered afterwards. */
+    int row_to_hold;
+    int16_t held_rows[C266_MAX_CTUS_A_SIDE]; /* by column */
     uint8_t *held_lines[3];
 
     uint8_t *line_memory;
@@ -35,7 +37,7 @@ static LastLine last_line(const C266LoopFilters *filters, int column, int plane)
 {
     const C266Picture *picture = &filters->frame->picture;
     const C266Plane *layout = &picture->planes[plane];
-    C266Rect area = c266_picture_ctu_area(picture, column, filters->held_row);
+    C266Rect area = c266_picture_ctu_area(picture, column, filters->held_rows[column]);
     int x = area.x >> layout->shift_x;
 
     return (LastLine){
@@ -49,9 +51,9 @@ static void hold_line(void *data, int column, int row)
 {
     C266LoopFilters *filters = data;
 
-    if (row != filters->held_row || filters->held[column])
+    if (row != filters->row_to_hold || filters->held_rows[column] == row)
         return;
-    filters->held[column] = true;
+    filters->held_rows[column] = row;
     for (int plane = 0; plane < filters->frame->picture.plane_count; plane++) {
         LastLine line = last_line(filters, column, plane);
 
@@ -59,17 +61,15 @@ static void hold_line(void *data, int column, int row)
     }
 }
 
-static void swap_held_lines(C266LoopFilters *filters)
+static void swap_held_line(C266LoopFilters *filters, int column)
 {
-    for (int column = 0; filters->held_row != NO_ROW && column < filters->map->ctu_columns; column++) {
-        for (int plane = 0; filters->held[column] && plane < filters->frame->picture.plane_count; plane++) {
-            LastLine line = last_line(filters, column, plane);
-            uint16_t samples[128];
+    for (int plane = 0; filters->held_rows[column] != NO_ROW && plane < filters->frame->picture.plane_count; plane++) {
+        LastLine line = last_line(filters, column, plane);
+        uint16_t samples[128];
 
-            memcpy(samples, line.in_picture, line.size);
-            memcpy(line.in_picture, line.held, line.size);
-            memcpy(line.held, samples, line.size);
-        }
+        memcpy(samples, line.in_picture, line.size);
+        memcpy(line.in_picture, line.held, line.size);
+        memcpy(line.held, samples, line.size);
     }
 }
 
@@ -123,7 +123,9 @@ void c266_loop_filters_start(C266LoopFilters *filters, C266Frame *frame, const C
 {
     filters->frame = filters->adaptive.frame = frame;
     filters->map = filters->adaptive.map = map;
-    filters->held_row = NO_ROW;
+    filters->next_step = 0;
+    for (int column = 0; column < map->ctu_columns; column++)
+        filters->held_rows[column] = NO_ROW;
     reserve_lines(filters, &frame->picture);
     c266_filters_dsp_init(&filters->dsp, frame->picture.format.bit_depth, filters->cpu);
     c266_alf_start_picture(&filters->adaptive.alf);
@@ -145,42 +147,56 @@ static void unmap_luma(C266LoopFilters *filters, const C266Ctu *ctu)
     }
     hold_line(filters, ctu->column, ctu->row);
     *c266_picture_stamp(picture, ctu->column, ctu->row) = filters->frame->stamp;
-    filters->dsp.map_luma(c266_picture_at(picture, 0, area.x, area.y), picture->planes[0].stride, area.width,
-                          area.height, &map, picture->format.bit_depth);
+    filters->dsp.unmap_luma(c266_picture_at(picture, 0, area.x, area.y), picture->planes[0].stride, area.width,
+                            area.height, &map, picture->format.bit_depth);
 }
 
 /* Each filter follows the one before it by a column, so that the samples stay in the cache. */
-static void filter_row(C266LoopFilters *filters, int row)
+static void run_steps(C266LoopFilters *filters, int row, int end, bool next_row_done)
 {
     const C266Ctu *ctus = c266_ctu_at(filters->map, 0, row);
     int columns = filters->map->ctu_columns;
 
-    for (int column = 0; column <= columns + 2; column++) {
+    filters->row_to_hold = next_row_done || row + 1 == filters->map->ctu_rows ? NO_ROW : row;
+    for (; filters->next_step < end; filters->next_step++) {
+        int column = filters->next_step;
+
         if (column < columns) {
+            swap_held_line(filters, column);
+            filters->held_rows[column] = NO_ROW;
             if (ctus[column].slice && ctus[column].slice->lmcs)
                 unmap_luma(filters, &ctus[column]);
             c266_deblock_vertical_edges(filters->deblocker, &ctus[column]);
         }
-        if (column >= 1 && column <= columns)
+        if (column >= 1 && column <= columns) {
             c266_deblock_horizontal_edges(filters->deblocker, &ctus[column - 1], true);
+            swap_held_line(filters, column - 1);
+        }
         if (column >= 2)
             c266_adaptive_filters_step(&filters->adaptive, row, column - 2);
     }
+}
+
+void c266_loop_filters_follow(C266LoopFilters *filters, const C266Ctu *ctu)
+{
+    if (!ctu->slice)
+        return;
+
+    /* The next CTU is predicted from this one, or from as many as block copy's buffer of 256x128 samples holds. */
+    const C266Sps *sps = ctu->slice->sps;
+    int needed = sps->sps_ibc_enabled_flag ? (256 * 128 >> 2 * sps->log2_ctu_size) - 1 : 1;
+
+    run_steps(filters, ctu->row, ctu->column + 1 - needed, false);
 }
 
 int c266_loop_filters_run_row(C266LoopFilters *filters, int row, bool next_row_done)
 {
     const C266BlockMap *map = filters->map;
     int end = (row + 1) << map->log2_ctu_size;
-    bool is_last = end >= map->height;
 
-    swap_held_lines(filters);
-    filters->held_row = is_last || next_row_done ? NO_ROW : row;
-    memset(filters->held, 0, (size_t)map->ctu_columns * sizeof *filters->held);
-    filter_row(filters, row);
-    swap_held_lines(filters);
-
+    run_steps(filters, row, map->ctu_columns + 3, next_row_done);
+    filters->next_step = 0;
     for (int column = 0; end == map->height && column <= map->ctu_columns; column++)
         c266_adaptive_filters_step(&filters->adaptive, row + 1, column);
-    return is_last ? map->height : end - C266_TAIL_ROWS;
+    return end >= map->height ? map->height : end - C266_TAIL_ROWS;
 }

@@ -24,3 +24,7 @@ void c266_loop_filters_start(C266LoopFilters *filters, C266Frame *frame, const C
  *
  * Returns how many luma rows are final, with their chroma and stamps: all but the last four, or the whole picture. */
 int c266_loop_filters_run_row(C266LoopFilters *filters, int row, bool next_row_done);
+
+/* An optional head start for a row that is reconstructed from left to right and will be run without next_row_done:
+ * call it after each CTU. It filters the CTUs that prediction is done with, while they are still in the cache. */
+void c266_loop_filters_follow(C266LoopFilters *filters, const C266Ctu *ctu);

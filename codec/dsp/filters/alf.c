@@ -39,7 +39,7 @@ static int choose_filter(Gradients sums, bool short_window, int bit_depth)
     return class * C266_ALF_TRANSPOSES + (sums.vertical <= sums.horizontal) + 2 * (sums.falling <= sums.rising);
 }
 
-static void classify(const C266FilterBlock *block, uint8_t (*classes)[32])
+static void alf_classify(const C266FilterBlock *block, uint8_t (*classes)[32])
 {
     for (int y = 0; y < block->height; y += 4) {
         bool short_window = alf_reach(block, y) == 0 || alf_reach(block, y + 3) == 0;
@@ -75,8 +75,8 @@ C266_INLINE void filter_four(const C266FilterBlock *block, int x, int y, const C
         to[i] = c266_clip_sample(from[i] + ((sums[i] + (1 << (shift - 1))) >> shift), C266_DEPTH(block->bit_depth));
 }
 
-static void filter_luma(const C266FilterBlock *block, const uint8_t (*classes)[32], const C266AlfFilter *filters,
-                        bool linear)
+static void alf_luma(const C266FilterBlock *block, const uint8_t (*classes)[32], const C266AlfFilter *filters,
+                     bool linear)
 {
     (void)linear;
     for (int y = 0; y < block->height; y++) {
@@ -85,7 +85,7 @@ static void filter_luma(const C266FilterBlock *block, const uint8_t (*classes)[3
     }
 }
 
-static void filter_chroma(const C266FilterBlock *block, const C266AlfFilter *filter, bool linear)
+static void alf_chroma(const C266FilterBlock *block, const C266AlfFilter *filter, bool linear)
 {
     (void)linear;
     for (int y = 0; y < block->height; y++) {
@@ -94,8 +94,8 @@ static void filter_chroma(const C266FilterBlock *block, const C266AlfFilter *fil
     }
 }
 
-static void filter_cross(const C266FilterBlock *block, const int16_t coefficients[7], int shift_x, int shift_y,
-                         int boundary_row)
+static void alf_cross(const C266FilterBlock *block, const int16_t coefficients[7], int shift_x, int shift_y,
+                      int boundary_row)
 {
     int bit_depth = C266_DEPTH(block->bit_depth), half = 1 << (bit_depth - 1);
 
@@ -117,8 +117,8 @@ static void filter_cross(const C266FilterBlock *block, const int16_t coefficient
 
 void C266_TEMPLATE(c266_alf_init_plain)(C266FiltersDsp *dsp)
 {
-    dsp->alf_classify = classify;
-    dsp->alf_luma = filter_luma;
-    dsp->alf_chroma = filter_chroma;
-    dsp->alf_cross = filter_cross;
+    dsp->alf_classify = alf_classify;
+    dsp->alf_luma = alf_luma;
+    dsp->alf_chroma = alf_chroma;
+    dsp->alf_cross = alf_cross;
 }

@@ -66,8 +66,9 @@ typedef struct {
 } C266LumaMap;
 
 typedef struct {
-    /* The width is a multiple of 8. */
-    void (*map_luma)(uint8_t *samples, ptrdiff_t stride, int width, int height, const C266LumaMap *map, int bit_depth);
+    /* Both sizes are multiples of 8. */
+    void (*unmap_luma)(uint8_t *samples, ptrdiff_t stride, int width, int height, const C266LumaMap *map,
+                       int bit_depth);
 
     /* For vertical and for horizontal edges. */
     void (*deblock_luma[2])(C266EdgeGrid *grid, const C266EdgePlanes *planes);

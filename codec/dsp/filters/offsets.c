@@ -2,7 +2,8 @@
 #include "dsp/filters/parts.h"
 #include "dsp/template.h"
 
-static void map_luma(uint8_t *samples, ptrdiff_t stride, int width, int height, const C266LumaMap *map, int bit_depth)
+void C266_TEMPLATE(c266_unmap_luma_plain)(uint8_t *samples, ptrdiff_t stride, int width, int height,
+                                          const C266LumaMap *map, int bit_depth)
 {
     const uint16_t *table = map->table;
 
@@ -81,7 +82,7 @@ static void sao_edges(const C266FilterBlock *block, const int16_t offsets[4], in
 
 void C266_TEMPLATE(c266_offsets_init_plain)(C266FiltersDsp *dsp)
 {
-    dsp->map_luma = map_luma;
+    dsp->unmap_luma = C266_TEMPLATE(c266_unmap_luma_plain);
     dsp->stage = stage;
     dsp->unstage = unstage;
     dsp->sao_bands = sao_bands;

@@ -14,6 +14,11 @@ C266_FILTERS_PART(c266_deblock_init_avx2);
 C266_FILTERS_PART(c266_offsets_init_avx2);
 C266_FILTERS_PART(c266_alf_init_avx2);
 
+void c266_unmap_luma_plain_8(uint8_t *samples, ptrdiff_t stride, int width, int height, const C266LumaMap *map,
+                             int bit_depth);
+void c266_unmap_luma_plain_16(uint8_t *samples, ptrdiff_t stride, int width, int height, const C266LumaMap *map,
+                              int bit_depth);
+
 /* The horizontal step to the neighbour that an SAO edge class compares below, or to the right for class 0. */
 static inline int sao_step(int edge_class)
 {

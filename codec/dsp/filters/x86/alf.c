@@ -108,7 +108,7 @@ C266_INLINE __m256i choose_filters(__m256i straight, __m256i slanted, bool short
     return add(add(index, _mm256_cmpgt_epi32(vertical, horizontal)), add(is_falling, is_falling));
 }
 
-static void classify(const C266FilterBlock *block, uint8_t (*classes)[32])
+static void alf_classify(const C266FilterBlock *block, uint8_t (*classes)[32])
 {
     alignas(32) QuadRow quads[33];
     int bit_depth = C266_DEPTH(block->bit_depth), columns = block->width / 4;
@@ -262,8 +262,8 @@ C266_INLINE void filter_luma_rows(C266FilterBlock block, const uint8_t (*classes
     }
 }
 
-static void filter_luma(const C266FilterBlock *block, const uint8_t (*classes)[32], const C266AlfFilter *filters,
-                        bool linear)
+static void alf_luma(const C266FilterBlock *block, const uint8_t (*classes)[32], const C266AlfFilter *filters,
+                     bool linear)
 {
     if (linear)
         filter_luma_rows(*block, classes, filters, true);
@@ -288,7 +288,7 @@ C266_INLINE void filter_chroma_rows(C266FilterBlock block, const C266AlfFilter *
     }
 }
 
-static void filter_chroma(const C266FilterBlock *block, const C266AlfFilter *filter, bool linear)
+static void alf_chroma(const C266FilterBlock *block, const C266AlfFilter *filter, bool linear)
 {
     if (linear)
         filter_chroma_rows(*block, filter, true);
@@ -316,7 +316,7 @@ C266_INLINE __m256i cross_8(const uint16_t *luma, const __m256i pairs[4], int ne
     return _mm256_srai_epi32(_mm256_add_epi32(upper, lower), 6);
 }
 
-static void filter_cross(const C266FilterBlock *source, const int16_t c[7], int shift_x, int shift_y, int boundary_row)
+static void alf_cross(const C266FilterBlock *source, const int16_t c[7], int shift_x, int shift_y, int boundary_row)
 {
     const C266FilterBlock block = *source;
     int bit_depth = C266_DEPTH(block.bit_depth), centre = -(c[0] + c[1] + c[2] + c[3] + c[4] + c[5] + c[6]);
@@ -343,8 +343,8 @@ static void filter_cross(const C266FilterBlock *source, const int16_t c[7], int 
 
 void C266_TEMPLATE(c266_alf_init_avx2)(C266FiltersDsp *dsp)
 {
-    dsp->alf_classify = classify;
-    dsp->alf_luma = filter_luma;
-    dsp->alf_chroma = filter_chroma;
-    dsp->alf_cross = filter_cross;
+    dsp->alf_classify = alf_classify;
+    dsp->alf_luma = alf_luma;
+    dsp->alf_chroma = alf_chroma;
+    dsp->alf_cross = alf_cross;
 }
