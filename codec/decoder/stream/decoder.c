@@ -417,13 +417,23 @@ bool crisp266_decoder_needs_keyframe(const Crisp266Decoder *decoder)
     return decoder->sequence.needs_keyframe;
 }
 
+static bool unfinished_unit_may_be_slice(const Crisp266Decoder *decoder)
+{
+    const C266Buffer *unit = &decoder->splitter.unit;
+    C266NalHeader nal;
+
+    if (unit->size == 0 || decoder->splitter.delivered || decoder->early.handled)
+        return false;
+    return !c266_nal_parse_header(&nal, unit->bytes, unit->size, NULL) || c266_nal_is_slice(nal.nal_unit_type);
+}
+
 bool crisp266_decoder_holds_tag(const Crisp266Decoder *decoder, uint64_t tag)
 {
     const C266Splitter *splitter = &decoder->splitter;
     const C266Task *task = decoder->sequence.open;
 
     return (splitter->input_size > 0 && splitter->input_tag == tag) ||
-           (splitter->unit.size > 0 && !splitter->delivered && !decoder->early.handled && splitter->unit_tag == tag) ||
+           (splitter->unit_tag == tag && unfinished_unit_may_be_slice(decoder)) ||
            (task && task->picture->public.tag == tag) || c266_dpb_holds_tag(&decoder->sequence.dpb, tag);
 }
 

@@ -154,7 +154,7 @@ static void track_access(C266Access *access, const C266SliceHeaders *headers, co
     int32_t poc = picture->frame.poc;
 
     if (c266_nal_is_random_access(type))
-        access->drops_rasl = !access->started;
+        access->drops_rasl = type == C266_NAL_CRA && !access->started;
     if (type == C266_NAL_CRA)
         access->refreshing = false;
     /* A refresh that starts within another does not delay that one's recovery. */
@@ -370,6 +370,8 @@ C266SliceTask *c266_sequence_add_slice(C266Sequence *sequence, const C266SliceHe
     /* Its other slices may be needed by later pictures, so a picture that is only partly RASL is decoded. */
     if (headers->nal.nal_unit_type == C266_NAL_RASL && sequence->access.drops_rasl)
         sequence->open_is_output = false;
+    if (c266_nal_is_random_access(headers->nal.nal_unit_type) && headers->sets.pps->pps_mixed_nalu_types_in_pic_flag)
+        sequence->access.drops_rasl = false;
     c266_task_commit_slice(sequence->open, slice);
     return slice;
 }
