@@ -178,6 +178,8 @@ static void run_reconstruct(C266Job *job, int worker)
                 c266_reconstruct_ctu(reconstructor, &ctus[i]);
             else
                 conceal(task, &ctus[i]);
+            if (task->filtered && task->filters_inline)
+                c266_loop_filters_follow(task->filters, &ctus[i]);
         }
         slice->reconstructed_count = end;
         publish_run(task, ctus->row, end - first);
