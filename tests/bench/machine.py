@@ -65,6 +65,7 @@ class Machine:
 
     def _run_once(self, command: Sequence[str]) -> Run:
         with tempfile.TemporaryFile("w+", errors="replace") as log:
+            Path("/proc/self/clear_refs").write_text("5")  # or the child would inherit our own peak memory
             start = time.perf_counter()
             process = subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=log, stderr=log, env=self._environment)
             _, status, usage = os.wait4(process.pid, 0)

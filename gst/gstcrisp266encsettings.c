@@ -1,0 +1,323 @@
+#include "gstcrisp266encsettings.h"
+
+#include "gstcrisp266elements.h"
+
+#include <gst/video/video.h>
+
+#define READY GST_CRISP266_PARAM_READY
+#define PLAYING GST_CRISP266_PARAM_PLAYING
+#define PER_FRAME (GST_CRISP266_PARAM_PLAYING | GST_PARAM_CONTROLLABLE)
+
+#define MAX_BITRATE 2000000
+#define MAX_THREADS 64
+#define MAX_SLICES (CRISP266_MAX_SIDE / 64)
+#define MAX_PALETTE_SIZE 31
+
+static const GEnumValue rate_controls[] = {
+    {CRISP266_RATE_CQP, "Always at qp", "cqp"},
+    {CRISP266_RATE_VBR, "At qp, and coarser only as needed to stay under bitrate", "vbr"},
+    {CRISP266_RATE_CBR, "As fine as bitrate allows, with no filler", "cbr"},
+    {CRISP266_RATE_LOSSLESS, "The input comes back bit for bit", "lossless"},
+    {0},
+};
+
+static const GEnumValue speed_presets[] = {
+    {CRISP266_PRESET_ULTRAFAST, "Least CPU time", "ultrafast"},
+    {CRISP266_PRESET_FAST, "Balanced for live use", "fast"},
+    {CRISP266_PRESET_SLOW, "Fewest bytes", "slow"},
+    {0},
+};
+
+static const GEnumValue palette_modes[] = {
+    {CRISP266_PALETTE_AUTO, "Where it pays", "auto"},
+    {CRISP266_PALETTE_OFF, "Never", "off"},
+    {CRISP266_PALETTE_FORCE, "For every block that is not skipped", "force"},
+    {0},
+};
+
+static const GEnumValue profiles[] = {
+    {GST_CRISP266_PROFILE_AUTO, "Main 10 4:4:4, unless downstream takes only Main 10", "auto"},
+    {CRISP266_PROFILE_MAIN_10_444, "Keeps the chroma format, and has palette mode", "main-10-444"},
+    {CRISP266_PROFILE_MAIN_10, "4:2:0, which any H.266 decoder plays", "main-10"},
+    {0},
+};
+
+static const GFlagsValue tools[] = {
+    {CRISP266_TOOL_PALETTE, "Palette mode", "palette"},
+    {CRISP266_TOOL_IBC, "Intra block copy", "ibc"},
+    {CRISP266_TOOL_BDPCM, "Block DPCM", "bdpcm"},
+    {CRISP266_TOOL_TRANSFORM_SKIP, "Transform skip, and BDPCM with it", "transform-skip"},
+    {CRISP266_TOOL_ACT, "Adaptive colour transform", "act"},
+    {CRISP266_TOOL_JOINT_CHROMA, "Joint Cb/Cr residuals", "joint-chroma"},
+    {CRISP266_TOOL_CCLM, "Chroma predicted from luma", "cclm"},
+    {CRISP266_TOOL_ISP, "Intra sub-partitions", "isp"},
+    {CRISP266_TOOL_SUBSAMPLE_MOTION, "Motion by fractions of a sample", "subsample-motion"},
+    {CRISP266_TOOL_GLYPH_MATCHES, "Glyph-sized exact matches", "glyph-matches"},
+    {CRISP266_TOOL_RATE_AWARE_QUANTISATION, "Rate-aware quantisation", "rate-aware-quantisation"},
+    {CRISP266_TOOL_BLOCK_QP, "Quantisers for single blocks", "block-qp"},
+    {CRISP266_TOOL_DEBLOCKING, "Deblocking filter", "deblocking"},
+    {CRISP266_TOOL_WEIGHTED_PREDICTION, "Weighted prediction", "weighted-prediction"},
+    {CRISP266_TOOL_B_SLICES, "Low-delay B slices", "b-slices"},
+    {CRISP266_TOOL_SEVERAL_REFERENCES, "More than one recent reference picture", "several-references"},
+    {CRISP266_TOOL_LONG_TERM_REFERENCES, "Long-term reference pictures", "long-term-references"},
+    {0},
+};
+
+/* A spec carries the offset of its field. */
+GQuark gst_crisp266_field_quark(void);
+G_DEFINE_QUARK(gst_crisp266_field, gst_crisp266_field)
+
+typedef struct {
+    GObjectClass *klass;
+    guint next_id;
+    Crisp266FrameSettings frame; /* the library's defaults */
+    Crisp266StreamSettings stream;
+} Installer;
+
+static void install(Installer *installer, gsize offset, GParamSpec *spec)
+{
+    g_param_spec_set_qdata(spec, gst_crisp266_field_quark(), GSIZE_TO_POINTER(offset));
+    g_object_class_install_property(installer->klass, installer->next_id++, spec);
+}
+
+#define INSTALL(field, spec) install(installer, offsetof(GstCrisp266EncSettings, field), spec)
+
+static void install_rate_properties(Installer *installer)
+{
+    INSTALL(rate_control, g_param_spec_enum("rate-control", "Rate control", "How each frame's quantiser is chosen",
+                                            g_enum_register_static("GstCrisp266RateControl", rate_controls),
+                                            (gint)installer->stream.rate_control, READY));
+    INSTALL(qp, g_param_spec_uint("qp", "Quantiser",
+                                  "Quantisation parameter for cqp, and the quality that vbr aims at; "
+                                  "lower is finer, and 6 more doubles the step",
+                                  0, CRISP266_MAX_QP, (guint)installer->frame.qp, PER_FRAME));
+    INSTALL(bitrate, g_param_spec_uint("bitrate", "Bitrate", "Ceiling for vbr and target for cbr, in kbit/s", 1,
+                                       MAX_BITRATE, (guint)installer->frame.bitrate, PER_FRAME));
+    INSTALL(max_bitrate, g_param_spec_uint("max-bitrate", "Maximum bitrate",
+                                           "Highest bitrate that will be set while playing, in kbit/s, for the "
+                                           "choice of level (0 = bitrate as it is when caps arrive)",
+                                           0, MAX_BITRATE, 0, READY));
+    INSTALL(vbv_buf_capacity, g_param_spec_uint("vbv-buf-capacity", "Buffer capacity",
+                                                "How far vbr and cbr may run ahead of bitrate, in milliseconds", 1,
+                                                60000, (guint)installer->frame.buffer_ms, PLAYING));
+    INSTALL(max_frame_size, g_param_spec_uint("max-frame-size", "Maximum frame size",
+                                              "Hard cap on every frame, keyframes too, in bytes (0 = none); values "
+                                              "below min-frame-size in stats count as that",
+                                              0, G_MAXINT, 0, PER_FRAME));
+    INSTALL(roi_qp_offset, g_param_spec_int("roi-qp-offset", "Region quantiser offset",
+                                            "Added to qp in a region of interest that has no delta-qp parameter",
+                                            -CRISP266_MAX_QP, CRISP266_MAX_QP, -6, PLAYING));
+    INSTALL(min_framerate, g_param_spec_uint("min-framerate", "Minimum frame rate",
+                                             "Repeat the last frame while the source is silent, so that it goes on "
+                                             "sharpening, in frames per second (0 = never)",
+                                             0, 1000, 0, READY));
+}
+
+static void install_tool_properties(Installer *installer)
+{
+    INSTALL(speed_preset, g_param_spec_enum("speed-preset", "Speed preset", "Trades CPU time against size",
+                                            g_enum_register_static("GstCrisp266SpeedPreset", speed_presets),
+                                            (gint)installer->frame.preset, PER_FRAME));
+    INSTALL(palette_mode, g_param_spec_enum("palette-mode", "Palette mode",
+                                            "When blocks are coded as a few colours; Main 10 has no palette mode",
+                                            g_enum_register_static("GstCrisp266PaletteMode", palette_modes),
+                                            (gint)installer->frame.palette_mode, PER_FRAME));
+    INSTALL(palette_max_size,
+            g_param_spec_uint("palette-max-size", "Maximum palette size", "Most colours in one block's palette", 1,
+                              MAX_PALETTE_SIZE, (guint)installer->frame.palette_max_size, PER_FRAME));
+    INSTALL(ibc, g_param_spec_boolean("ibc", "Intra block copy", "Let blocks copy from earlier parts of their picture",
+                                      installer->frame.ibc, PER_FRAME));
+    INSTALL(disable_tools,
+            g_param_spec_flags("disable-tools", "Disabled tools", "Coding tools to leave out, to measure their gain",
+                               g_flags_register_static("GstCrisp266Tools", tools), 0, READY));
+}
+
+static void install_stream_properties(Installer *installer)
+{
+    INSTALL(profile, g_param_spec_enum("profile", "Profile", "H.266 profile; downstream must accept it",
+                                       g_enum_register_static("GstCrisp266Profile", profiles),
+                                       GST_CRISP266_PROFILE_AUTO, READY));
+    INSTALL(key_int_max, g_param_spec_uint("key-int-max", "Keyframe interval",
+                                           "Most frames from one keyframe to the next (0 = only on request)", 0,
+                                           G_MAXINT, 0, READY));
+    INSTALL(intra_refresh,
+            g_param_spec_boolean("intra-refresh", "Gradual refresh",
+                                 "Spread each periodic keyframe over key-int-max frames (60 if that is 0)", FALSE,
+                                 READY));
+    INSTALL(picture_hash,
+            g_param_spec_boolean("picture-hash", "Picture hash",
+                                 "Send a checksum of each picture, for decoders to verify", FALSE, READY));
+    INSTALL(threads, g_param_spec_uint("threads", "Threads", "Number of coding threads (0 = one for each CPU)", 0,
+                                       MAX_THREADS, 0, READY));
+    INSTALL(frame_threads,
+            g_param_spec_uint("frame-threads", "Frame threads",
+                              "Number of frames coded at once; each past the first adds a frame of latency", 1,
+                              CRISP266_MAX_FRAME_THREADS, 1, READY));
+    INSTALL(slices,
+            g_param_spec_uint("slices", "Slices",
+                              "Number of slices in a picture, at most one for each 64 rows (0 = by picture size)", 0,
+                              MAX_SLICES, 0, READY));
+    INSTALL(post_stats, g_param_spec_boolean("post-stats", "Post statistics",
+                                             "Post a crisp266-frame element message for each frame", FALSE, PLAYING));
+}
+
+guint gst_crisp266_enc_settings_install(GObjectClass *klass)
+{
+    const gchar *no_tags[] = {NULL};
+    Installer installer = {.klass = klass, .next_id = 1};
+
+    crisp266_frame_settings_init(&installer.frame, sizeof installer.frame);
+    crisp266_stream_settings_init(&installer.stream, sizeof installer.stream);
+    install_rate_properties(&installer);
+    install_tool_properties(&installer);
+    install_stream_properties(&installer);
+    gst_meta_register_custom(GST_CRISP266_FRAME_META_NAME, no_tags, NULL, NULL, NULL);
+    return installer.next_id;
+}
+
+static gsize field_offset(GParamSpec *spec)
+{
+    return GPOINTER_TO_SIZE(g_param_spec_get_qdata(spec, gst_crisp266_field_quark()));
+}
+
+void gst_crisp266_enc_settings_init(GstCrisp266EncSettings *settings, GObjectClass *klass)
+{
+    guint count;
+    g_autofree GParamSpec **specs = g_object_class_list_properties(klass, &count);
+
+    for (guint i = 0; i < count; i++)
+        if (specs[i]->owner_type == G_OBJECT_CLASS_TYPE(klass) && specs[i]->flags & G_PARAM_WRITABLE)
+            gst_crisp266_enc_settings_set(settings, specs[i], g_param_spec_get_default_value(specs[i]));
+}
+
+void gst_crisp266_enc_settings_set(GstCrisp266EncSettings *settings, GParamSpec *spec, const GValue *value)
+{
+    gint *field = G_STRUCT_MEMBER_P(settings, field_offset(spec));
+
+    if (G_VALUE_HOLDS_UINT(value))
+        *field = (gint)g_value_get_uint(value);
+    else if (G_VALUE_HOLDS_ENUM(value))
+        *field = g_value_get_enum(value);
+    else if (G_VALUE_HOLDS_FLAGS(value))
+        *field = (gint)g_value_get_flags(value);
+    else if (G_VALUE_HOLDS_BOOLEAN(value))
+        *field = g_value_get_boolean(value);
+    else
+        *field = g_value_get_int(value);
+}
+
+void gst_crisp266_enc_settings_get(const GstCrisp266EncSettings *settings, GParamSpec *spec, GValue *value)
+{
+    gint field = G_STRUCT_MEMBER(gint, settings, field_offset(spec));
+
+    if (G_VALUE_HOLDS_UINT(value))
+        g_value_set_uint(value, (guint)field);
+    else if (G_VALUE_HOLDS_ENUM(value))
+        g_value_set_enum(value, field);
+    else if (G_VALUE_HOLDS_FLAGS(value))
+        g_value_set_flags(value, (guint)field);
+    else if (G_VALUE_HOLDS_BOOLEAN(value))
+        g_value_set_boolean(value, field);
+    else
+        g_value_set_int(value, field);
+}
+
+/* Takes a string as gst-launch would, or any type that converts. */
+static gboolean convert_value(GParamSpec *spec, const GValue *given, GValue *value)
+{
+    const gchar *text = G_VALUE_HOLDS_STRING(given) ? g_value_get_string(given) : NULL;
+    gboolean converted = text ? gst_value_deserialize(value, text) : g_value_transform(given, value);
+
+    return converted && !g_param_value_validate(spec, value);
+}
+
+static gboolean override_field(GstCrisp266EncSettings *settings, GParamSpec *spec, const GValue *given)
+{
+    g_auto(GValue) value = G_VALUE_INIT;
+
+    if (!spec || !(spec->flags & GST_PARAM_CONTROLLABLE))
+        return FALSE;
+    if (!convert_value(spec, given, g_value_init(&value, spec->value_type)))
+        return FALSE;
+    gst_crisp266_enc_settings_set(settings, spec, &value);
+    return TRUE;
+}
+
+void gst_crisp266_enc_settings_override(GstCrisp266EncSettings *settings, GstBuffer *buffer, GstElement *element)
+{
+    GstCustomMeta *meta = gst_buffer_get_custom_meta(buffer, GST_CRISP266_FRAME_META_NAME);
+    const GstStructure *fields = meta ? gst_custom_meta_get_structure(meta) : NULL;
+
+    for (gint i = 0; fields && i < gst_structure_n_fields(fields); i++) {
+        const gchar *name = gst_structure_nth_field_name(fields, (guint)i);
+        GParamSpec *spec = g_object_class_find_property(G_OBJECT_GET_CLASS(element), name);
+
+        if (!override_field(settings, spec, gst_structure_get_value(fields, name)))
+            GST_ELEMENT_WARNING(element, LIBRARY, SETTINGS,
+                                ("Ignoring '%s' in a frame's meta: not a per-frame property, or a bad value", name),
+                                (NULL));
+    }
+}
+
+Crisp266StreamSettings gst_crisp266_enc_stream_settings(const GstCrisp266EncSettings *settings)
+{
+    Crisp266StreamSettings stream;
+
+    crisp266_stream_settings_init(&stream, sizeof stream);
+    stream.max_bitrate = (int)MAX(settings->bitrate, settings->max_bitrate);
+    stream.rate_control = (Crisp266RateControl)settings->rate_control;
+    stream.slices = (int)settings->slices;
+    stream.key_interval = (int)settings->key_int_max;
+    stream.intra_refresh = settings->intra_refresh;
+    stream.picture_hash = settings->picture_hash;
+    stream.disabled_tools = settings->disable_tools;
+    return stream;
+}
+
+/* Other encoders name the field delta-qp too, so a region made for one of them serves if none is made for us. */
+static int region_offset(GstVideoRegionOfInterestMeta *region, int fallback)
+{
+    const GstStructure *own = gst_video_region_of_interest_meta_get_param(region, "roi/crisp266");
+    gint offset = fallback;
+
+    for (GList *param = region->params; param; param = param->next)
+        if ((!own || param->data == own) && gst_structure_get_int(param->data, "delta-qp", &offset))
+            break;
+    return CLAMP(offset, -CRISP266_MAX_QP, CRISP266_MAX_QP);
+}
+
+static void collect_regions(GArray *regions, GstBuffer *buffer, int default_offset)
+{
+    gpointer state = NULL;
+    GstMeta *meta;
+
+    g_array_set_size(regions, 0);
+    while ((meta = gst_buffer_iterate_meta_filtered(buffer, &state, GST_VIDEO_REGION_OF_INTEREST_META_API_TYPE))) {
+        GstVideoRegionOfInterestMeta *area = (GstVideoRegionOfInterestMeta *)meta;
+        Crisp266Region region = {(int)MIN(area->x, CRISP266_MAX_SIDE), (int)MIN(area->y, CRISP266_MAX_SIDE),
+                                 (int)MIN(area->w, CRISP266_MAX_SIDE), (int)MIN(area->h, CRISP266_MAX_SIDE),
+                                 region_offset(area, default_offset)};
+
+        g_array_append_val(regions, region);
+    }
+}
+
+Crisp266FrameSettings gst_crisp266_enc_frame_settings(const GstCrisp266EncSettings *settings, GstBuffer *buffer,
+                                                      GArray *regions)
+{
+    Crisp266FrameSettings frame;
+
+    crisp266_frame_settings_init(&frame, sizeof frame);
+    frame.qp = (int)settings->qp;
+    frame.bitrate = (int)settings->bitrate;
+    frame.buffer_ms = (int)settings->vbv_buf_capacity;
+    frame.max_frame_size = (int)settings->max_frame_size;
+    frame.preset = (Crisp266Preset)settings->speed_preset;
+    frame.palette_mode = (Crisp266PaletteMode)settings->palette_mode;
+    frame.palette_max_size = (int)settings->palette_max_size;
+    frame.ibc = settings->ibc;
+    collect_regions(regions, buffer, settings->roi_qp_offset);
+    frame.regions = (const Crisp266Region *)regions->data;
+    frame.region_count = (int)regions->len;
+    return frame;
+}

@@ -1,0 +1,37 @@
+#include "gstcrisp266nal.h"
+
+#include <string.h>
+
+gsize gst_crisp266_find_start_code(const guint8 *data, gsize size, gsize from)
+{
+    for (gsize at = from + 2; at < size; at++) {
+        const guint8 *one = memchr(data + at, 1, size - at);
+
+        if (!one)
+            break;
+        at = (gsize)(one - data);
+        if (one[-1] == 0 && one[-2] == 0)
+            return at - 2;
+    }
+    return size;
+}
+
+gboolean gst_crisp266_next_nal(const guint8 *data, gsize size, gsize *offset, GstCrisp266Nal *nal)
+{
+    gsize code = gst_crisp266_find_start_code(data, size, *offset);
+
+    while (code < size) {
+        gsize start = code + GST_CRISP266_START_CODE_SIZE;
+        gsize end = code = gst_crisp266_find_start_code(data, size, start);
+
+        /* No unit ends in a zero byte, so these are padding or part of the next start code. */
+        while (end > start && data[end - 1] == 0)
+            end--;
+        if (end - start >= GST_CRISP266_NAL_HEADER_SIZE) {
+            *nal = (GstCrisp266Nal){data + start, end - start};
+            *offset = code;
+            return TRUE;
+        }
+    }
+    return FALSE;
+}

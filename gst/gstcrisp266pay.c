@@ -1,0 +1,358 @@
+/**
+ * SECTION:element-crisp266pay
+ *
+ * Puts H.266 access units into RTP packets, by RFC 9328.
+ *
+ * |[
+ * gst-launch-1.0 videotestsrc is-live=true ! crisp266enc ! crisp266pay ! udpsink host=127.0.0.1 port=5004
+ * ]|
+ */
+#include "gstcrisp266elements.h"
+#include "gstcrisp266rtp.h"
+#include "gstcrisp266sprop.h"
+
+#include <gst/rtp/rtp.h>
+#include <string.h>
+
+#define WITH_EVERY_KEYFRAME (-1)
+#define FORBIDDEN_BIT 0x80
+
+enum {
+    PROP_CONFIG_INTERVAL = 1,
+    PROP_AGGREGATE,
+};
+
+#define GST_TYPE_CRISP266_PAY (gst_crisp266_pay_get_type())
+G_DECLARE_FINAL_TYPE(GstCrisp266Pay, gst_crisp266_pay, GST, CRISP266_PAY, GstRTPBasePayload)
+
+struct _GstCrisp266Pay {
+    GstRTPBasePayload parent;
+
+    /* Atomic. */
+    gint config_interval;
+    gboolean aggregate;
+
+    GstCrisp266Sprop sprop;
+    gboolean caps_outdated;
+    GstClockTime config_sent_at;
+    GArray *units; /* GstCrisp266Nal, of the access unit at hand */
+};
+
+/* The packets of one access unit, in the making. */
+typedef struct {
+    GstRTPBasePayload *payloader;
+    GstBuffer *input;
+    gsize room; /* for each payload */
+    GstBufferList *list;
+} Packets;
+
+G_DEFINE_TYPE(GstCrisp266Pay, gst_crisp266_pay, GST_TYPE_RTP_BASE_PAYLOAD)
+GST_ELEMENT_REGISTER_DEFINE(crisp266pay, "crisp266pay", GST_RANK_SECONDARY, GST_TYPE_CRISP266_PAY)
+
+static GstStaticPadTemplate sink_template =
+    GST_STATIC_PAD_TEMPLATE("sink", GST_PAD_SINK, GST_PAD_ALWAYS, GST_STATIC_CAPS(GST_CRISP266_ACCESS_UNIT_CAPS));
+
+static GstStaticPadTemplate src_template = GST_STATIC_PAD_TEMPLATE(
+    "src", GST_PAD_SRC, GST_PAD_ALWAYS, GST_STATIC_CAPS(GST_CRISP266_RTP_CAPS ", payload = (int) [ 96, 127 ]"));
+
+/* Adds a packet and maps it. The caller fills the payload and unmaps. */
+static guint8 *begin_packet(Packets *packets, gsize size, gboolean marker, GstRTPBuffer *rtp)
+{
+    GstBuffer *packet = gst_rtp_base_payload_allocate_output_buffer(packets->payloader, (guint)size, 0, 0);
+
+    GST_BUFFER_PTS(packet) = GST_BUFFER_PTS(packets->input);
+    GST_BUFFER_DTS(packet) = GST_BUFFER_DTS(packets->input);
+    if (gst_buffer_list_length(packets->list) == 0)
+        GST_BUFFER_FLAGS(packet) |=
+            GST_BUFFER_FLAGS(packets->input) & (GST_BUFFER_FLAG_DISCONT | GST_BUFFER_FLAG_DELTA_UNIT);
+    else
+        GST_BUFFER_FLAG_SET(packet, GST_BUFFER_FLAG_DELTA_UNIT);
+    if (marker)
+        GST_BUFFER_FLAG_SET(packet, GST_BUFFER_FLAG_MARKER);
+    gst_rtp_buffer_map(packet, GST_MAP_WRITE, rtp);
+    gst_rtp_buffer_set_marker(rtp, marker);
+    gst_buffer_list_add(packets->list, packet);
+    return gst_rtp_buffer_get_payload(rtp);
+}
+
+static void add_single(Packets *packets, GstCrisp266Nal unit, gboolean marker)
+{
+    GstRTPBuffer rtp = GST_RTP_BUFFER_INIT;
+
+    memcpy(begin_packet(packets, unit.size, marker, &rtp), unit.data, unit.size);
+    gst_rtp_buffer_unmap(&rtp);
+}
+
+static gsize aggregate_size(const GstCrisp266Nal *units, guint count)
+{
+    gsize size = GST_CRISP266_NAL_HEADER_SIZE;
+
+    for (guint i = 0; i < count; i++)
+        size += GST_CRISP266_RTP_SIZE_FIELD + units[i].size;
+    return size;
+}
+
+static void add_aggregate(Packets *packets, const GstCrisp266Nal *units, guint count, gboolean marker)
+{
+    GstRTPBuffer rtp = GST_RTP_BUFFER_INIT;
+    guint8 *payload = begin_packet(packets, aggregate_size(units, count), marker, &rtp);
+    guint8 *next = payload + GST_CRISP266_NAL_HEADER_SIZE;
+    guint forbidden = 0, layer = G_MAXUINT, temporal_id_plus1 = G_MAXUINT;
+
+    for (guint i = 0; i < count; i++) {
+        forbidden |= units[i].data[0] & FORBIDDEN_BIT;
+        layer = MIN(layer, gst_crisp266_nal_layer(units[i].data));
+        temporal_id_plus1 = MIN(temporal_id_plus1, gst_crisp266_nal_temporal_id_plus1(units[i].data));
+        GST_WRITE_UINT16_BE(next, units[i].size);
+        memcpy(next + GST_CRISP266_RTP_SIZE_FIELD, units[i].data, units[i].size);
+        next += GST_CRISP266_RTP_SIZE_FIELD + units[i].size;
+    }
+    payload[0] = (guint8)(forbidden | layer);
+    payload[1] = (guint8)(GST_CRISP266_RTP_AGGREGATION << 3 | temporal_id_plus1);
+    gst_rtp_buffer_unmap(&rtp);
+}
+
+static void add_fragments(Packets *packets, GstCrisp266Nal unit, gboolean ends_picture, gboolean marker)
+{
+    guint end_flags = GST_CRISP266_RTP_FRAGMENT_END | (ends_picture ? GST_CRISP266_RTP_FRAGMENT_ENDS_PICTURE : 0);
+
+    for (gsize offset = GST_CRISP266_NAL_HEADER_SIZE, size; offset < unit.size; offset += size) {
+        GstRTPBuffer rtp = GST_RTP_BUFFER_INIT;
+
+        size = MIN(unit.size - offset, packets->room - GST_CRISP266_RTP_FRAGMENT_HEADERS);
+        gboolean first = offset == GST_CRISP266_NAL_HEADER_SIZE, last = offset + size == unit.size;
+        guint8 *payload = begin_packet(packets, GST_CRISP266_RTP_FRAGMENT_HEADERS + size, marker && last, &rtp);
+
+        payload[0] = unit.data[0];
+        payload[1] = (guint8)(GST_CRISP266_RTP_FRAGMENT << 3 | gst_crisp266_nal_temporal_id_plus1(unit.data));
+        payload[2] = (guint8)((first ? GST_CRISP266_RTP_FRAGMENT_START : 0) | (last ? end_flags : 0) |
+                              gst_crisp266_nal_type(unit.data));
+        memcpy(payload + GST_CRISP266_RTP_FRAGMENT_HEADERS, unit.data + offset, size);
+        gst_rtp_buffer_unmap(&rtp);
+    }
+}
+
+/* An access unit holds one picture of each layer. */
+static gboolean ends_picture(const GstCrisp266Nal *units, guint count)
+{
+    if (!gst_crisp266_nal_is_slice(units[0].data))
+        return FALSE;
+    for (guint i = 1; i < count; i++)
+        if (gst_crisp266_nal_is_slice(units[i].data))
+            return gst_crisp266_nal_layer(units[i].data) != gst_crisp266_nal_layer(units[0].data);
+    return TRUE;
+}
+
+static guint count_fitting(const GstCrisp266Nal *units, guint count, gsize room)
+{
+    gsize size = GST_CRISP266_NAL_HEADER_SIZE;
+    guint fitting = 0;
+
+    while (fitting < count && (size += GST_CRISP266_RTP_SIZE_FIELD + units[fitting].size) <= room)
+        fitting++;
+    return fitting;
+}
+
+static void add_units(Packets *packets, const GstCrisp266Nal *units, guint count, gboolean aggregate)
+{
+    for (guint taken; count > 0; units += taken, count -= taken) {
+        guint fitting = aggregate ? count_fitting(units, count, packets->room) : 0;
+
+        taken = MAX(fitting, 1);
+        if (taken > 1)
+            add_aggregate(packets, units, taken, taken == count);
+        else if (units->size <= packets->room)
+            add_single(packets, *units, taken == count);
+        else
+            add_fragments(packets, *units, ends_picture(units, count), taken == count);
+    }
+}
+
+/* Units whose types RTP has taken for itself cannot be carried. */
+static void split_access_unit(GstCrisp266Pay *self, const GstMapInfo *map)
+{
+    GstCrisp266Nal unit;
+
+    g_array_set_size(self->units, 0);
+    for (gsize offset = 0; gst_crisp266_next_nal(map->data, map->size, &offset, &unit);) {
+        if (gst_crisp266_nal_type(unit.data) >= GST_CRISP266_RTP_AGGREGATION)
+            continue;
+        g_array_append_val(self->units, unit);
+        self->caps_outdated |= gst_crisp266_sprop_store(&self->sprop, unit);
+    }
+}
+
+static gboolean config_is_due(GstCrisp266Pay *self, GstClockTime now, gboolean keyframe)
+{
+    gint interval = g_atomic_int_get(&self->config_interval);
+
+    if (interval == WITH_EVERY_KEYFRAME)
+        return keyframe;
+    return interval > 0 && GST_CLOCK_TIME_IS_VALID(now) &&
+           (now < self->config_sent_at || now - self->config_sent_at >= (GstClockTime)interval * GST_SECOND);
+}
+
+static void repeat_parameter_sets(GstCrisp266Pay *self, GstClockTime now)
+{
+    gboolean has_sps = FALSE, keyframe = FALSE, lowest_sublayer = FALSE;
+    guint position = 0;
+    GstCrisp266Nal unit;
+
+    for (guint i = 0; i < self->units->len; i++) {
+        const guint8 *header = g_array_index(self->units, GstCrisp266Nal, i).data;
+        guint type = gst_crisp266_nal_type(header);
+
+        has_sps |= type == GST_CRISP266_NAL_SPS || type == GST_CRISP266_NAL_EXTENDED_SPS;
+        keyframe |= gst_crisp266_nal_is_key(header);
+        lowest_sublayer |= gst_crisp266_nal_is_slice(header) && gst_crisp266_nal_temporal_id_plus1(header) == 1;
+        position += position == i && gst_crisp266_nal_leads(header);
+    }
+    /* The standard allows an SPS only in access units of the lowest sublayer. */
+    if (!has_sps && !(lowest_sublayer && config_is_due(self, now, keyframe)))
+        return;
+    self->config_sent_at = now;
+    for (guint slot = 0; !has_sps && slot < GST_CRISP266_SPROP_SLOTS; slot++)
+        if (gst_crisp266_sprop_get(&self->sprop, slot, &unit))
+            g_array_insert_val(self->units, position++, unit);
+}
+
+static gboolean update_caps(GstCrisp266Pay *self)
+{
+    if (!self->caps_outdated)
+        return TRUE;
+
+    g_autoptr(GstStructure) fields = gst_structure_new_empty("application/x-rtp");
+    gst_crisp266_sprop_write(&self->sprop, fields);
+    self->caps_outdated = !gst_rtp_base_payload_set_outcaps_structure(&self->parent, fields);
+    return !self->caps_outdated;
+}
+
+static GstBufferList *make_packets(GstCrisp266Pay *self, GstBuffer *input)
+{
+    GstRTPBasePayload *payloader = &self->parent;
+    guint header_size = gst_rtp_buffer_calc_header_len((guint8)gst_rtp_base_payload_get_source_count(payloader, input));
+    guint mtu =
+        CLAMP(GST_RTP_BASE_PAYLOAD_MTU(payloader), header_size + GST_CRISP266_RTP_FRAGMENT_HEADERS + 1, G_MAXUINT16);
+    Packets packets = {payloader, input, mtu - header_size, gst_buffer_list_new()};
+
+    repeat_parameter_sets(self,
+                          gst_segment_to_running_time(&payloader->segment, GST_FORMAT_TIME, GST_BUFFER_PTS(input)));
+    add_units(&packets, (const GstCrisp266Nal *)self->units->data, self->units->len,
+              g_atomic_int_get(&self->aggregate));
+    return packets.list;
+}
+
+static GstFlowReturn handle_buffer(GstRTPBasePayload *payloader, GstBuffer *buffer)
+{
+    GstCrisp266Pay *self = GST_CRISP266_PAY(payloader);
+    g_autoptr(GstBuffer) input = buffer;
+    GstFlowReturn flow = GST_FLOW_OK;
+    GstMapInfo map;
+
+    if (!gst_buffer_map(input, &map, GST_MAP_READ)) {
+        GST_ELEMENT_ERROR(self, RESOURCE, READ, ("Cannot read an input buffer"), (NULL));
+        return GST_FLOW_ERROR;
+    }
+    split_access_unit(self, &map);
+    if (self->units->len == 0)
+        GST_ELEMENT_WARNING(self, STREAM, FORMAT, ("Dropping a buffer that holds no NAL unit"), (NULL));
+    else if (update_caps(self))
+        flow = gst_rtp_base_payload_push_list(payloader, make_packets(self, input));
+    else
+        flow = GST_PAD_IS_FLUSHING(GST_RTP_BASE_PAYLOAD_SRCPAD(self)) ? GST_FLOW_FLUSHING : GST_FLOW_NOT_NEGOTIATED;
+    gst_buffer_unmap(input, &map);
+    return flow;
+}
+
+/* The output caps wait for the first access unit, which brings the parameter sets. */
+static gboolean set_caps(GstRTPBasePayload *payloader, GstCaps *caps)
+{
+    GstCrisp266Pay *self = GST_CRISP266_PAY(payloader);
+    gboolean extended = gst_structure_has_name(gst_caps_get_structure(caps, 0), GST_CRISP266_EXTENDED_TYPE);
+
+    gst_rtp_base_payload_set_options(payloader, "video", TRUE,
+                                     extended ? GST_CRISP266_RTP_EXTENDED_NAME : GST_CRISP266_RTP_STANDARD_NAME,
+                                     GST_CRISP266_RTP_CLOCK_RATE);
+    self->caps_outdated = TRUE;
+    return TRUE;
+}
+
+static GstStateChangeReturn change_state(GstElement *element, GstStateChange transition)
+{
+    GstCrisp266Pay *self = GST_CRISP266_PAY(element);
+
+    if (transition == GST_STATE_CHANGE_READY_TO_PAUSED) {
+        gst_crisp266_sprop_clear(&self->sprop);
+        self->config_sent_at = GST_CLOCK_TIME_NONE;
+    }
+    return GST_ELEMENT_CLASS(gst_crisp266_pay_parent_class)->change_state(element, transition);
+}
+
+static void set_property(GObject *object, guint id, const GValue *value, GParamSpec *spec)
+{
+    GstCrisp266Pay *self = GST_CRISP266_PAY(object);
+
+    if (id == PROP_CONFIG_INTERVAL)
+        g_atomic_int_set(&self->config_interval, g_value_get_int(value));
+    else if (id == PROP_AGGREGATE)
+        g_atomic_int_set(&self->aggregate, g_value_get_boolean(value));
+    else
+        G_OBJECT_WARN_INVALID_PROPERTY_ID(object, id, spec);
+}
+
+static void get_property(GObject *object, guint id, GValue *value, GParamSpec *spec)
+{
+    GstCrisp266Pay *self = GST_CRISP266_PAY(object);
+
+    if (id == PROP_CONFIG_INTERVAL)
+        g_value_set_int(value, g_atomic_int_get(&self->config_interval));
+    else if (id == PROP_AGGREGATE)
+        g_value_set_boolean(value, g_atomic_int_get(&self->aggregate));
+    else
+        G_OBJECT_WARN_INVALID_PROPERTY_ID(object, id, spec);
+}
+
+static void finalize(GObject *object)
+{
+    GstCrisp266Pay *self = GST_CRISP266_PAY(object);
+
+    gst_crisp266_sprop_clear(&self->sprop);
+    g_array_unref(self->units);
+    G_OBJECT_CLASS(gst_crisp266_pay_parent_class)->finalize(object);
+}
+
+static void gst_crisp266_pay_init(GstCrisp266Pay *self)
+{
+    self->aggregate = TRUE;
+    self->units = g_array_new(FALSE, FALSE, sizeof(GstCrisp266Nal));
+}
+
+static void gst_crisp266_pay_class_init(GstCrisp266PayClass *klass)
+{
+    GObjectClass *object_class = G_OBJECT_CLASS(klass);
+    GstElementClass *element_class = GST_ELEMENT_CLASS(klass);
+    GstRTPBasePayloadClass *payloader_class = GST_RTP_BASE_PAYLOAD_CLASS(klass);
+
+    object_class->set_property = set_property;
+    object_class->get_property = get_property;
+    object_class->finalize = finalize;
+    g_object_class_install_property(
+        object_class, PROP_CONFIG_INTERVAL,
+        g_param_spec_int("config-interval", "Parameter set interval",
+                         "Repeat the parameter sets this often, in seconds (0 = never, -1 = with every keyframe)",
+                         WITH_EVERY_KEYFRAME, 3600, 0, GST_CRISP266_PARAM_PLAYING));
+    g_object_class_install_property(object_class, PROP_AGGREGATE,
+                                    g_param_spec_boolean("aggregate", "Aggregate",
+                                                         "Let small NAL units of one access unit share a packet; "
+                                                         "this adds no delay",
+                                                         TRUE, GST_CRISP266_PARAM_PLAYING));
+
+    element_class->change_state = change_state;
+    gst_element_class_add_static_pad_template(element_class, &sink_template);
+    gst_element_class_add_static_pad_template(element_class, &src_template);
+    gst_element_class_set_static_metadata(element_class, "crisp266 RTP H.266 payloader", "Codec/Payloader/Network/RTP",
+                                          "Puts H.266 video into RTP packets (RFC 9328)", GST_CRISP266_AUTHOR);
+
+    payloader_class->set_caps = set_caps;
+    payloader_class->handle_buffer = handle_buffer;
+}
