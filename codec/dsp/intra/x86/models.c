@@ -226,6 +226,11 @@ C266_INLINE SplitTable split_table(const uint16_t *words)
     return (SplitTable){to_bytes(_mm256_and_si256(all, all_words(0xff))), to_bytes(_mm256_srli_epi16(all, 8))};
 }
 
+C266_INLINE __m256i join_bytes(__m128i low, __m128i high)
+{
+    return _mm256_setr_m128i(_mm_unpacklo_epi8(low, high), _mm_unpackhi_epi8(low, high));
+}
+
 /* A shuffle gives zero for a negative index, so each half of the palette answers only for its own. */
 C266_INLINE __m128i look_up_32(__m128i first, __m128i second, __m128i indices)
 {
@@ -244,13 +249,12 @@ C266_INLINE void palette_tiles(int span, C266Block block, const uint16_t *colour
             __m128i tile =
                 shift_x ? to_bytes(_mm256_and_si256(load_word_tile(span, indices + 2 * x, stride), all_words(0xff)))
                         : load_byte_tile(span, indices + x, stride);
-            __m128i low = look_up_32(first.low, second.low, tile), high = look_up_32(first.high, second.high, tile);
+            __m128i low = look_up_32(first.low, second.low, tile);
 
             if (sizeof(Sample) == 1)
                 store_byte_tile(span, to, block.stride, low);
             else
-                store_word_tile(span, to, block.stride,
-                                _mm256_setr_m128i(_mm_unpacklo_epi8(low, high), _mm_unpackhi_epi8(low, high)));
+                store_word_tile(span, to, block.stride, join_bytes(low, look_up_32(first.high, second.high, tile)));
         }
     }
 }
