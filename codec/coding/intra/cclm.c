@@ -117,22 +117,22 @@ static void find_extremes(const Surroundings *around, C266Reach reach, Point *da
         *dark = *bright = (Point){{grey, grey, grey}};
 }
 
-void c266_intra_predict_cclm(const C266IntraDsp *dsp, const C266Cu *cu, int mode, C266Rect block, uint8_t *const to[2],
-                             ptrdiff_t stride)
+void c266_intra_predict_cclm(const C266IntraDsp *dsp, const C266Cu *cu, const C266Frontier *frontier, int mode,
+                             const C266Rect *block, uint8_t *const to[2], ptrdiff_t stride)
 {
-    int beyond = MIN(block.width, block.height);
-    C266Reach wanted = {block.width + (mode == C266_INTRA_T_CCLM ? beyond : 0),
-                        block.height + (mode == C266_INTRA_L_CCLM ? beyond : 0)};
-    C266Reach reach = c266_intra_reach(cu, 1, &block, wanted);
-    Surroundings around = find_surroundings(cu, &block, reach);
+    int beyond = MIN(block->width, block->height);
+    C266Reach wanted = {block->width + (mode == C266_INTRA_T_CCLM ? beyond : 0),
+                        block->height + (mode == C266_INTRA_L_CCLM ? beyond : 0)};
+    C266Reach reach = c266_intra_reach(cu, frontier, 1, block, wanted);
+    Surroundings around = find_surroundings(cu, block, reach);
     C266Reach used = {mode == C266_INTRA_L_CCLM ? 0 : reach.top, mode == C266_INTRA_T_CCLM ? 0 : reach.left};
     alignas(32) uint16_t luma[64 * 64];
     Point dark, bright;
 
-    dsp->downsample_luma(luma, &around.luma, block.width, block.height);
+    dsp->downsample_luma(luma, &around.luma, block->width, block->height);
     find_extremes(&around, used, &dark, &bright);
     for (int c = 0; c < 2; c++) {
-        C266Block target = {to[c], stride, block.width, block.height, around.chroma[c].bit_depth};
+        C266Block target = {to[c], stride, block->width, block->height, around.chroma[c].bit_depth};
 
         dsp->linear_model(&target, luma, fit_line(&dark, &bright, c + 1));
     }

@@ -2,7 +2,6 @@
 
 #include "coding/intra/block.h"
 #include "coding/intra/modes.h"
-#include "coding/intra/reach.h"
 #include "coding/intra/tables.h"
 
 /* In place of a mode, when gathering: for predictions that stay within the block's own sides, and for any. */
@@ -69,18 +68,19 @@ static void load_edges(const C266IntraDsp *dsp, C266IntraEdges *edges, const uin
     fill(left - corner, corner + (reach.left ? 0 : left_length), missing);
 }
 
-C266_INLINE C266Reach prepare_edges(C266IntraEdges *edges, const C266Cu *cu, int component, const C266Rect *block,
-                                    int mode)
+C266_INLINE C266Reach prepare_edges(C266IntraEdges *edges, const C266Cu *cu, const C266Frontier *frontier,
+                                    int component, const C266Rect *block, int mode)
 {
     plan_edges(edges, cu, component, block, mode);
-    return c266_intra_reach(cu, component, block, (C266Reach){edges->top_length, edges->left_length});
+    return c266_intra_reach(cu, frontier, component, block, (C266Reach){edges->top_length, edges->left_length});
 }
 
 void c266_intra_gather(const C266IntraDsp *dsp, C266IntraEdges *edges, const C266Cu *cu, int component, C266Rect block)
 {
     C266Block place = c266_picture_block(c266_picture_of(cu), component, &block);
 
-    load_edges(dsp, edges, place.samples, place.stride, prepare_edges(edges, cu, component, &block, FOR_ANY_MODE));
+    load_edges(dsp, edges, place.samples, place.stride,
+               prepare_edges(edges, cu, NULL, component, &block, FOR_ANY_MODE));
 }
 
 static void smooth_side(const C266IntraDsp *dsp, uint16_t *to, uint16_t *side, int length, int around_corner)
@@ -206,13 +206,13 @@ void c266_intra_predict_matrix(const C266IntraDsp *dsp, const C266IntraEdges *ed
 }
 
 /* Luma alone, or both chroma components, which share their plan and their reach. */
-C266_INLINE void predict_in_place(const C266IntraDsp *dsp, const C266Cu *cu, bool chroma, const C266Rect *block,
-                                  bool mip)
+C266_INLINE void predict_in_place(const C266IntraDsp *dsp, const C266Cu *cu, const C266Frontier *frontier, bool chroma,
+                                  const C266Rect *block, bool mip)
 {
     C266Direction bdpcm = cu->intra.bdpcm[chroma];
     int mode = mip || bdpcm ? FOR_OWN_SIDES : cu->intra.mode[chroma];
     C266IntraEdges edges;
-    C266Reach reach = prepare_edges(&edges, cu, chroma, block, mode);
+    C266Reach reach = prepare_edges(&edges, cu, frontier, chroma, block, mode);
 
     for (int component = chroma; component <= 2 * chroma; component++) {
         C266Block place = c266_picture_block(c266_picture_of(cu), component, block);
@@ -228,24 +228,23 @@ C266_INLINE void predict_in_place(const C266IntraDsp *dsp, const C266Cu *cu, boo
     }
 }
 
-void c266_intra_predict_luma(const C266IntraDsp *dsp, const C266Cu *cu, C266Rect block)
-{
-    predict_in_place(dsp, cu, false, &block, cu->intra.mip);
-}
-
-void c266_intra_predict_chroma(const C266IntraDsp *dsp, const C266Cu *cu, C266Rect block)
+void c266_intra_predict_block(const C266IntraDsp *dsp, const C266Cu *cu, const C266Frontier *frontier, bool chroma,
+                              const C266Rect *block)
 {
     const C266Picture *picture = c266_picture_of(cu);
 
-    if (cu->intra.mode[1] >= C266_INTRA_LT_CCLM) {
-        uint8_t *to[2] = {c266_picture_at(picture, 1, block.x, block.y), c266_picture_at(picture, 2, block.x, block.y)};
+    if (!chroma) {
+        predict_in_place(dsp, cu, frontier, false, block, cu->intra.mip);
+    } else if (cu->intra.mode[1] < C266_INTRA_LT_CCLM) {
+        predict_in_place(dsp, cu, frontier, true, block,
+                         cu->intra.mip && picture->format.chroma == C266_CHROMA_444 &&
+                             cu->intra.chroma_choice == C266_CHROMA_FROM_LUMA);
+    } else {
+        uint8_t *to[2] = {c266_picture_at(picture, 1, block->x, block->y),
+                          c266_picture_at(picture, 2, block->x, block->y)};
 
-        c266_intra_predict_cclm(dsp, cu, cu->intra.mode[1], block, to, picture->planes[1].stride);
-        return;
+        c266_intra_predict_cclm(dsp, cu, frontier, cu->intra.mode[1], block, to, picture->planes[1].stride);
     }
-    predict_in_place(dsp, cu, true, &block,
-                     cu->intra.mip && picture->format.chroma == C266_CHROMA_444 &&
-                         cu->intra.chroma_choice == C266_CHROMA_FROM_LUMA);
 }
 
 static bool is_intra(const C266Cu *cu)
@@ -253,7 +252,7 @@ static bool is_intra(const C266Cu *cu)
     return cu && cu->pred_mode == C266_MODE_INTRA;
 }
 
-void c266_intra_blend(const C266IntraDsp *dsp, const C266Cu *cu)
+void c266_intra_blend(const C266IntraDsp *dsp, const C266Cu *cu, const C266Frontier *frontier)
 {
     const C266Picture *picture = c266_picture_of(cu);
     int weight = 1 + is_intra(c266_cu_neighbour(cu, false, cu->x - 1, cu->y + cu->height - 1)) +
@@ -268,7 +267,7 @@ void c266_intra_blend(const C266IntraDsp *dsp, const C266Cu *cu)
         if (block.width < 4)
             break;
         load_edges(dsp, &edges, place.samples, place.stride,
-                   prepare_edges(&edges, cu, component, &block, C266_INTRA_PLANAR));
+                   prepare_edges(&edges, cu, frontier, component, &block, C266_INTRA_PLANAR));
         c266_intra_predict(dsp, &edges, C266_INTRA_PLANAR, (uint8_t *)planar, block.width << picture->sample_shift);
         dsp->blend(&place, (const uint8_t *)planar, weight);
     }

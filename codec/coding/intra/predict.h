@@ -1,7 +1,7 @@
 /* Intra prediction in two steps: gather the samples around a block once, then predict any number of modes. */
 #pragma once
 
-#include "coding/block_map.h"
+#include "coding/intra/reach.h"
 #include "dsp/intra/intra.h"
 
 /* Room before a side for samples projected from the other one, and in all. */
@@ -30,12 +30,23 @@ void c266_intra_predict_bdpcm(const C266IntraDsp *dsp, const C266IntraEdges *edg
 void c266_intra_predict_matrix(const C266IntraDsp *dsp, const C266IntraEdges *edges, int mode, bool transposed,
                                uint8_t *to, ptrdiff_t stride);
 
-/* Predicts Cb and Cr of a chroma block by one of the three CCLM modes, from the luma that is in the picture. */
-void c266_intra_predict_cclm(const C266IntraDsp *dsp, const C266Cu *cu, int mode, C266Rect block, uint8_t *const to[2],
-                             ptrdiff_t stride);
+/* The functions below take a frontier, or NULL to look neighbours up in the block map. */
 
-/* These predict into the picture, by the modes in cu->intra: the luma of a block, or both its chroma components. */
-void c266_intra_predict_luma(const C266IntraDsp *dsp, const C266Cu *cu, C266Rect block);
-void c266_intra_predict_chroma(const C266IntraDsp *dsp, const C266Cu *cu, C266Rect block);
+/* Predicts Cb and Cr of a chroma block by one of the three CCLM modes, from the luma that is in the picture. */
+void c266_intra_predict_cclm(const C266IntraDsp *dsp, const C266Cu *cu, const C266Frontier *frontier, int mode,
+                             const C266Rect *block, uint8_t *const to[2], ptrdiff_t stride);
+/* Predicts into the picture, by the modes in cu->intra: the luma of a block, or both its chroma components. */
+void c266_intra_predict_block(const C266IntraDsp *dsp, const C266Cu *cu, const C266Frontier *frontier, bool chroma,
+                              const C266Rect *block);
 /* CIIP: mixes planar prediction into the inter prediction that is in the picture. */
-void c266_intra_blend(const C266IntraDsp *dsp, const C266Cu *cu);
+void c266_intra_blend(const C266IntraDsp *dsp, const C266Cu *cu, const C266Frontier *frontier);
+
+static inline void c266_intra_predict_luma(const C266IntraDsp *dsp, const C266Cu *cu, C266Rect block)
+{
+    c266_intra_predict_block(dsp, cu, NULL, false, &block);
+}
+
+static inline void c266_intra_predict_chroma(const C266IntraDsp *dsp, const C266Cu *cu, C266Rect block)
+{
+    c266_intra_predict_block(dsp, cu, NULL, true, &block);
+}

@@ -23,7 +23,8 @@ C266_INLINE const C266Cu *earlier_unit(const C266Cu *cu, const C266BlockMap *map
 }
 
 /* These two work in luma positions, and return where the available samples end; that may be past the limit. */
-C266_INLINE int end_of_top(const C266Cu *cu, const C266BlockMap *map, bool chroma, const C266Rect *area, int limit)
+C266_INLINE int end_of_top(const C266Cu *cu, const C266BlockMap *map, const C266Frontier *frontier, bool chroma,
+                           const C266Rect *area, int limit)
 {
     int mask = (1 << map->log2_ctu_size) - 1, ctu_end = MIN((area->x | mask) + 1, map->width);
     int end = area->x + area->width;
@@ -32,12 +33,15 @@ C266_INLINE int end_of_top(const C266Cu *cu, const C266BlockMap *map, bool chrom
         return cu->ctu->neighbours & C266_CTU_ABOVE_RIGHT ? map->width : ctu_end;
     if (area->y != cu->y)
         return end < cu->x + cu->width && diagonal_precedes(cu, area, 1) ? end + area->width : end;
+    if (frontier)
+        return frontier->right_by_bottom[chroma][cu->y / 4 % 32];
     for (const C266Cu *other; end < MIN(limit, ctu_end) && (other = earlier_unit(cu, map, chroma, end, area->y - 1));)
         end = other->x + other->width;
     return end;
 }
 
-C266_INLINE int end_of_left(const C266Cu *cu, const C266BlockMap *map, bool chroma, const C266Rect *area, int limit)
+C266_INLINE int end_of_left(const C266Cu *cu, const C266BlockMap *map, const C266Frontier *frontier, bool chroma,
+                            const C266Rect *area, int limit)
 {
     int mask = (1 << map->log2_ctu_size) - 1, ctu_end = MIN((area->y | mask) + 1, map->height);
     int end = area->y + area->height;
@@ -46,12 +50,15 @@ C266_INLINE int end_of_left(const C266Cu *cu, const C266BlockMap *map, bool chro
         return ctu_end;
     if (area->x != cu->x)
         return end < cu->y + cu->height && diagonal_precedes(cu, area, -1) ? end + area->height : end;
+    if (frontier)
+        return frontier->bottom_by_right[chroma][cu->x / 4 % 32];
     for (const C266Cu *other; end < MIN(limit, ctu_end) && (other = earlier_unit(cu, map, chroma, area->x - 1, end));)
         end = other->y + other->height;
     return end;
 }
 
-C266Reach c266_intra_reach(const C266Cu *cu, int component, const C266Rect *block, C266Reach wanted)
+C266Reach c266_intra_reach(const C266Cu *cu, const C266Frontier *frontier, int component, const C266Rect *block,
+                           C266Reach wanted)
 {
     const C266Slice *slice = cu->ctu->slice;
     const C266Plane *plane = &slice->frame->picture.planes[component];
@@ -60,12 +67,12 @@ C266Reach c266_intra_reach(const C266Cu *cu, int component, const C266Rect *bloc
     C266Reach reach = {0, 0};
 
     if (c266_has_top(cu, area.y)) {
-        int end = end_of_top(cu, slice->map, component, &area, area.x + (wanted.top << shift_x));
+        int end = end_of_top(cu, slice->map, frontier, component, &area, area.x + (wanted.top << shift_x));
 
         reach.top = MIN(wanted.top, (end - area.x) >> shift_x);
     }
     if (c266_has_left(cu, area.x)) {
-        int end = end_of_left(cu, slice->map, component, &area, area.y + (wanted.left << shift_y));
+        int end = end_of_left(cu, slice->map, frontier, component, &area, area.y + (wanted.left << shift_y));
 
         reach.left = MIN(wanted.left, (end - area.y) >> shift_y);
     }

@@ -117,14 +117,14 @@ static void reconstruct_intra_tu(C266Reconstructor *reconstructor, const C266Cu 
 
     /* Sub-partitions narrower than 4 are predicted together. */
     if (luma->width && luma->x % 4 == 0)
-        c266_intra_predict_luma(&reconstructor->intra, cu,
-                                (C266Rect){luma->x, luma->y, MAX(luma->width, 4), luma->height});
+        c266_intra_predict_block(&reconstructor->intra, cu, reconstructor->frontier, false,
+                                 &(C266Rect){luma->x, luma->y, MAX(luma->width, 4), luma->height});
     if (!cu->act)
         add_luma_residual(reconstructor, cu, tu);
     if (!chroma->width)
         return;
-    c266_intra_predict_chroma(&reconstructor->intra, cu,
-                              (C266Rect){chroma->x, chroma->y, chroma->width, chroma->height});
+    c266_intra_predict_block(&reconstructor->intra, cu, reconstructor->frontier, true,
+                             &(C266Rect){chroma->x, chroma->y, chroma->width, chroma->height});
     if (cu->act)
         add_act_residuals(reconstructor, cu, tu);
     else
@@ -151,7 +151,7 @@ void c266_reconstruct_prediction(C266Reconstructor *reconstructor, const C266Cu 
         reconstructor->intra.map_luma(&luma, &lmcs->forward);
     }
     if (is_blended(cu))
-        c266_intra_blend(&reconstructor->intra, cu);
+        c266_intra_blend(&reconstructor->intra, cu, reconstructor->frontier);
 }
 
 static void add_residuals(C266Reconstructor *reconstructor, const C266Cu *cu)
@@ -213,25 +213,54 @@ static const C266Picture *source_of_whole_ctu(const C266Ctu *ctu)
     return source;
 }
 
-void c266_reconstruct_ctu(C266Reconstructor *reconstructor, const C266Ctu *ctu)
+/* Records were parsed long ago. Each step fetches what the step before has made known. */
+C266_INLINE void prefetch_records(const C266Cu *cu)
 {
-    C266Frame *frame = ctu->slice->frame;
-    const C266Picture *source = source_of_whole_ctu(ctu);
+    const C266Cu *next = cu->next;
 
-    if (source) {
-        c266_picture_inherit(&frame->picture, source, ctu->column, ctu->row, 1);
-        return;
+    if (cu->tu_count)
+        for (int component = 0; component < 3; component++)
+            __builtin_prefetch(cu->tus->blocks[component].levels);
+    if (next && next->next) {
+        __builtin_prefetch(next->next);
+        __builtin_prefetch(&next->next->inter);
     }
+    if (next && next->tus) {
+        __builtin_prefetch(next->tus);
+        __builtin_prefetch(&next->tus->joint_mode);
+    }
+}
 
-    C266Stamp *stamp = c266_picture_stamp(&frame->picture, ctu->column, ctu->row), held = *stamp;
-    *stamp = frame->stamp;
+/* held is the stamp of the samples that are in the picture: a recycled one may have the prediction already. */
+static void reconstruct_units(C266Reconstructor *reconstructor, const C266Ctu *ctu, C266Stamp held)
+{
+    C266Frontier frontier;
+
     reconstructor->chroma_scale = 0;
+    reconstructor->frontier = &frontier;
     for (const C266Cu *cu = ctu->first_cu; cu; cu = cu->next) {
-        /* A recycled picture may hold the prediction already. */
-        source = held != C266_STAMP_UNKNOWN ? unmoved_source(cu) : NULL;
+        const C266Picture *source = held != C266_STAMP_UNKNOWN ? unmoved_source(cu) : NULL;
+
+        prefetch_records(cu);
         if (source && *c266_picture_stamp(source, ctu->column, ctu->row) == held)
             add_residuals(reconstructor, cu);
         else
             reconstruct_unit(reconstructor, cu);
+        c266_frontier_advance(&frontier, cu);
+    }
+    reconstructor->frontier = NULL;
+}
+
+void c266_reconstruct_ctu(C266Reconstructor *reconstructor, const C266Ctu *ctu)
+{
+    C266Frame *frame = ctu->slice->frame;
+    C266Stamp *stamp = c266_picture_stamp(&frame->picture, ctu->column, ctu->row);
+    const C266Picture *source = source_of_whole_ctu(ctu);
+
+    if (source) {
+        c266_picture_inherit(&frame->picture, source, ctu->column, ctu->row, 1);
+    } else {
+        reconstruct_units(reconstructor, ctu, *stamp);
+        *stamp = frame->stamp;
     }
 }

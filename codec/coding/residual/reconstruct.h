@@ -1,7 +1,7 @@
 /* From coding units to unfiltered samples, in place in the slice's frame. */
 #pragma once
 
-#include "coding/block_map.h"
+#include "coding/intra/reach.h"
 #include "dsp/intra/intra.h"
 #include "dsp/residual/residual.h"
 
@@ -13,6 +13,7 @@ typedef struct {
 
     int bit_depth;
     C266Cpu cpu;
+    const C266Frontier *frontier; /* NULL outside c266_reconstruct_ctu() */
     /* The chroma residual scale of the 64x64 area that needed one last; 0 for none. */
     int chroma_scale, chroma_scale_area;
     alignas(32) int16_t residuals[3][64 * 64];

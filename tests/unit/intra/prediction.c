@@ -74,10 +74,15 @@ static int count_coded(const C266Cu *cu, int x, int y, int step_x, int wanted)
 static void check_unit(Scene *scene, C266Cu *cu, GRand *rand)
 {
     C266Rect area = {cu->x, cu->y, cu->width, cu->height};
-    C266Reach reach = c266_intra_reach(cu, 0, &area, (C266Reach){2 * cu->width, 2 * cu->height});
 
-    g_assert_cmpint(reach.top, ==, count_coded(cu, cu->x, cu->y - 1, 1, 2 * cu->width));
-    g_assert_cmpint(reach.left, ==, count_coded(cu, cu->x - 1, cu->y, 0, 2 * cu->height));
+    for (int with_frontier = 0; with_frontier < 2; with_frontier++) {
+        C266Reach reach = c266_intra_reach(cu, with_frontier ? &scene->frontier : NULL, 0, &area,
+                                           (C266Reach){2 * cu->width, 2 * cu->height});
+
+        g_assert_cmpint(reach.top, ==, count_coded(cu, cu->x, cu->y - 1, 1, 2 * cu->width));
+        g_assert_cmpint(reach.left, ==, count_coded(cu, cu->x - 1, cu->y, 0, 2 * cu->height));
+    }
+    c266_frontier_advance(&scene->frontier, cu);
 
     /* The decoder gathers only what its mode reaches; the encoder gathers everything. */
     cu->intra.mode[0] = (uint8_t)g_rand_int_range(rand, 0, C266_INTRA_LAST_ANGULAR + 1);
@@ -136,7 +141,7 @@ static void test_reach_between_transform_units(void)
 
     for (int i = 0; i < 4; i++) {
         C266Reach reach =
-            c266_intra_reach(cu, 0, &(C266Rect){64 + i % 2 * 32, i / 2 * 32, 32, 32}, (C266Reach){64, 64});
+            c266_intra_reach(cu, NULL, 0, &(C266Rect){64 + i % 2 * 32, i / 2 * 32, 32, 32}, (C266Reach){64, 64});
 
         g_assert_cmpint(reach.top, ==, expected[i].top);
         g_assert_cmpint(reach.left, ==, expected[i].left);
@@ -148,8 +153,8 @@ static Prediction predict_cb_from_luma(const Scene *scene, const C266Cu *cu, int
     int shift = scene->frame.picture.planes[1].shift_x;
     Prediction cb = {0}, cr;
 
-    c266_intra_predict_cclm(&scene->reconstructor->intra, cu, mode,
-                            (C266Rect){cu->x >> shift, cu->y >> shift, SIDE >> shift, SIDE >> shift},
+    c266_intra_predict_cclm(&scene->reconstructor->intra, cu, NULL, mode,
+                            &(C266Rect){cu->x >> shift, cu->y >> shift, SIDE >> shift, SIDE >> shift},
                             (uint8_t *[]){(uint8_t *)cb.at, (uint8_t *)cr.at}, 64);
     return cb;
 }

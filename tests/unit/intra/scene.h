@@ -16,6 +16,7 @@ typedef struct {
     C266BlockMap map;
     C266Slice slice;
     C266Reconstructor *reconstructor;
+    C266Frontier frontier;
     C266Cu cus[2048];
     int cu_count;
 } Scene;

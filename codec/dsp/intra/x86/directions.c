@@ -252,9 +252,8 @@ C266_INLINE void angular_tiles(int span, C266Block block, const C266Angular *mod
     Filter filter = mode->filter;
     int angle = mode->angle;
 
-    for (int x = 0; x < tiled_width(span, block.width); x += 16) {
-        for (int y = 0, position = mode->first_position; y < block.height;
-             y += 16 / span, position += 16 / span * angle) {
+    for (int y = 0, position = mode->first_position; y < block.height; y += 16 / span, position += 16 / span * angle) {
+        for (int x = 0; x < tiled_width(span, block.width); x += 16) {
             __m256i tile = filtered
                                ? clip_for_store(filter_tile(span, main + x, filter, position, angle), block.bit_depth)
                                : interpolate_tile(span, main + x, position, angle);
@@ -275,6 +274,23 @@ C266_INLINE void angular_lines(C266Block block, const C266Angular *mode, bool as
         WITH_SPAN(block.width, angular_tiles, block, mode, false, as_words);
 }
 
+C266_INLINE void store_eight_rows_at_once(int span, C266Block block, const uint16_t *columns)
+{
+    for (int y = 0; y < block.height; y += 8) {
+        for (ptrdiff_t x = 0; x < tiled_width(span, block.width); x += 16) {
+            __m256i tiles[8];
+
+            if (span == 8)
+                transpose_8x8(tiles, columns + y, block.height);
+            else
+                transpose_16x8(tiles, columns + x * block.height + y, block.height);
+#pragma GCC unroll 8
+            for (int i = 0; i < span / 2; i++)
+                store_tile(span, block.samples, block.stride, (int)x, y + i * 16 / span, tiles[i]);
+        }
+    }
+}
+
 /* The columns lie one after the other, each at least 4 words long. */
 C266_INLINE void store_columns(C266Block block, const uint16_t *columns)
 {
@@ -291,17 +307,10 @@ C266_INLINE void store_columns(C266Block block, const uint16_t *columns)
                 store_tile(4, block.samples, block.stride, x, y,
                            gather_columns(columns + y, columns + length + y, columns + 2 * length + y,
                                           columns + 3 * length + y));
+    } else if (block.width == 8) {
+        store_eight_rows_at_once(8, block, columns);
     } else {
-        for (int y = 0; y < block.height; y += 8) {
-            for (int x = 0; x < block.width; x += 8) {
-                __m256i tiles[4];
-
-                transpose_8x8(tiles, columns + x * length + y, length);
-#pragma GCC unroll 4
-                for (int i = 0; i < 4; i++)
-                    store_tile(8, block.samples, block.stride, x, y + 2 * i, tiles[i]);
-            }
-        }
+        store_eight_rows_at_once(16, block, columns);
     }
 }
 

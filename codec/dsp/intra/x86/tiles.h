@@ -187,17 +187,38 @@ C266_INLINE __m256i move_towards(__m256i from, __m256i to, __m256i share)
     return _mm256_add_epi16(from, _mm256_mulhrs_epi16(_mm256_sub_epi16(to, from), share));
 }
 
-/* Reads the columns of an 8x8 square of words, and gives its rows as four tiles. */
-C266_INLINE void transpose_8x8(__m256i tiles[4], const uint16_t *columns, ptrdiff_t stride)
+/* From four columns of 8 words in each half, each half of a result gets two rows of 4. */
+C266_INLINE void transpose_strips(__m256i pairs[4], const uint16_t *low, const uint16_t *high, ptrdiff_t stride)
 {
-    __m256i a = load_halves(columns, columns + 4 * stride), b = load_halves(columns + stride, columns + 5 * stride);
-    __m256i c = load_halves(columns + 2 * stride, columns + 6 * stride);
-    __m256i d = load_halves(columns + 3 * stride, columns + 7 * stride);
+    __m256i a = load_halves(low, high), b = load_halves(low + stride, high + stride);
+    __m256i c = load_halves(low + 2 * stride, high + 2 * stride), d = load_halves(low + 3 * stride, high + 3 * stride);
     __m256i upper_ab = _mm256_unpacklo_epi16(a, b), upper_cd = _mm256_unpacklo_epi16(c, d);
     __m256i lower_ab = _mm256_unpackhi_epi16(a, b), lower_cd = _mm256_unpackhi_epi16(c, d);
 
-    tiles[0] = _mm256_permute4x64_epi64(_mm256_unpacklo_epi32(upper_ab, upper_cd), 0xd8);
-    tiles[1] = _mm256_permute4x64_epi64(_mm256_unpackhi_epi32(upper_ab, upper_cd), 0xd8);
-    tiles[2] = _mm256_permute4x64_epi64(_mm256_unpacklo_epi32(lower_ab, lower_cd), 0xd8);
-    tiles[3] = _mm256_permute4x64_epi64(_mm256_unpackhi_epi32(lower_ab, lower_cd), 0xd8);
+    pairs[0] = _mm256_unpacklo_epi32(upper_ab, upper_cd);
+    pairs[1] = _mm256_unpackhi_epi32(upper_ab, upper_cd);
+    pairs[2] = _mm256_unpacklo_epi32(lower_ab, lower_cd);
+    pairs[3] = _mm256_unpackhi_epi32(lower_ab, lower_cd);
+}
+
+/* These read 8 or 16 columns of 8 words, and give the rows as tiles. */
+C266_INLINE void transpose_8x8(__m256i tiles[4], const uint16_t *columns, ptrdiff_t stride)
+{
+    transpose_strips(tiles, columns, columns + 4 * stride, stride);
+#pragma GCC unroll 4
+    for (int i = 0; i < 4; i++)
+        tiles[i] = _mm256_permute4x64_epi64(tiles[i], 0xd8);
+}
+
+C266_INLINE void transpose_16x8(__m256i tiles[8], const uint16_t *columns, ptrdiff_t stride)
+{
+    __m256i first[4], second[4];
+
+    transpose_strips(first, columns, columns + 8 * stride, stride);
+    transpose_strips(second, columns + 4 * stride, columns + 12 * stride, stride);
+#pragma GCC unroll 4
+    for (int i = 0; i < 4; i++) {
+        tiles[2 * i] = _mm256_unpacklo_epi64(first[i], second[i]);
+        tiles[2 * i + 1] = _mm256_unpackhi_epi64(first[i], second[i]);
+    }
 }
