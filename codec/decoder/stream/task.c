@@ -1,5 +1,7 @@
 #include "decoder/stream/task.h"
 
+#define KEPT_BYTES_PER_CTU 16384
+
 static void free_slice(void *data)
 {
     C266SliceTask *slice = data;
@@ -87,10 +89,26 @@ bool c266_task_open(C266Task *task, C266DecodedPicture *picture, C266DecodedPict
     return true;
 }
 
+/* Memory is kept for the next picture, but not so much that each slice in turn could keep a whole picture's worth. */
+static void trim_slice(C266SliceTask *slice)
+{
+    g_clear_error(&slice->error);
+    slice->most_ctus = MAX(slice->most_ctus, slice->header.ctu_count);
+    if (slice->header.ctu_count < slice->most_ctus / 2) {
+        c266_arena_clear(&slice->arena);
+        slice->most_ctus = 0;
+    }
+    if (slice->data.capacity > 4 * slice->data.size + (size_t)slice->header.ctu_count * KEPT_BYTES_PER_CTU) {
+        g_free(slice->data.bytes);
+        slice->data = (C266Buffer){0};
+    }
+}
+
 void c266_task_close(C266Task *task)
 {
+    g_ptr_array_set_size(task->slices, task->slice_count);
     for (int i = 0; i < task->slice_count; i++)
-        g_clear_error(&((C266SliceTask *)task->slices->pdata[i])->error);
+        trim_slice(task->slices->pdata[i]);
     g_ptr_array_set_size(task->references, 0);
     g_clear_pointer(&task->picture, c266_decoded_unref);
     g_clear_pointer(&task->fallback, c266_decoded_unref);

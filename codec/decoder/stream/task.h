@@ -30,6 +30,7 @@ typedef struct {
     C266SliceHeader header;
     C266Buffer data;
     C266Arena arena;
+    int most_ctus;     /* that the arena has served */
     bool parses_ahead; /* in a job of its own, not between rows of the reconstruction */
 
     C266SliceParser *parser;
