@@ -137,10 +137,11 @@ static C266EdgeSegment pick_segment(Bench *bench, int length_p, int length_q)
     };
 }
 
-static void enter_segment(C266EdgeGrid *grid, int plane, int line, int cell, C266EdgeSegment segment)
+/* Some segments are there without counting. */
+static void enter_segment(Bench *bench, C266EdgeGrid *grid, int plane, int line, int cell, C266EdgeSegment segment)
 {
     grid->segments[plane][line][cell] = segment;
-    grid->cells[line] |= 1u << cell;
+    grid->cells[line][plane] |= (uint32_t)(pick(bench, 0, 5) > 0) << cell;
     grid->lines |= 1u << line;
 }
 
@@ -166,7 +167,6 @@ static void compare_deblocking(Bench *bench, const C266EdgeGrid *grid, int size,
     for (int twin = 0; twin < 2; twin++) {
         const C266EdgeGrid *left = &bench->memory[twin].grid;
 
-        g_assert_cmpmem(left->segments, sizeof left->segments, empty.segments, sizeof empty.segments);
         g_assert_cmpmem(left->cells, sizeof left->cells, empty.cells, sizeof empty.cells);
         g_assert_cmpuint(left->lines, ==, 0);
     }
@@ -184,8 +184,7 @@ static void check_deblock_luma(Bench *bench)
         for (int cell = 0; cell < size / 4; cell++) {
             const int *length = lengths[pick(bench, bench->round % 7 == 6 ? kinds - 1 : 0, kinds - 1)];
 
-            if (pick(bench, 0, 5))
-                enter_segment(&grid, 0, line, cell, pick_segment(bench, length[0], length[1]));
+            enter_segment(bench, &grid, 0, line, cell, pick_segment(bench, length[0], length[1]));
         }
     }
     compare_deblocking(bench, &grid, size, 4, false, pick(bench, 0, 1));
@@ -201,8 +200,8 @@ static void check_deblock_chroma(Bench *bench)
         for (int i = 0; i < 2 * size / cell_length; i++) {
             int length = pick(bench, 0, 2) ? 3 : 1;
 
-            if (pick(bench, 0, 5))
-                enter_segment(&grid, i & 1, line, i / 2, pick_segment(bench, horizontal && !line ? 1 : length, length));
+            enter_segment(bench, &grid, i & 1, line, i / 2,
+                          pick_segment(bench, horizontal && !line ? 1 : length, length));
         }
     }
     compare_deblocking(bench, &grid, size, cell_length, true, horizontal);

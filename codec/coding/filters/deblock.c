@@ -4,7 +4,7 @@
 #include "coding/filters/edges.h"
 
 struct C266Deblocker {
-    C266EdgeGrid grids[2]; /* luma and chroma */
+    C266Edges edges;
     C266FiltersDsp dsp[2]; /* by sample_shift */
     C266DeblockWatcher watcher;
     void *watcher_data;
@@ -67,10 +67,10 @@ static void deblock_ctu(C266Deblocker *deblocker, const C266Ctu *ctu, bool horiz
     const C266Frame *frame = ctu->slice->frame;
     const C266Picture *picture = &frame->picture;
     const C266FiltersDsp *dsp = &deblocker->dsp[picture->sample_shift];
-    C266EdgeGrid *grids = deblocker->grids;
+    C266EdgeGrid *grids = deblocker->edges.grids;
     int dx = horizontal ? 0 : -1, dy = horizontal ? -1 : 0;
 
-    c266_find_edges(grids, ctu, horizontal, with_border && border_is_open(ctu, dx, dy));
+    c266_find_edges(&deblocker->edges, ctu, horizontal, with_border && border_is_open(ctu, dx, dy));
     for (int chroma = 0; chroma < 2; chroma++) {
         if (!grids[chroma].lines)
             continue;

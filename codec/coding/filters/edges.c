@@ -2,21 +2,26 @@
  * Strengths are derived once for each run: a stretch of edge with one transform block on either side. */
 #include "coding/filters/edges.h"
 
-#include "coding/filters/tables.h"
-#include "syntax/headers/slice_header.h"
-
 #define SUBBLOCK_GRID 8
 #define LONG_FILTER_SIZE 32
 
+typedef uint32_t Words __attribute__((vector_size(16)));
+
 typedef struct {
-    C266EdgeGrid *grids;
-    C266BlockMap map;
+    C266Edges *edges;
+    const C266Slice *slice;
     const C266Sps *sps;
-    const C266Picture *picture;
-    C266DeblockingParams params;
+    const C266Ctu *ctu;
+    const C266Cu *const *cus[2];
+    const C266Motion *subblock_motion;
+    int first_cell;  /* of the CTU in the block map */
+    int border_cell; /* the first of the cells beyond its border */
+    int cell_stride;
     int ctu_mask;
     int shift_across, shift_along; /* of chroma */
     uint32_t closed_lines;         /* a bit for every fourth luma position in the CTU */
+    bool adapts_to_level;
+    const C266Frame *references[2][1 + C266_MAX_ACTIVE_REFS]; /* by ref_idx + 1 */
 } Finder;
 
 /* The transform block on one side of a run. */
@@ -33,9 +38,26 @@ typedef struct {
     int start, end;
 } Run;
 
-C266_INLINE const C266Cu *cu_at(const Finder *finder, bool horizontal, bool chroma, int across, int along)
+static inline int cell_in_ctu(const Finder *finder, int position)
 {
-    return c266_cu_at(&finder->map, chroma, horizontal ? along : across, horizontal ? across : along);
+    return (position & finder->ctu_mask) >> 2;
+}
+
+/* The block map's cell at the start of a run, on the P side if before. */
+C266_INLINE int cell_at(const Finder *finder, bool horizontal, Run run, bool before)
+{
+    int line = cell_in_ctu(finder, run.position) - before;
+    int first = line < 0 ? finder->border_cell : finder->first_cell + line * (horizontal ? finder->cell_stride : 1);
+
+    return first + cell_in_ctu(finder, run.start) * (horizontal ? 1 : finder->cell_stride);
+}
+
+C266_INLINE const C266Cu *cu_before(const Finder *finder, bool horizontal, bool chroma, Run run)
+{
+    int cell = cell_at(finder, horizontal, run, true);
+    const C266Cu *cu = finder->cus[0][cell];
+
+    return chroma && cu->tree == C266_TREE_LUMA ? finder->cus[1][cell] : cu;
 }
 
 C266_INLINE Run first_edge(const C266Cu *cu, bool horizontal)
@@ -50,12 +72,12 @@ C266_INLINE int size_across(const C266Cu *cu, bool horizontal)
 
 static inline bool is_closed(const Finder *finder, int position)
 {
-    return finder->closed_lines >> ((position & finder->ctu_mask) >> 2) & 1;
+    return finder->closed_lines >> cell_in_ctu(finder, position) & 1;
 }
 
 static inline bool has_subblocks(const C266Cu *cu)
 {
-    return cu->inter.affine_points || cu->inter.merge_type == C266_MERGE_SUBBLOCK;
+    return (cu->inter.affine_points != 0) | (cu->inter.merge_type == C266_MERGE_SUBBLOCK);
 }
 
 static inline const C266Tu *tu_at(const C266Cu *cu, int component, int x, int y)
@@ -114,11 +136,10 @@ C266_INLINE Side chroma_side(const Finder *finder, const C266Cu *cu, bool horizo
 
 static inline C266EdgeSegment make_segment(const Finder *finder, int component, int qp, int strength, int lengths)
 {
-    int tc = c266_deblock_tc[c266_clip(qp + 2 * (strength - 1 + finder->params.tc_offset_div2[component]), 0, 65)];
-    int beta = c266_deblock_beta[c266_clip(qp + 2 * finder->params.beta_offset_div2[component], 0, 63)];
-    int shift = 10 - finder->sps->bit_depth;
+    C266EdgeSegment segment = finder->edges->thresholds.by_qp[component][strength - 1][qp + C266_MAX_QP_BD_OFFSET];
 
-    return (C266EdgeSegment){(tc + (1 << shift >> 1)) >> shift, beta, lengths};
+    segment.lengths = lengths;
+    return segment;
 }
 
 static inline int pack_lengths(const C266Cu *p, int length_p, const C266Cu *q, int length_q)
@@ -130,95 +151,100 @@ static inline int pack_lengths(const C266Cu *p, int length_p, const C266Cu *q, i
 
 static inline uint32_t cell_mask(const Finder *finder, Run run)
 {
-    return (UINT32_MAX >> (32 - ((run.end - run.start) >> 2))) << ((run.start & finder->ctu_mask) >> 2);
+    return (UINT32_MAX >> (32 - ((run.end - run.start) >> 2))) << cell_in_ctu(finder, run.start);
 }
 
-static inline void enter_segments(C266EdgeGrid *grid, int plane, int line, uint32_t cells, C266EdgeSegment segment)
+/* The runs of a line come in order, so filling beyond the end of one does no harm. */
+C266_INLINE void enter_segments(C266EdgeGrid *grid, int plane, int line, uint32_t cells, C266EdgeSegment segment)
 {
-    if (!segment.tc || !cells)
+    C266EdgeSegment *to = grid->segments[plane][line];
+    int cell = __builtin_ctz(cells), last = c266_log2(cells);
+    uint32_t word;
+
+    if (!segment.tc)
         return;
     grid->lines |= 1u << line;
-    grid->cells[line] |= cells;
-    for (; cells; cells &= cells - 1)
-        grid->segments[plane][line][__builtin_ctz(cells)] = segment;
+    grid->cells[line][plane] |= cells;
+    memcpy(&word, &segment, sizeof word);
+    do {
+        const Words four = {word, word, word, word};
+
+        memcpy(to + cell, &four, sizeof four);
+        memcpy(to + cell + 4, &four, sizeof four);
+        cell += C266_EDGE_SPILL;
+    } while (cell <= last);
 }
 
-/* qpOffset of luma-adaptive deblocking. */
-static int level_qp_offset(const Finder *finder, bool horizontal, int across, int along)
+static void enter_by_level(const Finder *finder, bool horizontal, Run run, uint32_t cells, int qp, int strength,
+                           int lengths)
 {
-    const C266Picture *picture = finder->picture;
-    const C266Sps *sps = finder->sps;
-    int sum = 0, offset = sps->sps_ladf_lowest_interval_qp_offset;
+    for (; cells; cells &= cells - 1) {
+        int cell = __builtin_ctz(cells);
+        int offset =
+            c266_level_qp_offset(finder->slice, horizontal, run.position, (run.start & ~finder->ctu_mask) + 4 * cell);
+        C266EdgeSegment segment = c266_thresholds_at(&finder->edges->thresholds, 0, qp + offset, strength);
 
-    for (int corner = 0; corner < 4; corner++) {
-        int a = across - (corner & 1), b = along + 3 * (corner >> 1);
-
-        sum += c266_load_sample(c266_picture_at(picture, 0, horizontal ? b : a, horizontal ? a : b), 0,
-                                picture->sample_shift);
+        segment.lengths = lengths;
+        enter_segments(finder->edges->grids, 0, cell_in_ctu(finder, run.position), 1u << cell, segment);
     }
-    for (int i = 0; i <= sps->sps_num_ladf_intervals_minus2 && sum >> 2 > sps->ladf_lower_bounds[i + 1]; i++)
-        offset = sps->sps_ladf_qp_offset[i];
-    return offset;
 }
 
 C266_INLINE void enter_luma(const Finder *finder, bool horizontal, Run run, uint32_t cells, int qp, int strength,
                             int lengths)
 {
-    int line = (run.position & finder->ctu_mask) >> 2;
-
-    if (!finder->sps->sps_ladf_enabled_flag) {
-        enter_segments(finder->grids, 0, line, cells, make_segment(finder, 0, qp, strength, lengths));
-        return;
-    }
-    for (; cells; cells &= cells - 1) {
-        int cell = __builtin_ctz(cells);
-        int offset = level_qp_offset(finder, horizontal, run.position, (run.start & ~finder->ctu_mask) + 4 * cell);
-
-        enter_segments(finder->grids, 0, line, 1u << cell, make_segment(finder, 0, qp + offset, strength, lengths));
-    }
+    if (G_UNLIKELY(finder->adapts_to_level))
+        enter_by_level(finder, horizontal, run, cells, qp, strength, lengths);
+    else
+        enter_segments(finder->edges->grids, 0, cell_in_ctu(finder, run.position), cells,
+                       make_segment(finder, 0, qp, strength, lengths));
 }
 
-typedef uint32_t VectorPair __attribute__((vector_size(16)));
-
-static inline VectorPair vectors_of(const C266Motion *motion)
+static inline Words vectors_of(const C266Motion *motion)
 {
-    VectorPair pair;
+    Words pair;
 
     memcpy(&pair, motion->mv, sizeof pair);
     return pair;
 }
 
 /* By half a sample or more, in any component. */
-static inline bool vectors_differ(VectorPair a, VectorPair b)
+static inline bool vectors_differ(Words a, Words b)
 {
-    VectorPair far = (VectorPair)(a - b + 7 > 14);
+    Words far = (Words)(a - b + 7 > 14);
     uint64_t halves[2];
 
     memcpy(halves, &far, sizeof halves);
     return halves[0] | halves[1];
 }
 
-static inline const C266Frame *reference(const C266Slice *slice, const C266Motion *motion, int list)
+/* foreign is the slice of the motion, or NULL for the CTU's own. */
+static inline const C266Frame *reference(const Finder *finder, const C266Slice *foreign, const C266Motion *motion,
+                                         int list)
 {
-    return motion->ref_idx[list] < 0 ? NULL : slice->refs[list][motion->ref_idx[list]].frame;
+    if (G_LIKELY(!foreign))
+        return finder->references[list][motion->ref_idx[list] + 1];
+    return motion->ref_idx[list] < 0 ? NULL : foreign->refs[list][motion->ref_idx[list]].frame;
 }
 
 /* The sides match if they use the same pictures with close vectors, in either order of the lists. */
-C266_INLINE bool motion_differs(const C266Slice *slice_p, const C266Motion *p, const C266Slice *slice_q,
+C266_INLINE bool motion_differs(const Finder *finder, const C266Slice *foreign, const C266Motion *p,
                                 const C266Motion *q)
 {
-    VectorPair vectors_p = vectors_of(p), vectors_q = vectors_of(q);
-    bool straight = vectors_differ(vectors_p, vectors_q);
+    const C266Frame *p0 = reference(finder, foreign, p, 0), *p1 = reference(finder, foreign, p, 1);
+    const C266Frame *q0 = reference(finder, NULL, q, 0), *q1 = reference(finder, NULL, q, 1);
+    Words vectors_p = vectors_of(p), vectors_q = vectors_of(q);
+    bool straight = (p0 != q0) | (p1 != q1) | vectors_differ(vectors_p, vectors_q);
 
-    if (!straight && slice_p == slice_q && memcmp(p->ref_idx, q->ref_idx, sizeof p->ref_idx) == 0)
-        return false;
-
-    const C266Frame *p0 = reference(slice_p, p, 0), *p1 = reference(slice_p, p, 1);
-    const C266Frame *q0 = reference(slice_q, q, 0), *q1 = reference(slice_q, q, 1);
-    straight |= (p0 != q0) | (p1 != q1);
     if (p0 != q1 || p1 != q0)
         return straight;
-    return straight & vectors_differ(vectors_p, (VectorPair){vectors_q[2], vectors_q[3], vectors_q[0], vectors_q[1]});
+    return straight & vectors_differ(vectors_p, (Words){vectors_q[2], vectors_q[3], vectors_q[0], vectors_q[1]});
+}
+
+/* Whether a unit's motion holds for pairs of cells from a position on: temporal subblocks are 8x8. */
+C266_INLINE bool moves_in_pairs(const C266Cu *cu, bool horizontal, int along)
+{
+    return !cu->inter.has_subblock_motion || (!cu->inter.affine_points && cu->inter.merge_type == C266_MERGE_SUBBLOCK &&
+                                              !((along - first_edge(cu, horizontal).start) & 4));
 }
 
 /* Whether an affine unit's vectors change so slowly, by at most 6 from cell to cell, that rounding makes no edge. */
@@ -239,28 +265,32 @@ static inline bool is_smooth_affine(const C266Cu *cu, bool horizontal)
 C266_INLINE uint32_t cells_with_motion_edge(const Finder *finder, bool horizontal, Run run, const C266Cu *p,
                                             const C266Cu *q)
 {
-    const C266Slice *slice_p = p->ctu->slice, *slice_q = q->ctu->slice;
+    const C266Slice *foreign = p->ctu == finder->ctu || p->ctu->slice == finder->slice ? NULL : p->ctu->slice;
+    const C266Motion *motion_p = &p->inter.motion, *motion_q = &q->inter.motion;
 
     if (q->pred_mode == C266_MODE_IBC)
-        return vectors_differ(vectors_of(&p->inter.motion), vectors_of(&q->inter.motion)) ? cell_mask(finder, run) : 0;
+        return vectors_differ(vectors_of(motion_p), vectors_of(motion_q)) ? cell_mask(finder, run) : 0;
     if (!p->inter.has_subblock_motion && !q->inter.has_subblock_motion)
-        return motion_differs(slice_p, &p->inter.motion, slice_q, &q->inter.motion) ? cell_mask(finder, run) : 0;
+        return motion_differs(finder, foreign, motion_p, motion_q) ? cell_mask(finder, run) : 0;
 
-    int x = horizontal ? run.start : run.position, y = horizontal ? run.position : run.start;
-    const C266Motion *motion_p = c266_motion_at(&finder->map, p, x - !horizontal, y - horizontal);
-    const C266Motion *motion_q = c266_motion_at(&finder->map, q, x, y);
-    int step = horizontal ? 1 : c266_cell_stride(&finder->map);
-    int step_p = p->inter.has_subblock_motion ? step : 0, step_q = q->inter.has_subblock_motion ? step : 0;
-    int first = (run.start & finder->ctu_mask) >> 2, count = (run.end - run.start) >> 2;
-    uint32_t cells = 0;
-    /* Within a unit with temporal subblocks, the motion changes only at every other cell. */
-    int together = p == q && !q->inter.affine_points && run.end - run.start == size_across(q, !horizontal) ? 2 : 1;
+    int together = 1 + (moves_in_pairs(p, horizontal, run.start) && moves_in_pairs(q, horizontal, run.start));
+    int step = together * (horizontal ? 1 : finder->cell_stride), step_p = 0, step_q = 0;
+    uint64_t cells = 0, bits = (uint64_t)(2 * together - 1) << cell_in_ctu(finder, run.start);
 
-    for (int i = 0; i < count; i += together) {
-        if (motion_differs(slice_p, motion_p + i * step_p, slice_q, motion_q + i * step_q))
-            cells |= (2u * together - 1) << i;
+    if (p->inter.has_subblock_motion) {
+        motion_p = finder->subblock_motion + cell_at(finder, horizontal, run, true);
+        step_p = step;
     }
-    return cells << first;
+    if (q->inter.has_subblock_motion) {
+        motion_q = finder->subblock_motion + cell_at(finder, horizontal, run, false);
+        step_q = step;
+    }
+    for (int along = run.start; along < run.end; along += 4 * together, bits <<= together) {
+        cells |= motion_differs(finder, foreign, motion_p, motion_q) ? bits : 0;
+        motion_p += step_p;
+        motion_q += step_q;
+    }
+    return cells & cell_mask(finder, run);
 }
 
 /* The strength of a transform edge where intra prediction settles it, or else -1. */
@@ -273,9 +303,9 @@ static inline int intra_strength(const C266Cu *p, const C266Cu *q, bool chroma)
 
 static inline int luma_length(Side side, Side other)
 {
-    if (MIN(side.size, other.size) <= 4)
-        return 1;
-    return side.size < LONG_FILTER_SIZE ? 3 : has_subblocks(side.cu) ? 5 : 7;
+    int extra = (side.size >= LONG_FILTER_SIZE) * (4 - 2 * has_subblocks(side.cu));
+
+    return 1 + (MIN(side.size, other.size) > 4) * (2 + extra);
 }
 
 C266_INLINE void find_luma_run(const Finder *finder, bool horizontal, Run run, Side p, Side q)
@@ -337,7 +367,7 @@ C266_INLINE void find_luma_edges(const Finder *finder, bool horizontal, const C2
         Side q = luma_side(cu, horizontal, run.position, run.start);
 
         for (; run.start < edge.end && !is_closed(finder, run.position); run.start = run.end) {
-            const C266Cu *before = offset ? cu : cu_at(finder, horizontal, false, run.position - 1, run.start);
+            const C266Cu *before = offset ? cu : cu_before(finder, horizontal, false, run);
             Side p = luma_side(before, horizontal, run.position - 1, run.start);
 
             if (run.start >= q.end)
@@ -355,7 +385,7 @@ C266_INLINE void find_luma_edges(const Finder *finder, bool horizontal, const C2
 static inline int chroma_qp(const Finder *finder, Side side, int plane)
 {
     int table = side.joint_mode == 2 ? 2 : plane, lowest = -finder->sps->qp_bd_offset;
-    int qp = c266_chroma_qp(finder->sps, table, c266_clip(side.cu->qp, lowest, C266_MAX_QP));
+    int qp = c266_chroma_qp(finder->sps, table, side.cu->qp);
 
     qp += side.cu->ctu->slice->sh->chroma_qp_offset[table] + side.cu->chroma_qp_offset[table];
     return c266_clip(qp, lowest, C266_MAX_QP);
@@ -373,7 +403,7 @@ C266_INLINE void find_chroma_run(const Finder *finder, bool horizontal, Run run,
 
         int qp = (chroma_qp(finder, p, plane) + chroma_qp(finder, q, plane) + 1) >> 1;
         int lengths = pack_lengths(p.cu, horizontal && !offset ? 1 : length, q.cu, length);
-        enter_segments(&finder->grids[1], plane, offset >> finder->shift_across >> 3, cell_mask(finder, run),
+        enter_segments(&finder->edges->grids[1], plane, offset >> finder->shift_across >> 3, cell_mask(finder, run),
                        make_segment(finder, 1 + plane, qp, MAX(strength, 1), lengths));
     }
 }
@@ -391,7 +421,7 @@ C266_INLINE void find_chroma_edges(const Finder *finder, bool horizontal, const 
         bool open = !(run.position & off_grid) && !is_closed(finder, run.position);
 
         for (; open && run.start < edge.end; run.start = run.end) {
-            const C266Cu *before = offset ? cu : cu_at(finder, horizontal, true, run.position - 1, run.start);
+            const C266Cu *before = offset ? cu : cu_before(finder, horizontal, true, run);
             Side p = chroma_side(finder, before, horizontal, run.position - 1, run.start);
 
             if (run.start >= q.end)
@@ -403,30 +433,57 @@ C266_INLINE void find_chroma_edges(const Finder *finder, bool horizontal, const 
     }
 }
 
-C266_INLINE void find_ctu_edges(C266EdgeGrid grids[2], const C266Ctu *ctu, bool horizontal, bool with_border)
+static uint32_t virtual_boundary_lines(const C266Ctu *ctu, bool horizontal)
 {
-    const C266Slice *slice = ctu->slice;
-    const C266Sps *sps = slice->sps;
-    const C266VirtualBoundaries *boundaries = &slice->ph->virtual_boundaries;
-    bool with_chroma = slice->frame->picture.plane_count > 1;
-    Finder finder = {
-        .grids = grids,
-        .map = *slice->map,
-        .sps = sps,
-        .picture = &slice->frame->picture,
-        .params = slice->sh->deblocking,
-        .ctu_mask = (1 << sps->log2_ctu_size) - 1,
-        .shift_across = horizontal ? sps->chroma_shift_y : sps->chroma_shift_x,
-        .shift_along = horizontal ? sps->chroma_shift_x : sps->chroma_shift_y,
-        .closed_lines = !with_border,
-    };
+    const C266VirtualBoundaries *boundaries = &ctu->slice->ph->virtual_boundaries;
+    int log2_size = ctu->slice->sps->log2_ctu_size;
+    uint32_t lines = 0;
 
     for (int i = 0; i < boundaries->count[horizontal]; i++) {
         int position = boundaries->positions[horizontal][i];
 
-        if (position >> sps->log2_ctu_size == (horizontal ? ctu->row : ctu->column))
-            finder.closed_lines |= 1u << ((position & finder.ctu_mask) >> 2);
+        if (position >> log2_size == (horizontal ? ctu->row : ctu->column))
+            lines |= 1u << ((position & ((1 << log2_size) - 1)) >> 2);
     }
+    return lines;
+}
+
+C266_INLINE void start_finder(Finder *finder, const C266Ctu *ctu, bool horizontal)
+{
+    const C266Slice *slice = ctu->slice;
+    const C266BlockMap *map = slice->map;
+    const C266Sps *sps = slice->sps;
+    int stride = c266_cell_stride(map);
+
+    finder->slice = slice;
+    finder->sps = sps;
+    finder->ctu = ctu;
+    finder->cus[0] = map->cus[0];
+    finder->cus[1] = map->cus[1];
+    finder->subblock_motion = map->subblock_motion;
+    finder->cell_stride = stride;
+    finder->first_cell = (ctu->row * map->ctu_columns + ctu->column) * stride * stride;
+    finder->border_cell = finder->first_cell + (horizontal ? (stride - 1 - map->ctu_columns * stride) * stride
+                                                           : stride - 1 - stride * stride);
+    finder->ctu_mask = 4 * stride - 1;
+    finder->shift_across = horizontal ? sps->chroma_shift_y : sps->chroma_shift_x;
+    finder->shift_along = horizontal ? sps->chroma_shift_x : sps->chroma_shift_y;
+    finder->adapts_to_level = sps->sps_ladf_enabled_flag;
+    for (int list = 0; list < 2; list++) {
+        finder->references[list][0] = NULL;
+        for (int i = 0; i < slice->ref_count[list]; i++)
+            finder->references[list][1 + i] = slice->refs[list][i].frame;
+    }
+}
+
+C266_INLINE void find_ctu_edges(C266Edges *edges, const C266Ctu *ctu, bool horizontal, bool with_border)
+{
+    bool with_chroma = ctu->slice->frame->picture.plane_count > 1;
+    Finder finder;
+
+    start_finder(&finder, ctu, horizontal);
+    finder.edges = edges;
+    finder.closed_lines = virtual_boundary_lines(ctu, horizontal) | !with_border;
     for (const C266Cu *cu = ctu->first_cu; cu; cu = cu->next) {
         if (cu->tree != C266_TREE_CHROMA)
             find_luma_edges(&finder, horizontal, cu);
@@ -435,10 +492,11 @@ C266_INLINE void find_ctu_edges(C266EdgeGrid grids[2], const C266Ctu *ctu, bool 
     }
 }
 
-void c266_find_edges(C266EdgeGrid grids[2], const C266Ctu *ctu, bool horizontal, bool with_border)
+void c266_find_edges(C266Edges *edges, const C266Ctu *ctu, bool horizontal, bool with_border)
 {
+    c266_thresholds_update(&edges->thresholds, ctu->slice);
     if (horizontal)
-        find_ctu_edges(grids, ctu, true, with_border);
+        find_ctu_edges(edges, ctu, true, with_border);
     else
-        find_ctu_edges(grids, ctu, false, with_border);
+        find_ctu_edges(edges, ctu, false, with_border);
 }

@@ -1,9 +1,13 @@
 /* Finds the edges that deblocking works on, with their strengths and filter lengths. */
 #pragma once
 
-#include "coding/block_map.h"
-#include "dsp/filters/filters.h"
+#include "coding/filters/thresholds.h"
 
-/* Enters a CTU's edges of one direction in empty grids, for luma and chroma. with_border includes its left or upper
+typedef struct {
+    C266EdgeGrid grids[2]; /* luma and chroma */
+    C266Thresholds thresholds;
+} C266Edges;
+
+/* Enters a CTU's edges of one direction in the grids, which must be empty. with_border includes its left or upper
  * border. The luma samples must be as the filter will find them, since their level can change the thresholds. */
-void c266_find_edges(C266EdgeGrid grids[2], const C266Ctu *ctu, bool horizontal, bool with_border);
+void c266_find_edges(C266Edges *edges, const C266Ctu *ctu, bool horizontal, bool with_border);

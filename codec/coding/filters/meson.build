@@ -1,1 +1,1 @@
-codec_sources += files('adaptive.c', 'alf.c', 'deblock.c', 'edges.c', 'loop_filters.c', 'sao.c', 'tables.c')
+codec_sources += files('adaptive.c', 'alf.c', 'deblock.c', 'edges.c', 'loop_filters.c', 'sao.c', 'tables.c', 'thresholds.c')

@@ -224,19 +224,18 @@ static void filter_grid(C266EdgeGrid *grid, const C266EdgePlanes *planes, bool c
     for (; grid->lines; grid->lines &= grid->lines - 1) {
         int line = __builtin_ctz(grid->lines);
 
-        for (; grid->cells[line]; grid->cells[line] &= grid->cells[line] - 1) {
-            int cell = __builtin_ctz(grid->cells[line]);
+        for (int plane = 0; plane <= chroma; plane++) {
+            Sample *first = (Sample *)planes->samples[plane] + (line * 4 << chroma) * across;
 
-            for (int i = 0; i <= chroma; i++) {
-                C266EdgeSegment *segment = &grid->segments[i][line][cell];
-                Sample *q0 =
-                    (Sample *)planes->samples[i] + (line * 4 << chroma) * across + cell * planes->cell_length * along;
+            for (uint32_t *cells = &grid->cells[line][plane]; *cells; *cells &= *cells - 1) {
+                int cell = __builtin_ctz(*cells);
+                C266EdgeSegment segment = grid->segments[plane][line][cell];
+                Sample *q0 = first + cell * planes->cell_length * along;
 
-                if (!chroma)
-                    filter_luma_segment(q0, across, along, *segment, bit_depth);
-                else if (segment->tc)
-                    filter_chroma_segment(q0, across, along, planes->cell_length, *segment, bit_depth);
-                *segment = (C266EdgeSegment){0};
+                if (chroma)
+                    filter_chroma_segment(q0, across, along, planes->cell_length, segment, bit_depth);
+                else
+                    filter_luma_segment(q0, across, along, segment, bit_depth);
             }
         }
     }

@@ -6,21 +6,22 @@
 /* Deblocking. */
 
 #define C266_EDGE_CELLS 32 /* along a side of the largest CTU; a cell is four luma samples */
+#define C266_EDGE_SPILL 8  /* so that a line can be filled in whole steps of this many */
 #define C266_EDGE_FROZEN 8 /* added to the length of a side that takes part in decisions but keeps its samples */
 
-/* An edge along one cell. All zero where there is nothing to filter. */
+/* An edge along one cell. */
 typedef struct {
     uint16_t tc;
     uint8_t beta;    /* at 8 bits */
     uint8_t lengths; /* maxFilterLengthP in the low four bits, maxFilterLengthQ in the high four */
 } C266EdgeSegment;
 
-/* The edges of one CTU in one direction. Lines lie 4 samples apart for luma and 8 for chroma. Kernels empty it.
- * Chroma lengths are equal, but for a P length of 1 on the upper border. */
+/* The edges of one CTU in one direction, for luma or for Cb and Cr. Lines lie 4 samples apart for luma and 8 for
+ * chroma. Chroma lengths are equal, but for a P length of 1 on the upper border. Kernels clear all bits. */
 typedef struct {
-    alignas(16) C266EdgeSegment segments[2][C266_EDGE_CELLS][C266_EDGE_CELLS]; /* luma or Cb, and Cr; by line, cell */
-    uint32_t cells[C266_EDGE_CELLS];                                           /* a bit for each cell that is set */
-    uint32_t lines;                                                            /* a bit for each line with cells */
+    alignas(16) C266EdgeSegment segments[2][C266_EDGE_CELLS][C266_EDGE_CELLS + C266_EDGE_SPILL]; /* plane, line, cell */
+    uint32_t cells[C266_EDGE_CELLS][2]; /* by line and plane: a bit for each segment that counts */
+    uint32_t lines;                     /* a bit for each line with cells */
 } C266EdgeGrid;
 
 /* The samples of a CTU. Kernels may rewrite, unchanged, samples up to the next multiple of 16 in a row. */

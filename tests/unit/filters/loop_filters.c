@@ -55,6 +55,7 @@ static Scene *scene_new(C266ChromaFormat chroma)
                                          .sh = &scene->sh,
                                          .frame = &scene->frame,
                                          .map = &scene->map};
+        scene->slices[row].ref_count[0] = 1;
         scene->slices[row].refs[0][0].frame = &scene->reference;
         for (int column = 0; column < COLUMNS; column++)
             add_ctu(scene, column, row);
@@ -182,6 +183,13 @@ static void test_rows_are_final_when_said(gconstpointer data)
     g_assert_false(same_samples(before, after, rows_from(CTU - last_line, last_line)));
     c266_loop_filters_start(filters, &scene->frame, &scene->map);
     for (int row = 0; row < ROWS; row++) {
+        for (int column = 0; column < COLUMNS; column++) {
+            c266_loop_filters_follow(filters, c266_ctu_at(&scene->map, column, row));
+            g_assert_true(same_samples(scene, before, (C266Rect){column * CTU, row * CTU, CTU, CTU}));
+            g_assert_true(row == 0 ||
+                          same_samples(scene, before, (C266Rect){column * CTU, row * CTU - 1, CTU, last_line}));
+        }
+
         int final_rows = c266_loop_filters_run_row(filters, row, false), end = (row + 1) * CTU;
 
         g_assert_cmpint(final_rows, ==, row + 1 < ROWS ? end - 4 : end);

@@ -121,6 +121,13 @@ C266_INLINE void store_columns(Lines *lines, Place place, int first)
         store_halves(place.low + row_offset(place, i, first), place.high + row_offset(place, i, first), v[i]);
 }
 
+/* Four segments, zeroed unless their bit is set. */
+C266_INLINE __m128i load_segments(const C266EdgeSegment *segments, uint32_t cells)
+{
+    return _mm_maskload_epi32((const int *)segments,
+                              _mm_sllv_epi32(_mm_set1_epi32((int)cells), _mm_setr_epi32(31, 30, 29, 28)));
+}
+
 /* selector is a shuffle control that gives each lane the tc of its segment. */
 C266_INLINE Limits spread_limits(Lanes segments, Lanes selector, int bit_depth)
 {
@@ -392,18 +399,17 @@ C266_INLINE void filter_luma(C266EdgeGrid *grid, C266EdgePlanes planes, bool hor
     for (uint32_t lines = grid->lines; lines; lines &= lines - 1) {
         int line = __builtin_ctz(lines);
 
-        for (uint32_t cells = grid->cells[line]; cells;) {
+        for (uint32_t cells = grid->cells[line][0]; cells;) {
             int cell = __builtin_ctz(cells) & ~3;
-            C266EdgeSegment *segments = &grid->segments[0][line][cell];
-            Limits limits = spread_limits(load_twice(segments), selector, bit_depth);
+            __m128i segments = load_segments(&grid->segments[0][line][cell], cells >> cell);
+            Limits limits = spread_limits(join(segments, segments), selector, bit_depth);
             uint8_t *q0 = planes.samples[0] + 4 * (line * across + cell * along);
             Place place = {q0, q0 + (4 * cell + 8 < planes.height ? 8 * along : 0), planes.stride, 4 * planes.stride};
 
             cells &= ~(15u << cell);
-            store_128(segments, _mm_setzero_si128());
             filter_luma_group(place, horizontal, &limits, bit_depth);
         }
-        grid->cells[line] = 0;
+        grid->cells[line][0] = 0;
     }
     grid->lines = 0;
 }
@@ -461,9 +467,10 @@ C266_INLINE void filter_chroma(C266EdgeGrid *grid, C266EdgePlanes planes, bool h
     for (uint32_t lines = grid->lines; lines; lines &= lines - 1) {
         int line = __builtin_ctz(lines);
 
-        for (uint32_t cells = grid->cells[line]; cells;) {
+        for (uint32_t cb = grid->cells[line][0], cr = grid->cells[line][1], cells = cb | cr; cells;) {
             int cell = __builtin_ctz(cells) & -group, start = cell * planes.cell_length;
-            Lanes segments = join(load_128(&grid->segments[0][line][cell]), load_128(&grid->segments[1][line][cell]));
+            Lanes segments = join(load_segments(&grid->segments[0][line][cell], cb >> cell),
+                                  load_segments(&grid->segments[1][line][cell], cr >> cell));
             Limits limits = spread_limits(segments, selector, bit_depth);
             ptrdiff_t offset = 8 * line * across + start * along;
             Place place = {planes.samples[0] + offset, planes.samples[1] + offset, planes.stride,
@@ -472,9 +479,7 @@ C266_INLINE void filter_chroma(C266EdgeGrid *grid, C266EdgePlanes planes, bool h
             cells &= ~(((1u << group) - 1) << cell);
             filter_chroma_group(place, horizontal, &limits, ends, horizontal && line == 0, bit_depth);
         }
-        grid->cells[line] = 0;
-        memset(grid->segments[0][line], 0, sizeof grid->segments[0][line]);
-        memset(grid->segments[1][line], 0, sizeof grid->segments[1][line]);
+        grid->cells[line][0] = grid->cells[line][1] = 0;
     }
     grid->lines = 0;
 }
