@@ -7,10 +7,9 @@
 
 /* The motion of an 8x8 block as a later picture sees it. */
 typedef struct {
-    int16_t mv[2][2];        /* in the standard's form of mantissa and exponent, or as the motion code packs it */
-    int16_t poc_distance[2]; /* this picture's POC minus the reference's, clipped */
-    uint8_t used_lists;      /* bit for each list; 0 for intra, block copy and palette */
-    uint8_t long_term_lists;
+    int16_t mv[2][2]; /* as the motion code packs it */
+    /* This picture's POC minus the reference's; 0 for a list that is not used, INT16_MIN for a long-term one. */
+    int16_t poc_distance[2];
 } C266StoredMotion;
 
 typedef struct {

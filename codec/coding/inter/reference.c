@@ -30,7 +30,7 @@ void c266_fetch_beyond_edges(C266InterPredictor *predictor, const C266Reference 
 
     source->stride = C266_WINDOW_STRIDE;
     for (int plane = 0; plane <= chroma; plane++) {
-        uint8_t *copy = predictor->windows[list][plane] + C266_WINDOW_SLACK;
+        uint8_t *copy = predictor->windows[list][chroma + plane] + C266_WINDOW_SLACK;
 
         source->samples[plane] = copy;
         for (int i = 0; i < 3; i++) {

@@ -7,16 +7,19 @@
 /* A strip is short enough for its reference samples to stay in the first-level cache. */
 #define MAX_STRIP_BLOCKS 4
 
+/* Up to 16 samples across, with what the unrefined vectors read. */
 typedef struct {
     C266InterPredictor *predictor;
     const C266Motion *motion; /* before refinement */
-    const C266Reference *references[2];
+    C266Rect area;
     int block_height;
-    bool bdof;
-} Unit;
+    bool bdof, with_chroma;
+    C266InterSource sources[2][2]; /* by channel and list */
+    C266InterBlock outputs[2];     /* by channel */
+} Column;
 
 typedef struct {
-    C266Rect area;
+    int top, height;      /* within the column */
     C266Mv offset;        /* added to the vector of list 0, and taken from that of list 1 */
     unsigned bdof_blocks; /* a bit for each, from the top */
 } Strip;
@@ -43,190 +46,212 @@ static int parabola_minimum(int before, int middle, int after)
     return curvature ? 8 * (before - after) / curvature : 0;
 }
 
-static Strip search_block(const Unit *unit, C266Rect area)
+static void search_block(const Column *column, Strip *strip)
 {
-    C266InterPredictor *predictor = unit->predictor;
+    const C266InterPredictor *predictor = column->predictor;
     C266DmvrSource sources[2];
     alignas(32) int32_t costs[32];
 
+#pragma GCC unroll 2
     for (int list = 0; list < 2; list++) {
-        C266Mv mv = unit->motion->mv[list];
-        C266InterSource source;
+        const C266InterSource *source = &column->sources[0][list];
+        C266Mv mv = column->motion->mv[list];
 
-        c266_fetch_block(predictor, unit->references[list], false,
-                         (C266Rect){area.x + (mv.x >> 4), area.y + (mv.y >> 4), area.width, area.height}, list,
-                         &source);
-        sources[list] = (C266DmvrSource){source.samples[0], source.stride, mv.x & 15, mv.y & 15};
+        sources[list] =
+            (C266DmvrSource){source->samples[0] + strip->top * source->stride, source->stride, mv.x & 15, mv.y & 15};
     }
 
-    int best = predictor->dsp.dmvr_search(sources, area.width, area.height, predictor->bit_depth, costs);
+    int best = predictor->dsp.dmvr_search(sources, column->area.width, strip->height, predictor->bit_depth, costs);
     int x = best % C266_DMVR_SPAN - C266_DMVR_RANGE, y = best / C266_DMVR_SPAN - C266_DMVR_RANGE;
-    int sample_count = area.width * area.height;
-    Strip strip = {area, {16 * x, 16 * y}, unit->bdof && costs[best] >= 2 * sample_count};
+    int sample_count = column->area.width * strip->height;
+    C266Mv offset = {16 * x, 16 * y};
 
     if (costs[C266_DMVR_CENTRE] >= sample_count && abs(x) < C266_DMVR_RANGE && abs(y) < C266_DMVR_RANGE) {
-        strip.offset.x += parabola_minimum(costs[best - 1], costs[best], costs[best + 1]);
-        strip.offset.y += parabola_minimum(costs[best - C266_DMVR_SPAN], costs[best], costs[best + C266_DMVR_SPAN]);
+        offset.x += parabola_minimum(costs[best - 1], costs[best], costs[best + 1]);
+        offset.y += parabola_minimum(costs[best - C266_DMVR_SPAN], costs[best], costs[best + C266_DMVR_SPAN]);
     }
-    return strip;
-}
-
-static C266Motion refined_motion(const Unit *unit, C266Mv offset)
-{
-    C266Motion motion = *unit->motion;
-
-    motion.mv[0] = c266_mv_clip(c266_mv_add(motion.mv[0], offset));
-    motion.mv[1] = c266_mv_clip(c266_mv_subtract(motion.mv[1], offset));
-    return motion;
+    strip->offset = offset;
+    strip->bdof_blocks = column->bdof && costs[best] >= 2 * sample_count;
 }
 
 /* True if the offset changes only the fractions of both vectors, so that no block needs its own padding. */
-static bool keeps_whole_parts(const Unit *unit, C266Mv offset)
+static bool keeps_whole_parts(const C266Mv mv[2], C266Mv offset)
 {
-    const C266Mv *mv = unit->motion->mv;
-
     return (unsigned)(((mv[0].x & 15) + offset.x) | ((mv[0].y & 15) + offset.y) | ((mv[1].x & 15) - offset.x) |
                       ((mv[1].y & 15) - offset.y)) < 16;
 }
 
 C266_INLINE bool leaves_window(int move, int fraction, bool chroma)
 {
-    return fraction ? move != 0 : move < -c266_filter_lead(chroma);
+    return (move != 0) & ((fraction != 0) | (move < -c266_filter_lead(chroma)));
 }
 
 /* A refined block may read only what the unrefined one would have: beyond that window, its edges repeat. */
-C266_INLINE C266ReferencePlace fetch_refined(const Unit *unit, const C266ChannelBlock *block, bool chroma, int list,
-                                             C266Mv mv, C266InterSource *source)
+C266_INLINE C266ReferencePlace fetch_refined(const Column *column, const C266InterBlock *block, int top, bool chroma,
+                                             int list, C266Mv mv, C266InterSource *source)
 {
-    C266InterPredictor *predictor = unit->predictor;
-    C266ReferencePlace start = c266_reference_place(predictor, block, chroma, unit->motion->mv[list]);
-    C266ReferencePlace place = c266_reference_place(predictor, block, chroma, mv);
+    C266InterPredictor *predictor = column->predictor;
+    C266ReferencePlace start = c266_displacement(predictor, chroma, column->motion->mv[list]);
+    C266ReferencePlace place = c266_displacement(predictor, chroma, mv);
     int lead = c266_filter_lead(chroma), move_x = place.x - start.x, move_y = place.y - start.y;
-    C266Rect window = {start.x - lead, start.y - lead, block->output.width + 2 * lead + 1,
-                       block->output.height + 2 * lead + 1};
 
-    c266_fetch_window(predictor, unit->references[list], chroma, window, list, source);
-    if (leaves_window(move_x, place.fraction_x, chroma) || leaves_window(move_y, place.fraction_y, chroma)) {
-        for (int plane = 0; plane <= chroma; plane++) {
-            uint8_t *padded = predictor->padded[list][chroma + plane] + C266_WINDOW_SLACK;
-
-            predictor->dsp.pad_window(padded, source->samples[plane], source->stride, window.width, window.height,
-                                      move_x, move_y);
-            source->samples[plane] = padded;
-        }
-        source->stride = C266_PADDED_STRIDE;
-        move_x = move_y = 0;
+    *source = column->sources[chroma][list];
+    if (!(leaves_window(move_x, place.fraction_x, chroma) | leaves_window(move_y, place.fraction_y, chroma))) {
+        c266_move_source(predictor, source, chroma, move_x, top + move_y);
+        return place;
     }
+
+    c266_move_source(predictor, source, chroma, -lead, top - lead);
+#pragma GCC unroll 2
+    for (int plane = 0; plane <= chroma; plane++) {
+        uint8_t *padded = predictor->padded[list][chroma + plane] + C266_PADDED_MARGIN;
+
+        predictor->dsp.pad_window(padded, source->samples[plane], source->stride, block->width + 2 * lead + 1,
+                                  block->height + 2 * lead + 1, move_x, move_y);
+        source->samples[plane] = padded;
+    }
+    source->stride = C266_PADDED_STRIDE;
     c266_move_source(predictor, source, chroma, lead + move_x, lead + move_y);
     return place;
 }
 
-static void apply_bdof(const Unit *unit, const C266InterBlock *strip, unsigned bdof_blocks,
-                       const C266InterSource sources[2], const C266ReferencePlace places[2])
+static void apply_bdof(const Column *column, C266InterBlock *block, unsigned bdof_blocks, C266InterSource sources[2],
+                       const C266ReferencePlace places[2])
 {
-    const C266InterPredictor *predictor = unit->predictor;
-    C266InterBlock block = *strip;
+    const C266InterPredictor *predictor = column->predictor;
+    int rows = block->height;
+    C266FlowSource flow[2];
 
-    block.height = unit->block_height;
-    for (int y = 0; y < strip->height; y += block.height, bdof_blocks >>= 1) {
-        C266FlowSource flow[2];
-
-        for (int list = 0; list < 2; list++) {
-            C266InterSource nearest = sources[list];
-
-            c266_move_source(predictor, &nearest, false, places[list].fraction_x >> 3,
-                             y + (places[list].fraction_y >> 3));
-            flow[list] = (C266FlowSource){predictor->values[list] + (ptrdiff_t)y * block.width, nearest.samples[0],
-                                          nearest.stride};
-        }
-        block.samples[0] = strip->samples[0] + y * strip->stride;
+    for (int list = 0; list < 2; list++) {
+        c266_move_source(predictor, &sources[list], false, places[list].fraction_x >> 3, places[list].fraction_y >> 3);
+        flow[list] = (C266FlowSource){predictor->values[list], sources[list].samples[0], sources[list].stride};
+    }
+    for (block->height = column->block_height;; bdof_blocks >>= 1) {
         if (bdof_blocks & 1)
-            predictor->dsp.bdof(&block, flow);
+            predictor->dsp.bdof(block, flow);
         else
-            predictor->dsp.average(&block, 0, flow[0].values, flow[1].values, block.width);
-    }
-}
-
-C266_INLINE void predict_strip_channel(const Unit *unit, C266Rect area, const C266Motion *motion, bool chroma,
-                                       unsigned bdof_blocks)
-{
-    C266InterPredictor *predictor = unit->predictor;
-    C266ChannelBlock block = c266_channel_block(predictor, area, chroma);
-    C266InterSource sources[2];
-    C266ReferencePlace places[2];
-    C266LumaFilter filter = c266_filter_of(motion);
-
-    for (int list = 0; list < 2; list++)
-        places[list] = fetch_refined(unit, &block, chroma, list, motion->mv[list], &sources[list]);
-    c266_filter_block(predictor, &block.output, chroma, &sources[0], places[0], filter, C266_TO_VALUES,
-                      predictor->values[0]);
-    c266_filter_block(predictor, &block.output, chroma, &sources[1], places[1], filter,
-                      bdof_blocks ? C266_TO_VALUES : C266_TO_AVERAGE, predictor->values[bdof_blocks != 0]);
-    if (bdof_blocks)
-        apply_bdof(unit, &block.output, bdof_blocks, sources, places);
-}
-
-static void predict_strip(const Unit *unit, const Strip *strip, bool with_chroma)
-{
-    const C266Slice *slice = unit->predictor->slice;
-    C266Motion motion = refined_motion(unit, strip->offset);
-
-    predict_strip_channel(unit, strip->area, &motion, false, strip->bdof_blocks);
-    if (with_chroma)
-        predict_strip_channel(unit, strip->area, &motion, true, 0);
-    if ((strip->offset.x | strip->offset.y) && c266_motion_is_stored(slice))
-        c266_store_motion(slice, strip->area, &motion);
-}
-
-static void refine_column(const Unit *unit, C266Rect column)
-{
-    C266Rect area = {column.x, column.y, column.width, unit->block_height};
-    Strip strip = search_block(unit, area);
-    int length = 1;
-
-    for (area.y += area.height; area.y < column.y + column.height; area.y += area.height) {
-        Strip next = search_block(unit, area);
-
-        if (c266_mv_equal(next.offset, strip.offset) && keeps_whole_parts(unit, next.offset)) {
-            strip.area.height += area.height;
-            strip.bdof_blocks |= next.bdof_blocks << length++;
-        } else {
-            predict_strip(unit, &strip, unit->predictor->with_chroma);
-            strip = next;
-            length = 1;
+            predictor->dsp.average(block, 0, flow[0].values, flow[1].values, block->width);
+        rows -= block->height;
+        if (rows == 0)
+            return;
+        block->samples[0] += block->height * block->stride;
+        for (int list = 0; list < 2; list++) {
+            flow[list].values += (ptrdiff_t)block->height * block->width;
+            flow[list].nearest += block->height * flow[list].stride;
         }
     }
-    predict_strip(unit, &strip, unit->predictor->with_chroma);
+}
+
+C266_INLINE void predict_strip_channel(const Column *column, const Strip *strip, const C266Mv mv[2], bool chroma)
+{
+    C266InterPredictor *predictor = column->predictor;
+    int shift_y = chroma ? predictor->channels[1].shift_y : 0, top = strip->top >> shift_y;
+    bool bdof = !chroma && strip->bdof_blocks;
+    C266LumaFilter filter = c266_filter_of(column->motion);
+    C266InterBlock block = column->outputs[chroma];
+    C266InterSource sources[2];
+
+    block.height = strip->height >> shift_y;
+    for (int plane = 0; plane <= chroma; plane++)
+        block.samples[plane] += top * block.stride;
+
+    C266ReferencePlace places[2] = {fetch_refined(column, &block, top, chroma, 0, mv[0], &sources[0]),
+                                    fetch_refined(column, &block, top, chroma, 1, mv[1], &sources[1])};
+    c266_filter_block(predictor, &block, chroma, &sources[0], places[0], filter, C266_TO_VALUES, predictor->values[0]);
+    c266_filter_block(predictor, &block, chroma, &sources[1], places[1], filter,
+                      bdof ? C266_TO_VALUES : C266_TO_AVERAGE, predictor->values[bdof]);
+    if (bdof)
+        apply_bdof(column, &block, strip->bdof_blocks, sources, places);
+}
+
+static void predict_strip(const Column *column, const Strip *strip)
+{
+    const C266Mv *start = column->motion->mv;
+    const C266Mv mv[2] = {c266_mv_clip(c266_mv_add(start[0], strip->offset)),
+                          c266_mv_clip(c266_mv_subtract(start[1], strip->offset))};
+    const C266Slice *slice = column->predictor->slice;
+
+    predict_strip_channel(column, strip, mv, false);
+    if (column->with_chroma)
+        predict_strip_channel(column, strip, mv, true);
+    if ((strip->offset.x | strip->offset.y) && c266_motion_is_stored(slice))
+        c266_replace_stored_vectors(
+            slice->frame, (C266Rect){column->area.x, column->area.y + strip->top, column->area.width, strip->height},
+            mv);
+}
+
+static void refine_column(const Column *column)
+{
+    int count = column->area.height > column->block_height ? column->area.height / C266_REFINEMENT_SIZE : 1;
+    Strip strips[MAX_STRIP_BLOCKS];
+
+    /* All searches first: none waits for the result of another, nor for a branch that depends on it. */
+    for (int i = 0; i < count; i++) {
+        strips[i].top = i * C266_REFINEMENT_SIZE;
+        strips[i].height = column->block_height;
+        search_block(column, &strips[i]);
+    }
+    for (int first = 0, next = 1; first < count; first = next++) {
+        Strip *strip = &strips[first];
+
+        for (; next < count && c266_mv_equal(strips[next].offset, strip->offset) &&
+               keeps_whole_parts(column->motion->mv, strip->offset);
+             next++) {
+            strip->height += C266_REFINEMENT_SIZE;
+            strip->bdof_blocks |= strips[next].bdof_blocks << (next - first);
+        }
+        predict_strip(column, strip);
+    }
+}
+
+C266_INLINE void fetch_column(Column *column, bool chroma)
+{
+    C266InterPredictor *predictor = column->predictor;
+    C266ChannelBlock block = c266_channel_block(predictor, column->area, chroma);
+    int lead = c266_filter_lead(chroma);
+
+    column->outputs[chroma] = block.output;
+    for (int list = 0; list < 2; list++) {
+        C266ReferencePlace place = c266_reference_place(predictor, &block, chroma, column->motion->mv[list]);
+        C266Rect window = {place.x - lead, place.y - lead, block.output.width + 2 * lead + 1,
+                           block.output.height + 2 * lead + 1};
+
+        c266_fetch_window(predictor, c266_reference_of(predictor->slice, column->motion, list), chroma, window, list,
+                          &column->sources[chroma][list]);
+        c266_move_source(predictor, &column->sources[chroma][list], chroma, lead, lead);
+    }
 }
 
 bool c266_predict_refined(C266InterPredictor *predictor, const C266Cu *cu)
 {
     const C266Slice *slice = predictor->slice;
-    const C266Motion *motion = &cu->inter.motion;
     bool dmvr = slice->sps->sps_dmvr_enabled_flag && !slice->ph->ph_dmvr_disabled_flag &&
                 cu->inter.merge_type == C266_MERGE_REGULAR;
     bool bdof = slice->sps->sps_bdof_enabled_flag && !slice->ph->ph_bdof_disabled_flag && !cu->inter.symmetric_mvd;
+    Column column;
 
     if (!(dmvr || bdof) || !is_refinable(slice, cu))
         return false;
 
-    Unit unit = {predictor,
-                 motion,
-                 {c266_reference_of(slice, motion, 0), c266_reference_of(slice, motion, 1)},
-                 MIN(cu->height, C266_REFINEMENT_SIZE),
-                 bdof};
-    C266Rect column = {0, 0, MIN(cu->width, C266_REFINEMENT_SIZE),
-                       MIN(cu->height, MAX_STRIP_BLOCKS * C266_REFINEMENT_SIZE)};
-
-    for (column.y = cu->y; column.y < cu->y + cu->height; column.y += column.height) {
-        for (column.x = cu->x; column.x < cu->x + cu->width; column.x += column.width) {
+    column.predictor = predictor;
+    column.motion = &cu->inter.motion;
+    column.area.width = MIN(cu->width, C266_REFINEMENT_SIZE);
+    column.area.height = MIN(cu->height, MAX_STRIP_BLOCKS * C266_REFINEMENT_SIZE);
+    column.block_height = MIN(cu->height, C266_REFINEMENT_SIZE);
+    column.bdof = bdof;
+    column.with_chroma = dmvr && predictor->with_chroma;
+    for (column.area.y = cu->y; column.area.y < cu->y + cu->height; column.area.y += column.area.height) {
+        for (column.area.x = cu->x; column.area.x < cu->x + cu->width; column.area.x += column.area.width) {
+            fetch_column(&column, false);
+            if (column.with_chroma)
+                fetch_column(&column, true);
             if (dmvr)
-                refine_column(&unit, column);
+                refine_column(&column);
             else
-                predict_strip(&unit, &(Strip){column, {0, 0}, ~0U}, false);
+                predict_strip(&column, &(Strip){0, column.area.height, {0, 0}, ~0U});
         }
     }
     if (!dmvr && predictor->with_chroma)
-        c266_predict_channel(predictor, c266_cu_area(cu), true, motion, C266_WEIGHTS_EQUAL);
+        c266_predict_channel(predictor, c266_cu_area(cu), true, column.motion, C266_WEIGHTS_EQUAL);
     return true;
 }

@@ -14,6 +14,7 @@
 #define C266_WINDOW_STRIDE 320
 /* Kernels read a little to either side of a window. */
 #define C266_WINDOW_SLACK 64
+#define C266_PADDED_MARGIN (C266_WINDOW_SLACK + C266_DMVR_RANGE * C266_PADDED_STRIDE)
 
 /* Luma, or the two chroma planes. */
 typedef struct {
@@ -33,10 +34,10 @@ struct C266InterPredictor {
     C266InterTarget target;
     int target_x, target_y; /* the luma position that target stands for */
 
-    /* By list. */
+    /* By list, then by plane. */
     alignas(64) int16_t values[2][2 * C266_MAX_INTER_SIZE * C266_MAX_INTER_SIZE + 1024];
-    alignas(64) uint8_t windows[2][2][C266_WINDOW_SLACK + C266_MAX_WINDOW * C266_WINDOW_STRIDE];
-    alignas(64) uint8_t padded[2][3][2 * C266_WINDOW_SLACK + (C266_REFINEMENT_SIZE + 7) * C266_PADDED_STRIDE];
+    alignas(64) uint8_t windows[2][3][C266_WINDOW_SLACK + C266_MAX_WINDOW * C266_WINDOW_STRIDE];
+    alignas(64) uint8_t padded[2][3][2 * C266_PADDED_MARGIN + (C266_REFINEMENT_SIZE + 7) * C266_PADDED_STRIDE];
 };
 
 /* A block in one channel. */
@@ -131,14 +132,24 @@ C266_INLINE C266ChannelBlock c266_channel_block(const C266InterPredictor *predic
     };
 }
 
+/* Where a vector leads from the origin. */
+C266_INLINE C266ReferencePlace c266_displacement(const C266InterPredictor *predictor, bool chroma, C266Mv mv)
+{
+    if (!chroma)
+        return (C266ReferencePlace){mv.x >> 4, mv.y >> 4, mv.x & 15, mv.y & 15};
+
+    int x = mv.x * (2 - predictor->channels[1].shift_x), y = mv.y * (2 - predictor->channels[1].shift_y);
+    return (C266ReferencePlace){x >> 5, y >> 5, x & 31, y & 31};
+}
+
 C266_INLINE C266ReferencePlace c266_reference_place(const C266InterPredictor *predictor, const C266ChannelBlock *block,
                                                     bool chroma, C266Mv mv)
 {
-    if (!chroma)
-        return (C266ReferencePlace){block->x + (mv.x >> 4), block->y + (mv.y >> 4), mv.x & 15, mv.y & 15};
+    C266ReferencePlace place = c266_displacement(predictor, chroma, mv);
 
-    int x = mv.x * (2 - predictor->channels[1].shift_x), y = mv.y * (2 - predictor->channels[1].shift_y);
-    return (C266ReferencePlace){block->x + (x >> 5), block->y + (y >> 5), x & 31, y & 31};
+    place.x += block->x;
+    place.y += block->y;
+    return place;
 }
 
 C266_INLINE bool c266_channel_holds(const C266Channel *channel, C266Rect window)
@@ -152,8 +163,9 @@ C266_INLINE void c266_move_source(const C266InterPredictor *predictor, C266Inter
 {
     ptrdiff_t offset = y * source->stride + (ptrdiff_t)x * (1 << predictor->sample_shift);
 
-    for (int plane = 0; plane <= chroma; plane++)
-        source->samples[plane] += offset;
+    source->samples[0] += offset;
+    if (chroma)
+        source->samples[1] += offset;
 }
 
 /* Points source at the top left sample of a window of a reference of the same size. */
@@ -167,8 +179,9 @@ C266_INLINE void c266_fetch_window(C266InterPredictor *predictor, const C266Refe
         return;
     }
     source->stride = planes[0].stride;
-    for (int plane = 0; plane <= chroma; plane++)
-        source->samples[plane] = planes[plane].data;
+    source->samples[0] = planes[0].data;
+    if (chroma)
+        source->samples[1] = planes[1].data;
     c266_move_source(predictor, source, chroma, window.x, window.y);
 }
 
@@ -176,17 +189,6 @@ C266_INLINE void c266_fetch_window(C266InterPredictor *predictor, const C266Refe
 static inline int c266_filter_lead(bool chroma)
 {
     return chroma ? 1 : 3;
-}
-
-/* Points source at a block, with the filters' whole reach around it. */
-C266_INLINE void c266_fetch_block(C266InterPredictor *predictor, const C266Reference *reference, bool chroma,
-                                  C266Rect block, int list, C266InterSource *source)
-{
-    int lead = c266_filter_lead(chroma);
-    C266Rect window = {block.x - lead, block.y - lead, block.width + 2 * lead + 1, block.height + 2 * lead + 1};
-
-    c266_fetch_window(predictor, reference, chroma, window, list, source);
-    c266_move_source(predictor, source, chroma, lead, lead);
 }
 
 /* Runs the kernel for samples that have been fetched. */

@@ -72,18 +72,10 @@ C266AffineModel c266_affine_model(const C266Cu *cu, int list)
     return model;
 }
 
-/* The vectors of both lists, laid out as in C266Motion. */
-typedef int32_t VectorPair __attribute__((vector_size(sizeof(C266Mv[2]))));
-
-static VectorPair pair_of(C266Mv first, C266Mv second)
+static C266MvPair round_and_clip(C266MvPair precise)
 {
-    return (VectorPair){first.x, first.y, second.x, second.y};
-}
-
-static VectorPair round_and_clip(VectorPair precise)
-{
-    VectorPair rounded = (precise + ((1 << (PRECISION - 1)) - 1) - (precise >> 31)) >> PRECISION;
-    VectorPair sign = rounded >> 31, too_long = (rounded ^ sign) >= C266_MV_LIMIT;
+    C266MvPair rounded = (precise + ((1 << (PRECISION - 1)) - 1) - (precise >> 31)) >> PRECISION;
+    C266MvPair sign = rounded >> 31, too_long = (rounded ^ sign) >= C266_MV_LIMIT;
 
     return (rounded & ~too_long) | (((C266_MV_LIMIT - 1) ^ sign) & too_long);
 }
@@ -100,15 +92,15 @@ static void fill_subblocks(C266Cu *cu)
             models[list] = c266_affine_model(cu, list);
     }
 
-    VectorPair row_start = pair_of(precise_vector_at(&models[0], 2, 2), precise_vector_at(&models[1], 2, 2));
-    VectorPair step_x = 4 * pair_of(models[0].step_x, models[1].step_x);
-    VectorPair step_y = 4 * pair_of(models[0].step_y, models[1].step_y);
+    C266MvPair row_start = c266_mv_pair(precise_vector_at(&models[0], 2, 2), precise_vector_at(&models[1], 2, 2));
+    C266MvPair step_x = 4 * c266_mv_pair(models[0].step_x, models[1].step_x);
+    C266MvPair step_y = 4 * c266_mv_pair(models[0].step_y, models[1].step_y);
 
     for (int y = 0; y < rows; y++, cells += stride, row_start += step_y) {
-        VectorPair precise = row_start;
+        C266MvPair precise = row_start;
 
         for (int x = 0; x < columns; x++, precise += step_x) {
-            VectorPair vectors = round_and_clip(precise);
+            C266MvPair vectors = round_and_clip(precise);
 
             cells[x] = shared;
             memcpy(cells[x].mv, &vectors, sizeof vectors);

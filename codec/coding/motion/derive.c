@@ -162,19 +162,6 @@ static void note_subblock_rows(const C266Cu *cu, C266ReferenceRows *needs)
     }
 }
 
-static void store_unit(const C266Cu *cu)
-{
-    const C266Slice *slice = cu->ctu->slice;
-    C266Rect area = {cu->x, cu->y, cu->width, cu->height};
-
-    if (cu->pred_mode != C266_MODE_INTER)
-        c266_erase_stored_motion(slice->frame, area);
-    else if (cu->inter.has_subblock_motion)
-        c266_store_subblock_motion(cu);
-    else
-        c266_store_motion(slice, area, &cu->inter.motion);
-}
-
 void c266_derive_ctu_motion(const C266Ctu *ctu, C266MotionHistory *history, C266ReferenceRows *needs)
 {
     const C266Slice *slice = ctu->slice;
@@ -203,6 +190,6 @@ void c266_derive_ctu_motion(const C266Ctu *ctu, C266MotionHistory *history, C266
         }
         c266_history_update(history, cu);
         if (stored)
-            store_unit(cu);
+            c266_store_motion(cu);
     }
 }

@@ -4,10 +4,33 @@
 #include "coding/motion/neighbours.h"
 #include "coding/motion/vectors.h"
 
+#define UNUSED_LIST 0
+#define LONG_TERM INT16_MIN
+
+/* The two parts of C266StoredMotion, in forms that stay in registers. */
+typedef int16_t PackedVectors __attribute__((vector_size(sizeof(int16_t[2][2]))));
+typedef int16_t PackedDistances __attribute__((vector_size(sizeof(int16_t[2]))));
+
 /* Readers keep only the top six bits of a component, so a long one can spare its low four. Bit 0 says that it has. */
-static int16_t pack_component(int32_t value)
+C266_INLINE PackedVectors pack_vectors(const C266Mv mv[2])
 {
-    return (int16_t)(value >= -(1 << 14) && value < 1 << 14 ? value * 2 : (value >> 4) * 2 + 1);
+    C266MvPair values = c266_mv_pair(mv[0], mv[1]), is_long = (values ^ values >> 31) >= 1 << 14;
+
+    return __builtin_convertvector(((values + values) & ~is_long) | ((values >> 3 | 1) & is_long), PackedVectors);
+}
+
+C266_INLINE int16_t pack_distance(const C266Slice *slice, const C266Motion *motion, int list)
+{
+    if (motion->ref_idx[list] < 0)
+        return UNUSED_LIST;
+
+    const C266Reference *reference = &slice->refs[list][motion->ref_idx[list]];
+    return (int16_t)(reference->long_term ? LONG_TERM : c266_poc_distance(slice->frame->poc, reference->poc));
+}
+
+C266_INLINE PackedDistances pack_distances(const C266Slice *slice, const C266Motion *motion)
+{
+    return (PackedDistances){pack_distance(slice, motion, 0), pack_distance(slice, motion, 1)};
 }
 
 /* Includes the standard's rounding to a mantissa and an exponent. */
@@ -19,64 +42,79 @@ static int32_t unpack_component(int16_t packed)
     return (value + (step >> 1)) & -step;
 }
 
-static void fill_stored(C266Frame *frame, C266Rect area, C266StoredMotion stored)
+/* The 8x8 blocks whose top left samples lie in an area. */
+typedef struct {
+    C266StoredMotion *first;
+    ptrdiff_t stride;
+    int columns, rows;
+} StoredArea;
+
+C266_INLINE StoredArea stored_area(const C266Frame *frame, C266Rect area)
 {
-    int left = (area.x + 7) >> 3, right = (area.x + area.width + 7) >> 3;
+    int left = (area.x + 7) >> 3, top = (area.y + 7) >> 3;
 
-    for (int y = (area.y + 7) >> 3; y < (area.y + area.height + 7) >> 3; y++) {
-        C266StoredMotion *row = frame->motion + (ptrdiff_t)y * frame->motion_stride;
-
-        for (int x = left; x < right; x++)
-            row[x] = stored;
-    }
+    return (StoredArea){frame->motion + (ptrdiff_t)top * frame->motion_stride + left, frame->motion_stride,
+                        ((area.x + area.width + 7) >> 3) - left, ((area.y + area.height + 7) >> 3) - top};
 }
 
-bool c266_motion_is_stored(const C266Slice *slice)
+/* Leaves the distances as they are if there are none. */
+C266_INLINE void fill_stored(StoredArea area, PackedVectors vectors, const PackedDistances *distances)
 {
-    return slice->frame->motion && !slice->ph->ph_non_ref_pic_flag;
-}
+    for (int y = 0; y < area.rows; y++) {
+        C266StoredMotion *row = area.first + y * area.stride;
 
-C266_INLINE C266StoredMotion pack_motion(const C266Slice *slice, const C266Motion *motion)
-{
-    C266StoredMotion stored = {0};
-
-    for (int list = 0; list < 2; list++) {
-        if (motion->ref_idx[list] < 0)
-            continue;
-
-        const C266Reference *reference = &slice->refs[list][motion->ref_idx[list]];
-        stored.mv[list][0] = pack_component(motion->mv[list].x);
-        stored.mv[list][1] = pack_component(motion->mv[list].y);
-        stored.poc_distance[list] = (int16_t)c266_poc_distance(slice->frame->poc, reference->poc);
-        stored.used_lists |= 1 << list;
-        stored.long_term_lists |= reference->long_term << list;
-    }
-    return stored;
-}
-
-void c266_store_motion(const C266Slice *slice, C266Rect area, const C266Motion *motion)
-{
-    fill_stored(slice->frame, area, pack_motion(slice, motion));
-}
-
-void c266_store_subblock_motion(const C266Cu *cu)
-{
-    const C266Slice *slice = cu->ctu->slice;
-    int left = (cu->x + 7) >> 3, top = (cu->y + 7) >> 3, columns = cu->width >> 3, rows = cu->height >> 3;
-    const C266Motion *cells = c266_motion_at(slice->map, cu, 8 * left, 8 * top);
-    ptrdiff_t cell_stride = c266_cell_stride(slice->map), stride = slice->frame->motion_stride;
-    C266StoredMotion *row = slice->frame->motion + top * stride + left;
-
-    for (int y = 0; y < rows; y++, cells += 2 * cell_stride, row += stride) {
-        for (ptrdiff_t x = 0; x < columns; x++)
-            row[x] = pack_motion(slice, &cells[2 * x]);
+        for (int x = 0; x < area.columns; x++) {
+            memcpy(row[x].mv, &vectors, sizeof vectors);
+            if (distances)
+                memcpy(row[x].poc_distance, distances, sizeof *distances);
+        }
     }
 }
 
 void c266_erase_stored_motion(C266Frame *frame, C266Rect area)
 {
     if (frame->motion)
-        fill_stored(frame, area, (C266StoredMotion){0});
+        fill_stored(stored_area(frame, area), (PackedVectors){0}, &(PackedDistances){UNUSED_LIST, UNUSED_LIST});
+}
+
+void c266_replace_stored_vectors(C266Frame *frame, C266Rect area, const C266Mv mv[2])
+{
+    fill_stored(stored_area(frame, area), pack_vectors(mv), NULL);
+}
+
+static void store_subblocks(const C266Cu *cu, StoredArea area)
+{
+    const C266Slice *slice = cu->ctu->slice;
+    const C266Motion *cells = c266_motion_at(slice->map, cu, (cu->x + 7) & ~7, (cu->y + 7) & ~7);
+    ptrdiff_t cell_stride = c266_cell_stride(slice->map);
+    PackedDistances distances = pack_distances(slice, cells);
+    bool references_vary = !cu->inter.affine_points;
+
+    for (ptrdiff_t y = 0; y < area.rows; y++) {
+        for (ptrdiff_t x = 0; x < area.columns; x++) {
+            const C266Motion *motion = &cells[2 * (y * cell_stride + x)];
+
+            if (references_vary)
+                distances = pack_distances(slice, motion);
+            fill_stored((StoredArea){&area.first[y * area.stride + x], 0, 1, 1}, pack_vectors(motion->mv), &distances);
+        }
+    }
+}
+
+void c266_store_motion(const C266Cu *cu)
+{
+    const C266Slice *slice = cu->ctu->slice;
+    StoredArea area = stored_area(slice->frame, (C266Rect){cu->x, cu->y, cu->width, cu->height});
+    PackedDistances distances = {UNUSED_LIST, UNUSED_LIST};
+
+    if (cu->pred_mode == C266_MODE_INTER) {
+        if (cu->inter.has_subblock_motion) {
+            store_subblocks(cu, area);
+            return;
+        }
+        distances = pack_distances(slice, &cu->inter.motion);
+    }
+    fill_stored(area, pack_vectors(cu->inter.motion.mv), &distances);
 }
 
 static int collocated_list(const C266Slice *slice)
@@ -105,14 +143,15 @@ static const C266StoredMotion *stored_at(const C266Frame *frame, int x, int y)
 C266_INLINE bool convert_vector(const C266Slice *slice, const C266StoredMotion *stored, int stored_list,
                                 const C266Reference *reference, C266Mv *mv)
 {
-    if (!(stored->used_lists >> stored_list & 1) ||
-        (stored->long_term_lists >> stored_list & 1) != reference->long_term)
+    int distance = stored->poc_distance[stored_list];
+
+    if (distance == UNUSED_LIST || (distance == LONG_TERM) != reference->long_term)
         return false;
 
     C266Mv collocated = {unpack_component(stored->mv[stored_list][0]), unpack_component(stored->mv[stored_list][1])};
-    *mv = reference->long_term ? c266_mv_clip(collocated)
-                               : c266_mv_scale(collocated, stored->poc_distance[stored_list],
-                                               c266_poc_distance(slice->frame->poc, reference->poc));
+    *mv = reference->long_term
+              ? c266_mv_clip(collocated)
+              : c266_mv_scale(collocated, distance, c266_poc_distance(slice->frame->poc, reference->poc));
     return true;
 }
 
@@ -122,7 +161,7 @@ static bool collocated_vector(const C266Slice *slice, const C266StoredMotion *st
         return false;
 
     int preferred = slice->no_backward_prediction ? list : !collocated_list(slice);
-    return convert_vector(slice, stored, stored->used_lists >> preferred & 1 ? preferred : !preferred,
+    return convert_vector(slice, stored, stored->poc_distance[preferred] != UNUSED_LIST ? preferred : !preferred,
                           &slice->refs[list][ref_idx], mv);
 }
 
@@ -193,7 +232,7 @@ static bool convert_subblock(const C266Slice *slice, const C266StoredMotion *sto
 {
     *motion = (C266Motion){.ref_idx = {-1, -1}};
     for (int list = 0; list < 2 && slice->ref_count[list] > 0; list++) {
-        bool borrows = slice->no_backward_prediction && !(stored->used_lists >> list & 1);
+        bool borrows = slice->no_backward_prediction && stored->poc_distance[list] == UNUSED_LIST;
 
         if (convert_vector(slice, stored, borrows ? !list : list, &slice->refs[list][0], &motion->mv[list]))
             motion->ref_idx[list] = 0;

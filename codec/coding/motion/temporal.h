@@ -2,14 +2,18 @@
 #pragma once
 
 #include "coding/block_map.h"
+#include "syntax/headers/picture_header.h"
 
-/* Keeps the motion of an area of the slice's frame, given in luma samples. */
-void c266_store_motion(const C266Slice *slice, C266Rect area, const C266Motion *motion);
-/* The same for a unit whose motion is in the block map. */
-void c266_store_subblock_motion(const C266Cu *cu);
+/* False where no later picture can ask for the slice's motion. The next two functions are only for where it is true. */
+static inline bool c266_motion_is_stored(const C266Slice *slice)
+{
+    return slice->frame->motion && !slice->ph->ph_non_ref_pic_flag;
+}
 
-/* False where no later picture can ask for the slice's motion. */
-bool c266_motion_is_stored(const C266Slice *slice);
+/* Keeps the motion of a derived unit, or its lack of any, with the frame. */
+void c266_store_motion(const C266Cu *cu);
+/* For an area of a stored unit, given in luma samples. */
+void c266_replace_stored_vectors(C266Frame *frame, C266Rect area, const C266Mv mv[2]);
 
 /* The temporal predictor for one reference. */
 bool c266_temporal_vector(const C266Cu *cu, int list, int ref_idx, C266Mv *mv);

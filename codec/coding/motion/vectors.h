@@ -5,6 +5,14 @@
 
 #define C266_MV_LIMIT (1 << 17)
 
+/* The vectors of both lists, laid out as in C266Motion, for arithmetic on all four components at once. */
+typedef int32_t C266MvPair __attribute__((vector_size(sizeof(C266Mv[2]))));
+
+static inline C266MvPair c266_mv_pair(C266Mv first, C266Mv second)
+{
+    return (C266MvPair){first.x, first.y, second.x, second.y};
+}
+
 static inline C266Mv c266_mv_add(C266Mv a, C266Mv b)
 {
     return (C266Mv){a.x + b.x, a.y + b.y};

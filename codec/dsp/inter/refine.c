@@ -67,18 +67,30 @@ static int dmvr_search(const C266DmvrSource sources[2], int width, int height, i
     return best;
 }
 
+/* Of the columns beyond the edges, only those on the side that the block moves to are filled. */
+typedef struct {
+    ptrdiff_t edge, beyond;
+} PaddedSide;
+
+C266_INLINE void pad_row(Sample *to, const Sample *from, PaddedSide side, size_t copied)
+{
+    uint32_t repeated = from[side.edge] * (UINT32_MAX / ((1U << C266_SAMPLE_BITS) - 1));
+
+    memcpy(to, from, copied * sizeof(Sample));
+    memcpy(to + side.beyond, &repeated, C266_DMVR_RANGE * sizeof(Sample));
+}
+
 C266_INLINE void pad_rows(uint8_t *padded, const uint8_t *window, ptrdiff_t stride, int width, int height, int move_x,
                           int move_y, size_t copied)
 {
-    int edge = move_x < 0 ? 0 : width - 1, beyond = move_x < 0 ? -2 : width;
+    PaddedSide side = {move_x < 0 ? 0 : width - 1, move_x < 0 ? -C266_DMVR_RANGE : width};
+    int edge_row = move_y < 0 ? 0 : height - 1, first_beyond = move_y < 0 ? -C266_DMVR_RANGE : height;
 
-    for (int y = 0; y < height; y++) {
-        const Sample *from = const_sample_row(window, stride, c266_clip(y + move_y, 0, height - 1));
-        Sample *to = sample_row(padded, C266_PADDED_STRIDE, y) - move_x, repeated = from[edge];
-
-        memcpy(to, from, copied * sizeof(Sample));
-        to[beyond] = to[beyond + 1] = repeated;
-    }
+    for (int y = 0; y < C266_DMVR_RANGE; y++)
+        pad_row(sample_row(padded, C266_PADDED_STRIDE, first_beyond + y), const_sample_row(window, stride, edge_row),
+                side, copied);
+    for (; height > 0; height--, padded += C266_PADDED_STRIDE, window += stride)
+        pad_row((Sample *)padded, (const Sample *)window, side, copied);
 }
 
 static void pad_window(uint8_t *padded, const uint8_t *window, ptrdiff_t stride, int width, int height, int move_x,

@@ -16,8 +16,11 @@ C266_INLINE void copy_long_rows(uint8_t *to, ptrdiff_t to_stride, const uint8_t 
                                 ptrdiff_t bytes)
 {
     for (; height > 0; height--, to += to_stride, from += stride) {
-        for (ptrdiff_t x = 0; x < bytes - 32; x += 32)
+        for (ptrdiff_t x = 0; x < bytes - 32; x += 32) {
+            prefetch_ahead(from + x);
             store_256(to + x, load_256(from + x));
+        }
+        prefetch_ahead(from + bytes - 32);
         store_256(to + bytes - 32, load_256(from + bytes - 32));
     }
 }
@@ -162,6 +165,9 @@ C266_INLINE __m256i filter_bytes(const WideFilter *filter, const Cursor *at)
 /* Values from the horizontal filter, or without one, samples. */
 C266_INLINE __m256i read_row(const WideFilter *filter, const Cursor *at)
 {
+    prefetch_ahead(at->from[0]);
+    if (filter->split)
+        prefetch_ahead(at->from[1]);
     if (!(filter->directions & C266_FILTER_X))
         return load_wide(filter, at, 0);
     return remove_bias(sizeof(Sample) == 1 ? filter_bytes(filter, at) : filter_words(filter, at));
@@ -234,6 +240,8 @@ C266_INLINE void filter_column(const WideFilter *filter, Cursor at, int height, 
         __m256i high = _mm256_madd_epi16(newest.high, filter->taps_y.pairs[last_tap]);
 
         pairs[(ptrdiff_t)2 * last_tap] = newest;
+        /* Keeps the compiler from carrying the window from one turn to the next, by a chain of spills. */
+        __asm__("" : "+r"(pairs));
 #pragma GCC unroll 3
         for (ptrdiff_t i = 0; i < last_tap; i++) {
             low = _mm256_add_epi32(low, _mm256_madd_epi16(pairs[2 * i].low, filter->taps_y.pairs[i]));

@@ -2,12 +2,20 @@
  * Cb and Cr, the two halves of a row, or two subblocks. */
 #pragma once
 
+#include "base/picture.h"
 #include "dsp/avx2.h"
 #include "dsp/inter/parts.h"
 
 #define SAMPLE_SIZE ((ptrdiff_t)sizeof(Sample))
 /* What follows the first filter. Deep samples always take the shift of 10 bits, with taps scaled to match. */
 #define FIRST_SHIFT (sizeof(Sample) == 1 ? 0 : 2)
+
+/* Blocks to the right tend to move alike, and no hardware prefetcher follows the many short rows of a block.
+ * Asking from within the filters' loops spreads the requests over the arithmetic. */
+C266_INLINE void prefetch_ahead(const uint8_t *row)
+{
+    __builtin_prefetch(row + C266_PICTURE_SLACK, 0, 2);
+}
 
 C266_INLINE __m256i join_lanes(__m128i low, __m128i high)
 {
@@ -123,16 +131,22 @@ typedef struct {
     __m256i even[4], odd[4]; /* neighbouring rows, interleaved */
 } QuadFilter;
 
-/* Samples i and i + 1 as words, for four values of i from first. */
-C266_INLINE __m256i sliding_pairs(__m256i samples, int first)
+/* For a pair of taps, the two samples of each of four results, as words. Deep samples take two loads. */
+C266_INLINE __m256i sliding_pairs(__m256i samples, int tap_pair)
 {
-    const __m256i words = _mm256_broadcastsi128_si256(_mm_setr_epi16(0, 1, 1, 2, 2, 3, 3, 4));
-    __m256i indices = _mm256_add_epi16(words, _mm256_set1_epi16((int16_t)first));
+    static const int8_t of_bytes[4][16] = {
+        {0, -1, 1, -1, 1, -1, 2, -1, 2, -1, 3, -1, 3, -1, 4, -1},
+        {2, -1, 3, -1, 3, -1, 4, -1, 4, -1, 5, -1, 5, -1, 6, -1},
+        {4, -1, 5, -1, 5, -1, 6, -1, 6, -1, 7, -1, 7, -1, 8, -1},
+        {6, -1, 7, -1, 7, -1, 8, -1, 8, -1, 9, -1, 9, -1, 10, -1},
+    };
+    static const int8_t of_words[2][16] = {
+        {0, 1, 2, 3, 2, 3, 4, 5, 4, 5, 6, 7, 6, 7, 8, 9},
+        {4, 5, 6, 7, 6, 7, 8, 9, 8, 9, 10, 11, 10, 11, 12, 13},
+    };
 
-    return _mm256_shuffle_epi8(samples, sizeof(Sample) == 1
-                                            ? _mm256_add_epi16(indices, _mm256_set1_epi16(INT16_MIN))
-                                            : _mm256_add_epi16(_mm256_mullo_epi16(indices, _mm256_set1_epi16(0x0202)),
-                                                               _mm256_set1_epi16(0x0100)));
+    return _mm256_shuffle_epi8(samples,
+                               load_both_lanes(sizeof(Sample) == 1 ? of_bytes[tap_pair] : of_words[tap_pair & 1]));
 }
 
 /* The next row: 32-bit results of the horizontal filter, or without one, samples. */
@@ -142,6 +156,9 @@ C266_INLINE __m256i quad_read_row(QuadFilter *filter, int tap_count, int directi
 
     filter->low += filter->stride;
     filter->high += filter->stride;
+    prefetch_ahead(low);
+    if (tap_count == 4)
+        prefetch_ahead(high);
     if (!(directions & C266_FILTER_X))
         return load_sample_lanes(low, high);
 
@@ -152,8 +169,7 @@ C266_INLINE __m256i quad_read_row(QuadFilter *filter, int tap_count, int directi
     for (int i = 0; i < tap_count / 2; i++) {
         if (sizeof(Sample) == 2 && i == 2)
             samples = load_lanes(low + start + 8, high + start + 8);
-        sum = _mm256_add_epi32(sum, _mm256_madd_epi16(sliding_pairs(samples, sizeof(Sample) == 2 ? 2 * i % 4 : 2 * i),
-                                                      filter->taps_x.pairs[i]));
+        sum = _mm256_add_epi32(sum, _mm256_madd_epi16(sliding_pairs(samples, i), filter->taps_x.pairs[i]));
     }
     return _mm256_srai_epi32(sum, FIRST_SHIFT);
 }
