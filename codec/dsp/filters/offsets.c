@@ -6,13 +6,14 @@ void C266_TEMPLATE(c266_unmap_luma_plain)(uint8_t *samples, ptrdiff_t stride, in
                                           const C266LumaMap *map, int bit_depth)
 {
     const uint16_t *table = map->table;
+    /* A damaged stream can copy samples that were never written. */
+    int largest = (1 << bit_depth) - 1;
 
-    (void)bit_depth;
     for (int y = 0; y < height; y++) {
         Sample *row = sample_row(samples, stride, y);
 
         for (int x = 0; x < width; x++)
-            row[x] = table[row[x]];
+            row[x] = table[row[x] & largest];
     }
 }
 
