@@ -38,7 +38,7 @@ static gboolean allows(const GstStructure *wish, const char *field, const char *
     g_auto(GValue) value = G_VALUE_INIT;
 
     g_value_set_static_string(g_value_init(&value, G_TYPE_STRING), name);
-    return !allowed || gst_value_can_intersect(allowed, &value);
+    return !allowed || gst_value_intersect(NULL, allowed, &value);
 }
 
 static const Choice *choices_for(const GstStructure *wish, const char *field, const Choice *all)
