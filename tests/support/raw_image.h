@@ -77,12 +77,12 @@ static inline size_t raw_size(const Crisp266Image *image)
 static inline Crisp266Image raw_image_new(Crisp266Format format, int width, int height)
 {
     Crisp266Image image = {.format = format, .width = width, .height = height};
-    uint8_t *bytes = g_malloc0(raw_size(&image));
 
+    image.planes[0] = g_malloc0(raw_size(&image));
     for (int plane = 0; plane < raw_format(format)->planes; plane++) {
-        image.planes[plane] = bytes;
         image.strides[plane] = raw_row_bytes(&image, plane);
-        bytes += image.strides[plane] * raw_height(&image, plane);
+        if (plane > 0)
+            image.planes[plane] = image.planes[plane - 1] + image.strides[plane - 1] * raw_height(&image, plane - 1);
     }
     return image;
 }
