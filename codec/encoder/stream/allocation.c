@@ -10,13 +10,18 @@
 #define PICTURE_HEADER_BITS (8 * 16)
 #define REFERENCE_BITS (8 * 80)
 #define HASH_BITS (8 * 64)
-/* Sharpening pays only in steps of some size, and spreads one step over about this many frames. */
-#define REFINEMENT_STEP 6
-#define REFINEMENT_FRAMES 8
+/* Each round of sharpening codes graphics anew, so there is a second one only if one would take more frames than
+ * this, and the steps of the quantiser are many. */
+#define REFINEMENT_FRAMES 24
+#define MIN_REFINEMENT_STEP 6
+/* A CTU that finds no room waits twice as long each time, so that it cannot hold up the others. */
+#define MAX_FAILURES 5
 /* While bits are short, only areas that have been still for this many frames get any. */
 #define STILL_FRAMES 4
 /* Of the bits to share, this part goes to the slices by their number of busy CTUs, in case the model errs. */
 #define EVEN_SHARE 0.2
+/* A slice that was denied its quantiser gets a finer one again rather than fall below this share of its plan. */
+#define LEAST_SHARE 0.7
 #define LIGHT_WORK_CTUS 12
 
 static int ctu_count(const C266Config *config)
@@ -30,6 +35,7 @@ void c266_history_init(C266History *history, const C266Config *config)
         .looks = g_new0(C266CtuLook, ctu_count(config)),
         .quality = g_new0(int8_t, ctu_count(config)),
         .touched_at = g_new0(int64_t, ctu_count(config)),
+        .failures = g_new0(uint8_t, ctu_count(config)),
         .settled = -1,
     };
 }
@@ -39,10 +45,17 @@ void c266_history_clear(C266History *history)
     g_free(history->looks);
     g_free(history->quality);
     g_free(history->touched_at);
+    g_free(history->failures);
 }
 
 void c266_history_settle(C266History *history, const C266Task *task)
 {
+    for (int i = 0; i < ctu_count(task->config) && task->refines; i++) {
+        if (task->orders[i].changed || task->plan.current->quality[i] < history->quality[i])
+            history->failures[i] = 0;
+        else if (task->orders[i].goal == C266_CTU_REFINE)
+            history->failures[i] = (uint8_t)MIN(history->failures[i] + 1, MAX_FAILURES);
+    }
     memcpy(history->quality, task->plan.current->quality, (size_t)ctu_count(task->config));
     history->settled = task->plan.current->number;
 }
@@ -141,16 +154,17 @@ static int shortfall(const C266Task *task, const C266History *history, const C26
     const C266CtuOrder *order = &task->orders[address];
 
     if (history->quality[address] <= order->final_qp || order->complexity > 0 || !is_known(history, address) ||
+        task->plan.current->number - history->touched_at[address] < 1 << history->failures[address] ||
         task->matches->ctus[address].still_frames < (budget->limited ? STILL_FRAMES : C266_FRAMES_BEFORE_REFINING))
         return 0;
     return history->quality[address] - order->final_qp;
 }
 
-/* The shortfall to leave in this round: as small as a few frames can pay for. Negative if none is short. */
+/* The shortfall to leave in this round. Negative if no CTU is short. */
 static int choose_refinement(const C266Task *task, const C266History *history, const C266Budget *budget)
 {
     C266Complexity bits = {0};
-    int worst = 0, left = 0;
+    int worst = 0;
 
     for (int i = 0; i < ctu_count(task->config); i++) {
         C266CtuOrder order = task->orders[i];
@@ -162,9 +176,10 @@ static int choose_refinement(const C266Task *task, const C266History *history, c
         give_work(&order, &history->looks[i], &task->model, true, 1);
         bits.of_kind[order.kind] += c266_order_bits(&order, order.final_qp);
     }
-    while (left < worst - REFINEMENT_STEP && c266_scaled_sum(&bits, left) > REFINEMENT_FRAMES * budget->spare)
-        left++;
-    return worst == 0 ? -1 : left < REFINEMENT_STEP / 2 ? 0 : left;
+    if (worst == 0)
+        return -1;
+    bool halfway = worst >= 2 * MIN_REFINEMENT_STEP && c266_scaled_sum(&bits, 0) > REFINEMENT_FRAMES * budget->spare;
+    return halfway ? worst / 2 : 0;
 }
 
 static void order_refinement(C266Task *task, const C266History *history, const C266Budget *budget)
@@ -175,11 +190,15 @@ static void order_refinement(C266Task *task, const C266History *history, const C
     for (int i = 0; i < ctu_count(task->config) && left >= 0 && spare > 0; i++) {
         C266CtuOrder *order = &task->orders[i];
 
-        if (shortfall(task, history, budget, i) < (left > 0 ? left + REFINEMENT_STEP : 1))
+        if (shortfall(task, history, budget, i) < (left > 0 ? left + MIN_REFINEMENT_STEP : 1))
             continue;
         give_work(order, &history->looks[i], &task->model, true, 1);
         order->goal = C266_CTU_REFINE;
+        task->sharpens = true;
         order->qp = (int8_t)(order->final_qp + left);
+        /* A smaller step may fit where a large one did not. */
+        if (history->failures[i] > 1)
+            order->qp = (int8_t)((order->qp + MIN(history->quality[i], CRISP266_MAX_QP)) / 2);
         spare -= c266_order_bits(order, order->qp);
     }
 }
@@ -194,6 +213,7 @@ C266Budget c266_order_ctus(C266Task *task, C266History *history, C266Rate *rate)
 
     history->owes_quality = !isinf(budget.cap) || (history->owes_quality && !c266_task_is_keyframe(task));
     task->refines = history->owes_quality;
+    task->sharpens = false;
     set_quantisers(task, &budget);
     if (task->refines)
         order_refinement(task, history, &budget);
@@ -242,17 +262,18 @@ double c266_share_among_slices(C266Task *task, const C266Budget *budget)
     for (C266SliceJob *job = task->slices; job < task->slices + task->slice_count; job++) {
         c266_pacer_init(&job->pacer, config, task->orders, job->first_row, job->end_row);
         fixed += job->pacer.reserve;
-        predicted += c266_scaled_sum(&job->pacer.left, 0);
+        predicted += job->pacer.planned;
         job->streams = is_video(task, job);
     }
     for (C266SliceJob *job = task->slices; job < task->slices + task->slice_count; job++) {
         C266Pacer *pacer = &job->pacer;
         double share = busy == 0 ? 1.0 / task->slice_count
-                                 : (1 - EVEN_SHARE) * c266_scaled_sum(&pacer->left, 0) / predicted +
+                                 : (1 - EVEN_SHARE) * pacer->planned / predicted +
                                        EVEN_SHARE * count_busy(task, job->first_row, job->end_row) / busy;
 
         pacer->cap = isinf(budget->cap) ? INFINITY : pacer->reserve + share * MAX(0, budget->cap - fixed);
         pacer->limit = isinf(budget->limit) ? INFINITY : share * MAX(0, budget->limit - fixed);
+        pacer->least = budget->limited ? LEAST_SHARE * MIN(pacer->planned, pacer->limit) : 0;
     }
     return MIN(predicted + overhead_of(task), budget->limit);
 }

@@ -10,6 +10,7 @@ typedef struct {
     C266CtuLook *looks;
     int8_t *quality;     /* after the last settled frame */
     int64_t *touched_at; /* the last frame that had work to do there */
+    uint8_t *failures;   /* refinements in a row that found no room */
     int64_t settled;     /* the number of the last settled frame */
     bool owes_quality;   /* some limit may have kept a frame from its quantiser */
 } C266History;

@@ -157,6 +157,9 @@ static bool choose_format(C266Config *config, GError **error)
     config->format =
         (C266PictureFormat){round_up(settings->width, MIN_CODED_SIDE), round_up(settings->height, MIN_CODED_SIDE),
                             layout.chroma, layout.bit_depth, C266_ENCODER_LOG2_CTU};
+    /* FFmpeg decodes a single column of CTUs wrongly: it does not wait for the CTU above. */
+    if (config->format.height > C266_ENCODER_CTU)
+        config->format.width = MAX(config->format.width, C266_ENCODER_CTU + MIN_CODED_SIDE);
     config->ctu_columns = c266_ceil_shift(config->format.width, C266_ENCODER_LOG2_CTU);
     config->ctu_rows = c266_ceil_shift(config->format.height, C266_ENCODER_LOG2_CTU);
     return true;

@@ -5,7 +5,7 @@
 #define STRETCH_BYTES (STRETCH * C266_ENCODER_CTU * 2)
 /* After this many lines, CTUs that are known to have changed are left out of the comparison. */
 #define PLANAR_LINES_AT_ONCE 4
-#define TEXTURE_LINES 4
+#define TEXTURE_LINES 8
 
 /* Where converted lines go. */
 typedef struct {
@@ -325,6 +325,9 @@ static C266Stamp find_stamp(const C266Import *import, int column, int row)
     return import->stamp;
 }
 
+/* Uneven distances keep them from all falling between lines of text. */
+static const uint8_t texture_lines[TEXTURE_LINES] = {3, 10, 21, 26, 35, 47, 53, 61};
+
 static C266CtuLook look_at(const C266Import *import, int column, int row)
 {
     const C266Picture *source = import->source;
@@ -334,9 +337,8 @@ static C266CtuLook look_at(const C266Import *import, int column, int row)
 
     if (x < 0)
         return (C266CtuLook){.activity = C266_TEXTURE_LIMIT / 8.0F, .graphic = true};
-    /* The odd distance keeps the lines from all falling between lines of text. */
     for (int i = 0; i < TEXTURE_LINES; i++)
-        import->dsp->add_texture(&texture, c266_picture_at(source, 0, x, area.y + (6 + 17 * i) % area.height));
+        import->dsp->add_texture(&texture, c266_picture_at(source, 0, x, area.y + texture_lines[i] % area.height));
 
     int flat = samples - texture.soft - texture.hard;
     bool photographic = texture.soft > texture.hard && texture.soft > samples / 16;
@@ -376,13 +378,19 @@ static void import_stretch(const C266Import *import, int first_column, int count
 void c266_import_row(const C266Import *import, int row)
 {
     int columns = import->source->ctu_columns;
+    int visible = c266_ceil_shift(import->config->settings.width, C266_ENCODER_LOG2_CTU);
 
     if (!import->image) {
         c266_picture_inherit(import->source, import->previous, 0, row, columns);
         return;
     }
-    for (int column = 0; column < columns; column += STRETCH)
-        import_stretch(import, column, MIN(STRETCH, columns - column), row);
+    for (int column = 0; column < visible; column += STRETCH)
+        import_stretch(import, column, MIN(STRETCH, visible - column), row);
+    /* A CTU of nothing but padding changes with the one before it. */
+    if (visible < columns && *c266_picture_stamp(import->source, visible - 1, row) == C266_STAMP_UNKNOWN)
+        *c266_picture_stamp(import->source, visible, row) = C266_STAMP_UNKNOWN;
+    else if (visible < columns)
+        c266_picture_inherit(import->source, import->previous, visible, row, 1);
     for (int column = 0; column < columns; column++) {
         C266Stamp *stamp = c266_picture_stamp(import->source, column, row);
 

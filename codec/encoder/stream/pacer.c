@@ -11,6 +11,7 @@
 #define SLICE_FRAME_BITS (8 * 14)
 /* For emulation prevention. */
 #define ESCAPE_SHARE 0.004
+/* It takes this much of a slice to doubt the prediction as much as to trust it. */
 #define PRIOR_SHARE 0.15
 #define PRIOR_BITS 500
 
@@ -39,7 +40,7 @@ void c266_pacer_init(C266Pacer *pacer, const C266Config *config, const C266CtuOr
         if (orders[i].complexity > 0)
             pacer->left.of_kind[orders[i].kind] += c266_order_bits(&orders[i], orders[i].qp);
     }
-    pacer->prior = PRIOR_SHARE * c266_scaled_sum(&pacer->left, 0) + PRIOR_BITS;
+    pacer->planned = c266_scaled_sum(&pacer->left, 0);
 }
 
 int c266_pacer_qp(C266Pacer *pacer, const C266CtuOrder *order, double spent)
@@ -47,14 +48,21 @@ int c266_pacer_qp(C266Pacer *pacer, const C266CtuOrder *order, double spent)
     if (isinf(pacer->limit) || order->complexity <= 0)
         return order->qp;
 
-    double error = (spent + pacer->prior) / (pacer->predicted + pacer->prior);
-    double room = MAX(pacer->limit - spent, (pacer->cap - pacer->reserve - spent) / 2) / error;
+    double prior = PRIOR_SHARE * MIN(pacer->planned, pacer->limit) + PRIOR_BITS;
+    double error =
+        (c266_scaled_sum(&pacer->spending.spent, 0) + prior) / (c266_scaled_sum(&pacer->spending.predicted, 0) + prior);
+    /* A slice that has overspent still grants the rest of its CTUs half their share, if the cap allows. */
+    double granted = pacer->limit / 2 * c266_scaled_sum(&pacer->left, 0) / pacer->planned;
+    double most = MAX(pacer->limit - spent, MIN(granted, (pacer->cap - pacer->reserve - spent) / 2)) / error;
+    double least = (pacer->least - spent) / error;
 
-    while (pacer->raise > 0 && c266_scaled_sum(&pacer->left, pacer->raise - 1) <= room)
+    while (pacer->raise > -CRISP266_MAX_QP &&
+           c266_scaled_sum(&pacer->left, pacer->raise - 1) <= (pacer->raise > 0 ? most : least))
         pacer->raise--;
-    while (pacer->raise < CRISP266_MAX_QP && c266_scaled_sum(&pacer->left, pacer->raise) > room)
+    while (pacer->raise < CRISP266_MAX_QP &&
+           c266_scaled_sum(&pacer->left, pacer->raise) > (pacer->raise >= 0 ? most : least))
         pacer->raise++;
-    return MIN(order->qp + pacer->raise, CRISP266_MAX_QP);
+    return c266_clip(order->qp + pacer->raise, MIN(order->qp, order->final_qp), CRISP266_MAX_QP);
 }
 
 double c266_pacer_admit(C266Pacer *pacer, const C266Config *config, int column, int row)
@@ -63,17 +71,18 @@ double c266_pacer_admit(C266Pacer *pacer, const C266Config *config, int column, 
     return (pacer->cap - pacer->reserve) * (1 - ESCAPE_SHARE);
 }
 
-void c266_pacer_record(C266Pacer *pacer, const C266CtuOrder *order, int qp, double bits)
+void c266_pacer_learn(C266Pacer *pacer, const C266CtuOrder *order, int qp, double bits)
 {
     if (order->complexity <= 0)
         return;
-
-    float predicted = c266_order_bits(order, qp), *left = &pacer->left.of_kind[order->kind];
-
-    *left = MAX(0, *left - c266_order_bits(order, order->qp));
-    if (bits < 0)
-        return;
-    pacer->predicted += predicted;
-    pacer->spending.predicted.of_kind[order->kind] += predicted;
+    pacer->spending.predicted.of_kind[order->kind] += c266_order_bits(order, qp);
     pacer->spending.spent.of_kind[order->kind] += (float)bits;
+}
+
+void c266_pacer_pass(C266Pacer *pacer, const C266CtuOrder *order)
+{
+    float *left = &pacer->left.of_kind[order->kind];
+
+    if (order->complexity > 0)
+        *left = MAX(0, *left - c266_order_bits(order, order->qp));
 }

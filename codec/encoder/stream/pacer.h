@@ -14,11 +14,10 @@ typedef struct {
 } C266CtuOrder;
 
 typedef struct {
-    double limit, cap;
-    double reserve;      /* what the CTUs still to come need at the least */
-    C266Complexity left; /* their predicted bits, at the quantisers ordered */
-    double prior;        /* how many bits it takes to doubt the prediction */
-    double predicted;    /* of the CTUs so far, at the quantisers they got */
+    double least, limit, cap; /* below the first, quantisers fall as far as their final ones */
+    double reserve;           /* what the CTUs still to come need at the least */
+    C266Complexity left;      /* their predicted bits, at the quantisers ordered */
+    double planned;           /* those of all its CTUs */
     int raise;
     C266Spending spending;
 } C266Pacer;
@@ -37,5 +36,6 @@ void c266_pacer_init(C266Pacer *pacer, const C266Config *config, const C266CtuOr
 int c266_pacer_qp(C266Pacer *pacer, const C266CtuOrder *order, double spent);
 /* Takes the next CTU out of the reserve. Returns the most bits that the slice may have after it. */
 double c266_pacer_admit(C266Pacer *pacer, const C266Config *config, int column, int row);
-/* bits is negative if the CTU was given up. */
-void c266_pacer_record(C266Pacer *pacer, const C266CtuOrder *order, int qp, double bits);
+/* Learns from an attempt at a CTU, also from one that is taken back. */
+void c266_pacer_learn(C266Pacer *pacer, const C266CtuOrder *order, int qp, double bits);
+void c266_pacer_pass(C266Pacer *pacer, const C266CtuOrder *order);

@@ -2,7 +2,8 @@
 
 #include <math.h>
 
-#define CBR_FINEST_QP 8
+/* Under constant bitrate, still areas are not sharpened beyond this. */
+#define CBR_FINAL_QP 8
 #define ASSUMED_INTERVAL (1.0 / 30)
 /* However rare the frames, the next one may come soon. */
 #define MAX_INTERVAL 0.1
@@ -14,6 +15,7 @@
 /* Shares of a frame's cap and of the bucket. */
 #define LIMIT_SHARE 0.9
 #define BURST_SHARE 0.7
+#define PLANNED_BURST_SHARE 0.5
 #define CALM_LEVEL 0.2
 #define REFINEMENT_LEVEL 0.5
 /* Still areas get at least this share of the bitrate while they are coarse. */
@@ -121,10 +123,15 @@ static void plan_in_bucket(C266Rate *rate, const Bucket *bucket, const C266Compl
     double allowance = steered_allowance(rate, bucket, constant) - overhead;
     double burst = BURST_SHARE * bucket->capacity - bucket->expected;
     C266Complexity mean = smooth(rate, complexity);
-    bool calm = !constant && bucket->expected <= CALM_LEVEL * bucket->capacity * (1 - 2 * rate->busy);
+    bool calm = bucket->expected <= CALM_LEVEL * bucket->capacity * (1 - 2 * rate->busy);
+    int wanted_qp = budget->qp;
 
-    if (!calm || c266_predict_bits(complexity, budget->qp) > burst)
+    /* After a quiet time, a frame may take much of the bucket. */
+    if (!calm)
         budget->qp = finest_fitting_qp(&mean, budget->qp, allowance);
+    else if (c266_predict_bits(complexity, budget->qp) > burst)
+        budget->qp =
+            finest_fitting_qp(complexity, budget->qp, MAX(allowance, burst * PLANNED_BURST_SHARE / BURST_SHARE));
 
     double predicted = c266_predict_bits(complexity, budget->qp), room = bucket->capacity - bucket->worst;
     /* Frames that overlap share the room, since none knows what the others will take. */
@@ -134,15 +141,17 @@ static void plan_in_bucket(C266Rate *rate, const Bucket *bucket, const C266Compl
     budget->limit = calm ? INFINITY : MAX(burst, 2 * allowance + overhead);
     if (bucket->expected < REFINEMENT_LEVEL * bucket->capacity)
         budget->spare = MAX(allowance - predicted, REFINEMENT_SHARE * allowance);
-    rate->busy += ((budget->qp > budget->final_qp) - rate->busy) * MIN(1, rate->interval / BUSY_TIME);
+    rate->busy += ((budget->qp > wanted_qp) - rate->busy) * MIN(1, rate->interval / BUSY_TIME);
 }
 
 C266Budget c266_rate_plan(C266Rate *rate, const C266Config *config, const Crisp266FrameSettings *settings,
                           const C266Complexity *complexity, double overhead)
 {
     bool constant = config->settings.rate_control == CRISP266_RATE_CBR;
-    int qp = constant ? CBR_FINEST_QP : settings->qp;
-    C266Budget budget = {.cap = INFINITY, .limit = INFINITY, .qp = qp, .final_qp = qp};
+    C266Budget budget = {.cap = INFINITY,
+                         .limit = INFINITY,
+                         .qp = constant ? 0 : settings->qp,
+                         .final_qp = constant ? CBR_FINAL_QP : settings->qp};
     Bucket bucket = open_bucket(rate, config, settings);
 
     if (settings->max_frame_size > 0 && !config->lossless)

@@ -3,6 +3,8 @@
 /* A change is large if it touches one CTU in this many. */
 #define LARGE_CHANGE_SHARE 5
 #define NOVELTY_SHARE 3
+/* In steps of the quantiser. */
+#define MAX_MEAN_LACK 12
 #define ANCHOR_INTERVAL 128
 #define MAX_ANCHORS 2
 /* A dissolve repeats the picture it started from in the lists, which needs that to be a short-term one. */
@@ -74,6 +76,33 @@ static void drop_least_useful(C266References *references)
             worst = i;
     }
     drop(references, worst);
+}
+
+static bool is_outdone(const C266References *references, const C266StoredPicture *picture,
+                       const C266CodedPicture *newer)
+{
+    int steps = 0;
+    bool refined = false;
+
+    for (int i = 0; i < ctu_count(references); i++) {
+        int lack = MIN(picture->coded.quality[i], CRISP266_MAX_QP) - newer->quality[i];
+
+        steps += lack;
+        refined |= lack > 0 && c266_same_ctu(&picture->coded.source, &newer->source, i);
+    }
+    /* An anchor is easily replaced. */
+    return picture->keep == C266_KEEP_ANCHOR ? refined : steps > MAX_MEAN_LACK * ctu_count(references);
+}
+
+void c266_references_drop_coarse(C266References *references, const C266CodedPicture *settled)
+{
+    for (int i = references->count - 1; i > 0; i--) {
+        C266StoredPicture *picture = references->list[i];
+
+        if (picture->keep != C266_KEEP_RECENT && picture->coded.number < settled->number &&
+            is_outdone(references, picture, settled))
+            picture->keep = C266_KEEP_RECENT;
+    }
 }
 
 void c266_references_prune(C266References *references, C266Effort effort, int64_t number)

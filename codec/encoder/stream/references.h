@@ -39,6 +39,8 @@ typedef struct {
 void c266_references_init(C266References *references, const C266Config *config);
 void c266_references_clear(C266References *references);
 
+/* Drops kept pictures that would bring back a quality which refinement has left behind by the settled one. */
+void c266_references_drop_coarse(C266References *references, const C266CodedPicture *settled);
 /* Cuts the list down to what the next frame uses. */
 void c266_references_prune(C266References *references, C266Effort effort, int64_t number);
 /* A picture for a new frame, once all frames before first_unfinished are done. NULL without memory. */

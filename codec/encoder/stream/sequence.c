@@ -113,6 +113,8 @@ static void settle_until(C266Sequence *sequence, int64_t end)
         c266_size_model_learn(&stream->rate.model, &task->model, &sum);
         c266_rate_settle(&stream->rate, 8.0 * (double)task->size);
         c266_history_settle(&sequence->history, task);
+        if (task->sharpens)
+            c266_references_drop_coarse(&sequence->references, task->plan.current);
     }
 }
 

@@ -8,6 +8,9 @@
 #define MAX_IDLE_CTU_BITS 4096
 /* With less room than this, a search is a waste of time. */
 #define MIN_USEFUL_BITS 48
+#define MAX_ATTEMPTS 2
+#define CELLS_PER_CTU (C266_ENCODER_CTU * C266_ENCODER_CTU / 16)
+#define RETRY_SHARE 0.75
 /* The standard allows a slice this many bins for each bit, beyond a 32nd of its raw size. */
 #define BINS_PER_BIT (4.0 / 3)
 
@@ -56,28 +59,56 @@ static double bits_spent(const C266SliceJob *job)
     return MAX((double)c266_writer_bits(writer), ((double)writer->bins - job->free_bins) / BINS_PER_BIT);
 }
 
+static const C266CtuOrder *order_at(const C266SliceJob *job, int column, int row)
+{
+    return &job->task->orders[row * job->task->config->ctu_columns + column];
+}
+
 static C266CtuOutcome code_ctu(C266SliceJob *job, const C266Workbench *bench, const C266CtuPlan *plan, int column,
                                int row)
 {
+    double before = bits_spent(job);
+
     c266_trial_begin_ctu(bench->trial, &job->coder, &job->task->plan, plan, column, row);
 
     C266CtuOutcome outcome = c266_search_ctu(bench->search, bench->trial, job->task->matches, plan);
 
     c266_trial_write_ctu(bench->trial);
+    /* A refinement that would be no finer is not carried out. */
+    if (plan->goal == C266_CTU_CODE || outcome.photographic_area + outcome.graphic_area > 0)
+        c266_pacer_learn(&job->pacer, order_at(job, column, row), plan->qp, bits_spent(job) - before);
     return outcome;
 }
 
-/* A CTU that would leave too little for the rest of the slice is taken back, and its goal lowered. */
-static C266CtuOutcome code_within(C266SliceJob *job, const C266Workbench *bench, C266CtuPlan *plan, int column, int row,
-                                  double most_bits)
+/* The quantiser at which a CTU should shrink from so many bits to well within the room; past the last if none. */
+static int coarser_qp(const C266CtuOrder *order, int qp, double bits, double room)
 {
-    C266SliceCoder mark = job->coder;
-    C266CtuOutcome outcome = code_ctu(job, bench, plan, column, row);
+    int step = 1;
 
-    if (bits_spent(job) <= most_bits)
-        return outcome;
-    c266_slice_coder_rewind(&job->coder, &mark);
-    *c266_picture_stamp(&job->slice.frame->picture, column, row) = C266_STAMP_UNKNOWN;
+    while (qp + step <= CRISP266_MAX_QP && bits * c266_size_factor(order->kind, step) > RETRY_SHARE * room)
+        step++;
+    return qp + step;
+}
+
+/* A CTU that would leave too little for the rest of the slice is taken back, and tried again for less. */
+static C266CtuOutcome code_within(C266SliceJob *job, const C266Workbench *bench, C266CtuPlan *plan, int column, int row,
+                                  double room)
+{
+    const C266CtuOrder *order = order_at(job, column, row);
+    C266SliceCoder mark = job->coder;
+    double before = bits_spent(job);
+
+    for (int attempt = 0; attempt < MAX_ATTEMPTS && plan->qp <= CRISP266_MAX_QP; attempt++) {
+        C266CtuOutcome outcome = code_ctu(job, bench, plan, column, row);
+        double bits = bits_spent(job) - before;
+
+        if (bits <= room)
+            return outcome;
+        c266_slice_coder_rewind(&job->coder, &mark);
+        *c266_picture_stamp(&job->slice.frame->picture, column, row) = C266_STAMP_UNKNOWN;
+        plan->qp = coarser_qp(order, plan->qp, bits, room);
+    }
+    plan->qp = MIN(plan->qp, CRISP266_MAX_QP);
     plan->goal = C266_CTU_CHEAPEST;
     return code_ctu(job, bench, plan, column, row);
 }
@@ -85,35 +116,49 @@ static C266CtuOutcome code_within(C266SliceJob *job, const C266Workbench *bench,
 static void carry_out_order(C266SliceJob *job, const C266Workbench *bench, C266CtuPlan *plan, int column, int row)
 {
     const C266Task *task = job->task;
-    const C266CtuOrder *order = &task->orders[row * task->config->ctu_columns + column];
+    const C266CtuOrder *order = order_at(job, column, row);
     bool idle = order->complexity <= 0;
-    double before = bits_spent(job);
+    double spent = bits_spent(job);
 
-    plan->qp = c266_pacer_qp(&job->pacer, order, before);
+    plan->qp = c266_pacer_qp(&job->pacer, order, spent);
 
-    double most_bits = c266_pacer_admit(&job->pacer, task->config, column, row), room = most_bits - before;
+    double room = c266_pacer_admit(&job->pacer, task->config, column, row) - spent;
 
     plan->goal = idle || room >= MIN_USEFUL_BITS ? order->goal : C266_CTU_CHEAPEST;
 
     bool safe = plan->goal == C266_CTU_CHEAPEST || room >= (idle ? MAX_IDLE_CTU_BITS : MAX_CTU_BITS);
     C266CtuOutcome outcome =
-        safe ? code_ctu(job, bench, plan, column, row) : code_within(job, bench, plan, column, row, most_bits);
+        safe ? code_ctu(job, bench, plan, column, row) : code_within(job, bench, plan, column, row, room);
 
-    c266_pacer_record(&job->pacer, order, plan->qp, plan->goal == C266_CTU_CHEAPEST ? -1 : bits_spent(job) - before);
+    c266_pacer_pass(&job->pacer, order);
     c266_count_areas(job, c266_ctu_at(&task->map, column, row), plan->goal == C266_CTU_REFINE && !order->changed);
     job->photographic_area += outcome.photographic_area;
     job->graphic_area += outcome.graphic_area;
     job->qp_sum += plan->qp;
 }
 
+/* Going back to an older picture, as a blinking caret may, must not undo what refinement has gained here. */
+static bool is_step_back(const C266Task *task, int ref, int address)
+{
+    const C266CodedPicture *const *refs = task->plan.refs;
+
+    return task->refines && task->matches->ctus[address].changed &&
+           refs[ref]->quality[address] > MAX(refs[0]->quality[address], task->orders[address].qp) &&
+           2 * c266_cells_count(task->matches->ctus[address].changed_cells) < CELLS_PER_CTU;
+}
+
 static void code_row(C266SliceJob *job, const C266Workbench *bench, int row)
 {
-    C266CtuPlan plan = {0};
+    const C266Task *task = job->task;
+    int reach = reach_of(job, row);
 
-    for (int i = 0; i < job->task->plan.ref_count; i++)
-        plan.reach[i] = reach_of(job, row);
-    for (int column = 0; column < job->task->config->ctu_columns; column++)
+    for (int column = 0; column < task->config->ctu_columns; column++) {
+        C266CtuPlan plan = {0};
+
+        for (int i = 0; i < task->plan.ref_count; i++)
+            plan.reach[i] = is_step_back(task, i, row * task->config->ctu_columns + column) ? 0 : reach;
         carry_out_order(job, bench, &plan, column, row);
+    }
 }
 
 /* Later frames see how many rows are final from the top, whichever slices they belong to. */
@@ -230,7 +275,7 @@ static void prepare_job(C266SliceJob *job)
     memset(job->area, 0, sizeof job->area);
 
     /* Alone, a frame ends soonest if its longest slices start first. The next frame needs the top first. */
-    int64_t rank = task->overlaps ? job->first_row : INT16_MAX - (int64_t)MIN(job->pacer.prior / 64, INT16_MAX);
+    int64_t rank = task->overlaps ? job->first_row : INT16_MAX - (int64_t)MIN(job->pacer.planned / 256, INT16_MAX);
     job->job = (C266Job){.run = run_slice, .priority = task->plan.current->number * (INT16_MAX + 1) + rank};
 }
 

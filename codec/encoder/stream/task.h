@@ -72,7 +72,7 @@ struct C266Task {
     int refreshed_rows, clean_rows;
     C266PictureHeader header;
     C266SizeModel model;
-    bool refines;
+    bool refines, sharpens; /* still areas are refined at all, and some in this frame */
     int slice_count;
     atomic_int slices_left;
     size_t size;

@@ -59,7 +59,7 @@ static void test_cbr_follows_its_bitrate(void)
         rig.frame_threads = frame_threads;
         for (size_t i = 0; i < G_N_ELEMENTS(bitrates); i++) {
             rig.frame.bitrate = bitrates[i];
-            rig_code(&rig, scene_film, i == 0 ? 20 : 6);
+            rig_code(&rig, scene_film, i == 0 ? 36 : 6);
             g_assert_cmpfloat_with_epsilon(measure_bitrate(&rig, scene_film, 30) / bitrates[i], 1, 0.08);
         }
         g_assert_cmpfloat(measure_bitrate(&rig, NULL, 60), <, 600);
@@ -152,10 +152,10 @@ static void test_slices_share_by_content(void)
 static bool same_beside_caret(const Crisp266Image *a, const Crisp266Image *b)
 {
     for (int y = 0; y < a->height; y++) {
-        int x = y < 64 ? 64 : 0;
-
-        if (memcmp(raw_at(a, 0, x, y), raw_at(b, 0, x, y), (size_t)(a->width - x)) != 0)
-            return false;
+        for (int x = 0; x < a->width; x++) {
+            if ((x / 16 != 1 || y / 16 != 1) && *raw_at(a, 0, x, y) != *raw_at(b, 0, x, y))
+                return false;
+        }
     }
     return true;
 }

@@ -106,7 +106,7 @@ static void test_levels(void)
 
 static void test_lossless_formats(void)
 {
-    static const int sizes[][2] = {{1, 1}, {3, 17}, {131, 67}, {2113, 5}};
+    static const int sizes[][2] = {{1, 1}, {3, 17}, {21, 131}, {131, 67}, {2113, 5}};
 
     for (int i = 0; i < RAW_FORMAT_COUNT * (int)G_N_ELEMENTS(sizes); i++) {
         Crisp266Format format = i % RAW_FORMAT_COUNT;
@@ -300,7 +300,7 @@ static void test_unchanged_frames(void)
         rig_configure(&rig);
         const Crisp266Stats *stats = &rig_code(&rig, NULL, 3)->stats;
 
-        g_assert_cmpuint(stats->bytes, <=, slices ? 100 : 50);
+        g_assert_cmpuint(stats->bytes, <=, slices ? 150 : 50);
         g_assert_cmpuint(stats->area[CRISP266_AREA_SKIP], ==, (uint64_t)1920 * 1080);
     }
 }

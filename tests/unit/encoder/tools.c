@@ -19,14 +19,15 @@ static int scene_new_text(Spot spot)
 
 static int scene_tiles(Spot spot)
 {
-    return scene_noise((Spot){0, spot.x % 24, spot.y % 16, spot.component});
+    return scene_page((Spot){0, spot.x % 45, spot.y % 34, spot.component});
 }
 
-/* Columns of any colour, each of which drifts slowly downwards. */
-static int scene_drifting_columns(Spot spot)
+/* Thin bars on plain paper, each of which changes its shade now and then. */
+static int scene_bars(Spot spot)
 {
-    return scene_noise((Spot){0, spot.x, 0, spot.component}) / 2 + 40 +
-           scene_noise((Spot){1, spot.x, (spot.y + spot.x % 5) / 6, spot.component}) / 8;
+    if (spot.x % 5 > 1)
+        return 200;
+    return scene_noise((Spot){1, spot.x, (spot.y + spot.x) / 23, spot.component}) / 2;
 }
 
 static int scene_speckles(Spot spot)
@@ -98,7 +99,7 @@ static const Case cases[] = {
     {"palette", scene_page, AREA(PALETTE), TOOL(PALETTE), 0, Y444, 1, FAST},
     {"palette-escapes", scene_speckles, AREA(PALETTE_ESCAPES), TOOL(PALETTE), 0, Y444, 1, FAST},
     {"ibc", scene_tiles, AREA(IBC), TOOL(IBC), 0, Y444, 1, FAST},
-    {"bdpcm", scene_drifting_columns, AREA(BDPCM), TOOL(BDPCM), TOOL(PALETTE), Y444, 1, FAST},
+    {"bdpcm", scene_bars, AREA(BDPCM), TOOL(BDPCM), TOOL(PALETTE), Y444, 1, FAST},
     {"transform-skip", scene_page, AREA(TRANSFORM_SKIP), TOOL(TRANSFORM_SKIP), TOOL(PALETTE), Y444, 1, FAST},
     {"act", scene_grey_detail, AREA(ACT), TOOL(ACT), 0, CRISP266_FORMAT_BGRX, 1, FAST},
     {"cclm", scene_chroma_follows_luma, AREA(CCLM), TOOL(CCLM), 0, Y420, 1, FAST},
@@ -136,9 +137,12 @@ static uint64_t measure(const Case *test, unsigned disabled)
 static void test_tool(const void *data)
 {
     const Case *test = data;
+    uint64_t area = measure(test, 0);
 
-    g_assert_cmpuint(measure(test, 0), >, 0);
-    if (test->tool)
+    g_assert_cmpuint(area, >, 0);
+    if (test->tool == TOOL(GLYPH_MATCHES)) /* The search for longer matches finds some short ones too. */
+        g_assert_cmpuint(2 * measure(test, test->tool), <, area);
+    else if (test->tool)
         g_assert_cmpuint(measure(test, test->tool), ==, 0);
 }
 
