@@ -106,7 +106,7 @@ static void transformed_residual(const C266ResidualDsp *dsp, const C266Cu *cu, c
     const C266TransformBlock *block = &tu->blocks[component];
     C266Transform transform = {block->width, block->height, block->used_width, block->used_height,
                                C266_DCT2,    C266_DCT2,     sps->bit_depth};
-    alignas(32) int16_t coefficients[32 * 32 + 16];
+    alignas(32) int16_t coefficients[32 * 32];
 
     c266_scale_levels(dsp, cu, tu, component, coefficients, block->levels, block->used_height);
     if (component == 0 && sps->sps_mts_enabled_flag)

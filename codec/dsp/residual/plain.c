@@ -49,8 +49,8 @@ static void transform_line(int16_t *to, const int16_t *from, ptrdiff_t step, int
     int sums[64];
 
     memset(sums, 0, size * sizeof *sums);
-    for (int k = 0; k < used; k += 2, matrix += 2 * (ptrdiff_t)size) {
-        int first = from[k * step], second = k + 1 < used ? from[(k + 1) * step] : 0;
+    for (int k = 0; k < used; k += k % 2 ? 3 : 1, matrix += 2 * (ptrdiff_t)size) {
+        int first = from[k * step], second = k + 2 < used ? from[(k + 2) * step] : 0;
 
         for (ptrdiff_t i = 0; i < size; i++)
             sums[i] += first * matrix[2 * i] + second * matrix[2 * i + 1];

@@ -13,7 +13,8 @@ typedef enum {
 extern const int16_t c266_dct2_matrix[32][32];
 
 /* By type and log2 of the size, as [pair of frequencies][position][frequency of the pair], the order in which a
- * multiply-add takes them. Only the frequencies that can be coded are there; 32 bytes can be read anywhere. */
+ * multiply-add takes them. The pairs are (0, 2), (1, 3), (4, 6), (5, 7) and so on, which keeps the even and odd
+ * halves of the DCT-II apart. Only the frequencies that can be coded are there; 32 bytes can be read anywhere. */
 extern const int16_t *const c266_inverse_matrices[3][7];
 
 /* lowFreqTransMatrix for each set and lfnst_idx - 1, as [pair of inputs][output][input of the pair]. */

@@ -218,12 +218,42 @@ C266_INLINE __m256i tile_of_main(int span, const uint16_t *main, int position, i
                        main + ((position + 2 * angle) >> 5), main + ((position + 3 * angle) >> 5));
 }
 
+/* The taps at "first" and after it, for each line of a tile, as pairs of bytes. */
+C266_INLINE __m256i byte_taps(int span, Filter filter, int position, int angle, int first)
+{
+    __m256i taps = span == 16 ? _mm256_set1_epi32(read_32(&filter[position & 31][first]))
+                              : pair_of_taps(filter, position, position + angle, first);
+
+    return _mm256_shuffle_epi8(taps, all_words(0x0200));
+}
+
+/* The high bytes of 8-bit samples are zero, so words read one byte late hold each sample's successor there. */
+C266_INLINE __m256i byte_pairs(int span, const uint16_t *main, int position, int angle)
+{
+    const uint8_t *low = (const uint8_t *)(main + (position >> 5)),
+                  *high = (const uint8_t *)(main + ((position + angle) >> 5));
+
+    return _mm256_or_si256(gather_rows(span, low, high, NULL, NULL), gather_rows(span, low + 1, high + 1, NULL, NULL));
+}
+
+C266_INLINE __m256i filter_byte_tile(int span, const uint16_t *main, Filter filter, int position, int angle)
+{
+    __m256i near =
+        _mm256_maddubs_epi16(byte_pairs(span, main, position, angle), byte_taps(span, filter, position, angle, 0));
+    __m256i far =
+        _mm256_maddubs_epi16(byte_pairs(span, main + 2, position, angle), byte_taps(span, filter, position, angle, 2));
+
+    return _mm256_mulhrs_epi16(_mm256_add_epi16(near, far), all_words(0x8000 / 64));
+}
+
 /* Wider tiles filter even and odd columns apart, which needs no shuffles. */
 C266_INLINE __m256i filter_tile(int span, const uint16_t *main, Filter filter, int position, int angle)
 {
     if (span == 4)
         return _mm256_packs_epi32(filter_short_lines(main, filter, position, position + 2 * angle),
                                   filter_short_lines(main, filter, position + angle, position + 3 * angle));
+    if (sizeof(Sample) == 1)
+        return filter_byte_tile(span, main, filter, position, angle);
 
     __m256i near_taps = span == 8 ? pair_of_taps(filter, position, position + angle, 0)
                                   : _mm256_set1_epi32(read_32(&filter[position & 31][0]));
