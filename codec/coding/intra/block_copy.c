@@ -14,44 +14,47 @@ static C266Rect find_source(const C266Cu *cu, const C266PictureFormat *format)
     int x = ctu_end - buffer_width + ((cu->x + (vector.x >> 4) - ctu_end) & (buffer_width - 1));
     int y = ctu_top + ((cu->y + (vector.y >> 4)) & (ctu_size - 1));
 
-    return (C266Rect){c266_clip(x, 0, MIN(ctu_end, format->width) - cu->width),
-                      MIN(y, MIN(ctu_top + ctu_size, format->height) - cu->height), cu->width, cu->height};
+    return (C266Rect){x, y, cu->width, cu->height};
 }
 
-/* Goes through a piece of fixed size, which compiles to a load and a store and lets the areas overlap. */
-C266_INLINE void copy_in_pieces(const C266Block *block, const uint8_t *from, int bytes, int piece_size)
+/* Other samples are undefined, and may belong to a thread that is writing them. */
+static bool is_coded(const C266Cu *cu, C266Rect source)
 {
-    uint8_t *to = block->samples, piece[16];
-    ptrdiff_t stride = block->stride;
+    const C266BlockMap *map = cu->ctu->slice->map;
+    int right = source.x + source.width - 1, bottom = source.y + source.height - 1, shift = map->log2_ctu_size;
 
-    for (int rows = block->height; rows > 0; rows--, to += stride, from += stride) {
-        for (int x = 0; x < bytes; x += piece_size) {
-            memcpy(piece, from + x, piece_size);
-            memcpy(to + x, piece, piece_size);
-        }
-    }
+    if (bottom >= map->height || bottom >> shift != cu->ctu->row || right >> shift > cu->ctu->column)
+        return false;
+    for (const C266Ctu *ctu = cu->ctu; ctu->column > source.x >> shift; ctu--)
+        if (!(ctu->neighbours & C266_CTU_LEFT))
+            return false;
+    /* Whatever is above and to the left of a coded sample is coded too. */
+    return right >> shift < cu->ctu->column || c266_cu_neighbour(cu, false, right, bottom);
+}
+
+static void fill_grey(const C266Block *block)
+{
+    for (int y = 0; y < block->height; y++)
+        for (int x = 0; x < block->width; x++)
+            c266_store_sample(block->samples + y * block->stride, x, block->bit_depth > 8, 1 << (block->bit_depth - 1));
 }
 
 void c266_predict_block_copy(const C266Cu *cu)
 {
     const C266Picture *picture = c266_picture_of(cu);
     C266Rect source = find_source(cu, &picture->format);
+    bool coded = is_coded(cu, source);
 
     for (int component = 0, end = c266_end_component(cu); component < end; component++) {
         const C266Plane *plane = &picture->planes[component];
-        const uint8_t *from =
-            c266_picture_at(picture, component, source.x >> plane->shift_x, source.y >> plane->shift_y);
         C266Rect area = c266_component_area(cu, component);
         C266Block block = c266_picture_block(picture, component, &area);
-        int bytes = area.width << picture->sample_shift;
 
-        if (bytes >= 16)
-            copy_in_pieces(&block, from, bytes, 16);
-        else if (bytes == 8)
-            copy_in_pieces(&block, from, 8, 8);
-        else if (bytes == 4)
-            copy_in_pieces(&block, from, 4, 4);
+        if (coded)
+            c266_copy_rows(block.samples, block.stride,
+                           c266_picture_at(picture, component, source.x >> plane->shift_x, source.y >> plane->shift_y),
+                           block.stride, area.width << picture->sample_shift, area.height);
         else
-            copy_in_pieces(&block, from, 2, 2);
+            fill_grey(&block);
     }
 }

@@ -3,5 +3,5 @@
 
 #include "coding/block_map.h"
 
-/* Predicts a unit into its picture. A vector that the standard forbids gives some other part of the CTU row. */
+/* Predicts a unit into its picture. A vector that points at samples which are not coded yet gives grey. */
 void c266_predict_block_copy(const C266Cu *cu);

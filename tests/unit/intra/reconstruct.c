@@ -138,18 +138,28 @@ static void test_block_copy_wraps(void)
     }
 }
 
-static void test_block_copy_stays_in_its_ctu_row(void)
+static void test_block_copy_reads_only_coded_samples(void)
 {
     g_autoptr(Scene) scene = scene_new(C266_CHROMA_400, 10);
     g_autoptr(GRand) rand = g_rand_new_with_seed(266);
-    C266Cu *cu = scene_add(scene, (C266Rect){256, 64, 32, 32});
+    int copies = 0;
 
-    scene_fill(scene, 0, (C266Rect){0, 64, SCENE_WIDTH, SCENE_HEIGHT - 64}, 777);
-    for (int round = 0; round < 1000; round++) {
+    /* A tile starts at 128, and half of the last CTU is done. */
+    c266_ctu_at(&scene->map, 2, 1)->neighbours = 0;
+    scene_add(scene, (C266Rect){256, 64, 32, 16});
+    scene_fill(scene, 0, (C266Rect){128, 64, 128, SCENE_HEIGHT - 64}, 777);
+    scene_fill(scene, 0, (C266Rect){256, 64, 32, 16}, 777);
+
+    C266Cu *cu = scene_add(scene, (C266Rect){256, 80, 8, 8});
+    for (int round = 0; round < 5000; round++) {
         copy_block(scene, cu, g_rand_int_range(rand, -8192, 8192), g_rand_int_range(rand, -8192, 8192));
+
+        bool copied = scene_sample(scene, 0, 256, 80) == 777;
         for (int corner = 0; corner < 4; corner++)
-            g_assert_cmpint(scene_sample(scene, 0, 256 + corner % 2 * 31, 64 + corner / 2 * 31), ==, 777);
+            g_assert_cmpint(scene_sample(scene, 0, 256 + corner % 2 * 7, 80 + corner / 2 * 7), ==, copied ? 777 : 512);
+        copies += copied;
     }
+    g_assert_cmpint(copies, >, 500);
 }
 
 static void test_stamps(void)
@@ -187,7 +197,7 @@ int main(int argc, char **argv)
     g_test_add_func("/reconstruct/colour-transform", test_colour_transform_is_lossless);
     g_test_add_func("/reconstruct/palette", test_palette);
     g_test_add_func("/reconstruct/block-copy/wraps", test_block_copy_wraps);
-    g_test_add_func("/reconstruct/block-copy/any-vector", test_block_copy_stays_in_its_ctu_row);
+    g_test_add_func("/reconstruct/block-copy/any-vector", test_block_copy_reads_only_coded_samples);
     g_test_add_func("/reconstruct/stamps", test_stamps);
     return g_test_run();
 }
