@@ -1,4 +1,4 @@
-#include "dsp/matching/matching.h"
+#include "dsp/matching/tiling.h"
 #include "twins.h"
 
 enum {
@@ -52,6 +52,7 @@ static void check_comparisons(Twins *twins, const uint8_t *a, const uint8_t *b)
         g_assert_cmphex(twins->plain.match_band(a, b, STRIDE, n), ==, twins->vector.match_band(a, b, STRIDE, n));
         g_assert_cmpint(twins->plain.rows_equal(a, b, STRIDE, n), ==, twins->vector.rows_equal(a, b, STRIDE, n));
     }
+    g_assert_cmphex(twins->plain.find_byte(a, b[3]), ==, twins->vector.find_byte(a, b[3]));
     twins->plain.measure_band(a, STRIDE, &expected);
     twins->vector.measure_band(a, STRIDE, &actual);
     g_assert_cmpmem(&expected, sizeof expected, &actual, sizeof actual);
@@ -80,6 +81,55 @@ static void check_colours(Twins *twins)
     g_assert_cmpmem(expected, size, actual, size);
 }
 
+static void pose_tiling(GRand *rand, C266Tiling *tiling, uint16_t cells[][C266_BAND_CELLS])
+{
+    tiling->option_count = g_rand_int_range(rand, 0, C266_TILING_OPTIONS + 1);
+    tiling->min_size = g_rand_boolean(rand);
+    tiling->copy_cost = 28;
+    tiling->novel_cost = 96;
+    tiling->split_cost = 12;
+    for (int i = 0; i < tiling->option_count; i++) {
+        int first = g_rand_int_range(rand, -4, C266_BAND_CELLS), end = first + g_rand_int_range(rand, 1, 12);
+        uint16_t columns = (uint16_t)(g_rand_int(rand) | 0xffU << g_rand_int_range(rand, 0, 12));
+
+        for (int band = 0; band < C266_BAND_CELLS; band++)
+            cells[i][band] = band >= first && band < end ? columns : 0;
+        tiling->option_cells[i] = cells[i];
+        tiling->prices[i] = (uint8_t)g_rand_int(rand);
+        tiling->slopes[i] = (uint8_t)g_rand_int(rand);
+    }
+    for (int i = 0; i < C266_TILING_SIZES * C266_TILING_SIZES; i++)
+        tiling->fitting[i / C266_TILING_SIZES][i % C266_TILING_SIZES] =
+            ~((uint64_t)g_rand_int(rand) * g_rand_int(rand));
+    for (int i = 0; i < C266_BAND_CELLS * C266_BAND_CELLS; i++) {
+        tiling->ink[0][i / C266_BAND_CELLS][i % C266_BAND_CELLS] = (uint16_t)g_rand_boolean(rand);
+        tiling->novelty[0][i / C266_BAND_CELLS][i % C266_BAND_CELLS] = (uint16_t)g_rand_int_range(rand, 0, 700);
+    }
+}
+
+static void check_tiling(Twins *twins)
+{
+    C266Tiling *expected = c266_alloc_aligned(sizeof *expected), *actual = c266_alloc_aligned(sizeof *actual);
+    uint16_t cells[C266_TILING_OPTIONS][C266_BAND_CELLS];
+
+    pose_tiling(twins->rand, expected, cells);
+    *actual = *expected;
+    twins->plain.solve_tiling(expected);
+    twins->vector.solve_tiling(actual);
+    for (int i = 0; i < C266_TILING_SIZES * C266_TILING_SIZES * 256; i++) {
+        C266Tile tile = {i % 16, i / 16 % 16, i / 256 % C266_TILING_SIZES, i / 256 / C266_TILING_SIZES};
+
+        if (tile.x % c266_tiling_step(tile.log2_width) || tile.x + (1 << tile.log2_width) > C266_BAND_CELLS ||
+            tile.y % c266_tiling_step(tile.log2_height) || tile.y + (1 << tile.log2_height) > C266_BAND_CELLS)
+            continue;
+        g_assert_cmphex(c266_tiling_options(expected, tile), ==, c266_tiling_options(actual, tile));
+        g_assert_cmpint(C266_TILE_ENTRY(expected->whole, tile), ==, C266_TILE_ENTRY(actual->whole, tile));
+        g_assert_cmpint(C266_TILE_ENTRY(expected->best, tile), ==, C266_TILE_ENTRY(actual->best, tile));
+    }
+    free(expected);
+    free(actual);
+}
+
 static void test_twins(gconstpointer depth)
 {
     Twins twins = {.depth = *(const int *)depth};
@@ -96,6 +146,7 @@ static void test_twins(gconstpointer depth)
         check_anchors(&twins, a);
         check_comparisons(&twins, a, b);
         check_colours(&twins);
+        check_tiling(&twins);
     }
     TWINS_TIME("anchors, C", twins.plain.find_anchors(a, STRIDE, ROWS - 2, twins.depth, masks[0], masks[1]));
     TWINS_TIME("anchors, vector", twins.vector.find_anchors(a, STRIDE, ROWS - 2, twins.depth, masks[0], masks[1]));

@@ -3,6 +3,8 @@
 
 #include "base/cpu.h"
 
+struct C266Tiling;
+
 #define C266_MATCH_WIDTH 64
 #define C266_BAND_CELLS 16
 
@@ -43,6 +45,9 @@ typedef struct {
      * "to": adds weight * (max(to - distance, 0) - max(from - distance, 0)) to savings. */
     void (*move_savings)(const C266ColourSet *set, const float colour[3], float weight, float from, float to,
                          float *savings);
+    /* A bit for each of C266_BAND_CELLS bytes that has the value. */
+    unsigned (*find_byte)(const uint8_t *bytes, uint8_t value);
+    void (*solve_tiling)(struct C266Tiling *tiling);
 } C266MatchingDsp;
 
 void c266_matching_dsp_init(C266MatchingDsp *dsp, int bit_depth, C266Cpu cpu);

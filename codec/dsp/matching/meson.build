@@ -1,3 +1,4 @@
-codec_sources += files('matching.c')
+codec_sources += files('matching.c', 'tiling.c')
 codec_templates += files('plain.c')
-avx2_templates += files('x86/avx2.c')
+avx2_sources += files('x86/tiling.c')
+avx2_templates += files('x86/samples.c')

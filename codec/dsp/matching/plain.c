@@ -1,4 +1,4 @@
-#include "dsp/matching/matching.h"
+#include "dsp/matching/tiling.h"
 #include "dsp/template.h"
 
 static void find_anchors(const uint8_t *samples, ptrdiff_t stride, int rows, int bit_depth, uint64_t *corners,
@@ -93,7 +93,17 @@ static void move_savings(const C266ColourSet *set, const float colour[3], float 
     }
 }
 
+static unsigned find_byte(const uint8_t *bytes, uint8_t value)
+{
+    unsigned found = 0;
+
+    for (int i = 0; i < C266_BAND_CELLS; i++)
+        found |= (unsigned)(bytes[i] == value) << i;
+    return found;
+}
+
 void C266_TEMPLATE(c266_matching_dsp_init_c)(C266MatchingDsp *dsp)
 {
-    *dsp = (C266MatchingDsp){find_anchors, match_band, rows_equal, measure_band, colour_distances, move_savings};
+    *dsp = (C266MatchingDsp){find_anchors,     match_band,   rows_equal, measure_band,
+                             colour_distances, move_savings, find_byte,  c266_solve_tiling_c};
 }

@@ -132,7 +132,7 @@ static void code_leaf(C266Search *search, const C266Node *node)
         c266_code_novel(search, node, near ? &shift : NULL);
 }
 
-static void code_planned(C266Search *search, const C266Node *node)
+static void code_planned(C266Search *search, const C266Node *node, C266Shift unused)
 {
     C266Split split = c266_layout_split(&search->layout, node);
     C266Node children[4];
@@ -144,7 +144,7 @@ static void code_planned(C266Search *search, const C266Node *node)
     c266_trial_split(search->trial, node, split);
     for (int i = 0, count = c266_split_node(search->trial->slice, node, split, C266_MODE_TYPE_ALL, children); i < count;
          i++)
-        code_planned(search, &children[i]);
+        code_planned(search, &children[i], unused);
 }
 
 static void code_afresh(C266Search *search, const C266Node *node, G_GNUC_UNUSED C266Shift shift)
@@ -168,7 +168,7 @@ static void code_changed(C266Search *search, const C266Node *root, const C266Ctu
 
     search->restless = found->changed && (found->restless || search->trial->plan->fading);
     set_quantiser(search);
-    c266_survey_begin(survey, &search->dsp, search->trial, 0);
+    c266_survey_begin(survey, &search->dsp, search->trial);
 
     C266Rect cells = {0, 0, survey->area.width / 4, survey->area.height / 4};
     bool photographic = c266_is_photographic(search, cells);
@@ -185,8 +185,8 @@ static void code_changed(C266Search *search, const C266Node *root, const C266Ctu
         code_undivided(search, root, code_afresh, found->shift);
     } else {
         search->pending = survey->ink;
-        c266_layout_begin(&search->layout, survey);
-        code_planned(search, root);
+        c266_layout_plan(&search->layout, survey);
+        code_undivided(search, root, code_planned, found->shift);
     }
 }
 

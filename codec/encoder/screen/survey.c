@@ -37,7 +37,7 @@ static void copy_luma(uint8_t *to, const C266Picture *source, C266Rect area)
     memcpy(to - LUMA_STRIDE, to, C266_ENCODER_CTU);
 }
 
-void c266_survey_begin(C266Survey *survey, const C266MatchingDsp *dsp, const C266Trial *trial, int tolerance)
+void c266_survey_begin(C266Survey *survey, const C266MatchingDsp *dsp, const C266Trial *trial)
 {
     alignas(32) uint8_t padded[(C266_ENCODER_CTU + 1) * LUMA_STRIDE];
     uint8_t *luma = padded + LUMA_STRIDE + 32;
@@ -46,29 +46,34 @@ void c266_survey_begin(C266Survey *survey, const C266MatchingDsp *dsp, const C26
     survey->dsp = dsp;
     survey->trial = trial;
     survey->area = area;
-    survey->tolerance = tolerance;
+
     survey->inside = c266_cells_of((C266Rect){0, 0, area.width, area.height});
     survey->ink = survey->found = (C266Cells){{0}};
     survey->option_count = 0;
     copy_luma(luma, trial->source, area);
     for (int band = 0; band < area.height / 4; band++, luma += (ptrdiff_t)4 * LUMA_STRIDE) {
-        C266BandTexture cells;
-        C266Texture sum = {0};
-
-        dsp->measure_band(luma, LUMA_STRIDE, &cells);
-        survey->ink.bands[band] = survey->inside.bands[band] & ~cells.flat;
-        for (int x = 0; x < area.width / 4; x++) {
-            const C266Texture *above = &survey->corners[band][x + 1];
-
-            sum.fresh += cells.fresh[x];
-            sum.calm += cells.calm[x];
-            sum.sharp += cells.sharp[x];
-            sum.ink += !(cells.flat >> x & 1);
-            survey->corners[band + 1][x + 1] = (C266Texture){above->fresh + sum.fresh, above->calm + sum.calm,
-                                                             above->sharp + sum.sharp, above->ink + sum.ink};
+        dsp->measure_band(luma, LUMA_STRIDE, &survey->bands[band]);
+        survey->ink.bands[band] = survey->inside.bands[band] & ~survey->bands[band].flat;
+        for (int x = 0; x < C266_BAND_CELLS; x++)
             survey->flat_levels[band][x] = luma[(ptrdiff_t)4 * x];
+    }
+}
+
+C266Texture c266_survey_texture(const C266Survey *survey, C266Rect cells)
+{
+    uint16_t fresh[C266_BAND_CELLS] = {0}, calm[C266_BAND_CELLS] = {0}, sharp[C266_BAND_CELLS] = {0};
+    C266Texture sum = {0};
+
+    for (int band = cells.y; band < cells.y + cells.height; band++) {
+        for (int x = 0; x < C266_BAND_CELLS; x++) {
+            fresh[x] += survey->bands[band].fresh[x];
+            calm[x] += survey->bands[band].calm[x];
+            sharp[x] += survey->bands[band].sharp[x];
         }
     }
+    for (int x = cells.x; x < cells.x + cells.width; x++)
+        sum = (C266Texture){sum.fresh + fresh[x], sum.calm + calm[x], sum.sharp + sharp[x]};
+    return sum;
 }
 
 /* The cells of a band whose source columns lie from "left" up to "right". */
@@ -111,9 +116,9 @@ static unsigned match_band(const C266Survey *survey, C266Shift shift, int band, 
     unsigned cells = survey->inside.bands[band] & usable_columns(survey, shift, band);
 
     for (int c = 0; cells && c < planes; c++) {
-        cells &= survey->dsp->match_band(c266_picture_at(source, c, x, y),
-                                         c266_picture_at(other, c, x + shift.x, y + shift.y), source->planes[c].stride,
-                                         survey->tolerance);
+        cells &=
+            survey->dsp->match_band(c266_picture_at(source, c, x, y),
+                                    c266_picture_at(other, c, x + shift.x, y + shift.y), source->planes[c].stride, 0);
     }
     return cells;
 }
@@ -164,14 +169,25 @@ static void try_everywhere(Hunt *hunt, C266Shift shift, float price)
     int planes = survey->trial->source->format.chroma == C266_CHROMA_444 ? 3 : 1;
     uint16_t *tried = tried_bands(hunt, shift);
     C266Option option = {.shift = shift, .price = price};
+    C266Cells open = c266_cells_without(survey->inside, hunt->settled);
+    bool adds = false;
 
     if (*tried)
+        return;
+    /* Once there are options, a look at the open ink in every other band tells whether one more is of use. */
+    if (survey->option_count > 1 && !c266_cells_empty(c266_cells_and(open, survey->ink)))
+        open = c266_cells_and(open, survey->ink);
+    for (int band = 0; band < survey->area.height / 4 && !adds; band++) {
+        if (open.bands[band]) {
+            adds = match_band(survey, shift, band, 1) & open.bands[band];
+            band += survey->option_count > 1;
+        }
+    }
+    if (!adds)
         return;
     *tried = UINT16_MAX;
     for (int band = 0; band < survey->area.height / 4; band++)
         option.cells.bands[band] = (uint16_t)match_band(survey, shift, band, planes);
-    if (c266_cells_empty(option.cells))
-        return;
     hunt->settled = c266_cells_or(hunt->settled, option.cells);
     keep_option(survey, &option);
 }

@@ -4,7 +4,7 @@
 #include "encoder/screen/matches.h"
 #include "encoder/trial/trial.h"
 
-#define C266_MAX_OPTIONS 64
+#define C266_MAX_OPTIONS 60
 
 /* A shift, and the cells whose source is the same there. */
 typedef struct {
@@ -16,20 +16,17 @@ typedef struct {
 
 /* Sums over cells; the counts are those of C266BandTexture. */
 typedef struct {
-    uint16_t fresh, calm, sharp;
-    uint16_t ink;
+    int fresh, calm, sharp;
 } C266Texture;
 
 typedef struct {
     const C266MatchingDsp *dsp;
     const C266Trial *trial;
     C266Rect area;
-    int tolerance; /* how far a sample may be off in a cell that matches */
 
     C266Cells inside, ink;
     uint8_t flat_levels[C266_BAND_CELLS][C266_BAND_CELLS];
-    /* Of the cells above and left of each corner. */
-    C266Texture corners[C266_BAND_CELLS + 1][C266_BAND_CELLS + 1];
+    C266BandTexture bands[C266_BAND_CELLS];
 
     C266Option options[C266_MAX_OPTIONS]; /* the best value first, once ranked */
     int option_count;
@@ -37,24 +34,12 @@ typedef struct {
 } C266Survey;
 
 /* Measures the texture of the trial's CTU, and leaves the options empty. */
-void c266_survey_begin(C266Survey *survey, const C266MatchingDsp *dsp, const C266Trial *trial, int tolerance);
+void c266_survey_begin(C266Survey *survey, const C266MatchingDsp *dsp, const C266Trial *trial);
 /* Compares the shifts that the matcher and the neighbours suggest, and ranks those that are of use. */
 void c266_survey_find_options(C266Survey *survey, const C266Matches *matches);
 
 /* The area counts cells from the CTU's corner. */
-static inline C266Texture c266_survey_texture(const C266Survey *survey, C266Rect cells)
-{
-    const C266Texture *top = survey->corners[cells.y] + cells.x,
-                      *bottom = survey->corners[cells.y + cells.height] + cells.x;
-    int w = cells.width;
-
-    return (C266Texture){
-        (uint16_t)(bottom[w].fresh - bottom[0].fresh - top[w].fresh + top[0].fresh),
-        (uint16_t)(bottom[w].calm - bottom[0].calm - top[w].calm + top[0].calm),
-        (uint16_t)(bottom[w].sharp - bottom[0].sharp - top[w].sharp + top[0].sharp),
-        (uint16_t)(bottom[w].ink - bottom[0].ink - top[w].ink + top[0].ink),
-    };
-}
+C266Texture c266_survey_texture(const C266Survey *survey, C266Rect cells);
 
 static inline C266Rect c266_node_area(const C266Node *node)
 {

@@ -9,13 +9,13 @@ const C266ScreenTuning *c266_screen_tuning(C266Effort effort)
                                    .min_split_area = 4096},
         [C266_EFFORT_FAST] = {.max_leads = 96,
                               .signalled_shifts = 4,
-                              .ternary_splits = true,
+
                               .max_graphic_area = 1024,
                               .min_split_area = 4096,
                               .intra_beside_palette = true},
         [C266_EFFORT_SLOW] = {.max_leads = 192,
                               .signalled_shifts = 12,
-                              .ternary_splits = true,
+
                               .max_graphic_area = 4096,
                               .min_split_area = 64,
                               .intra_beside_palette = true},

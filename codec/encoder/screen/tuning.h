@@ -17,7 +17,7 @@
 #define C266_KNOWN_SHIFT_BITS 12.0F
 /* A unit bears this share of that price, over the ink that the shift covers. */
 #define C266_SHARE_PER_INK 2.0F
-#define C266_SHARE_PER_UNIT 1.0F
+
 /* What a shift is worth for each cell of ink that it also covers in units to come. */
 #define C266_INK_TO_COME_BITS 1.5F
 #define C266_MAX_INK_TO_COME 12
@@ -26,6 +26,7 @@
 #define C266_SPLIT_BITS 3.0F
 #define C266_COPY_BITS 7.0F
 #define C266_FILL_BITS 10.0F
+#define C266_MIN_FILL_CELLS 4
 #define C266_NOVEL_UNIT_BITS 24.0F
 #define C266_NOVEL_CELL_BITS 1.0F
 #define C266_NOVEL_INK_BITS 3.0F
@@ -46,7 +47,7 @@
 typedef struct {
     int max_leads;        /* whose shifts are compared, in one CTU */
     int signalled_shifts; /* whose exact cost is worked out, for one unit */
-    bool ternary_splits;
+
     int max_graphic_area; /* of a unit with new text or graphics */
     int min_split_area;   /* such units are also tried in halves, down to this */
     bool intra_beside_palette;

@@ -1,5 +1,5 @@
 #include "dsp/avx2.h"
-#include "dsp/matching/matching.h"
+#include "dsp/matching/tiling.h"
 
 #define ROW_VECTORS (C266_MATCH_WIDTH * (int)sizeof(Sample) / 32)
 
@@ -184,7 +184,13 @@ static void move_savings(const C266ColourSet *set, const float colour[3], float 
     }
 }
 
+static unsigned find_byte(const uint8_t *bytes, uint8_t value)
+{
+    return (unsigned)_mm_movemask_epi8(_mm_cmpeq_epi8(load_128(bytes), _mm_set1_epi8((char)value)));
+}
+
 void C266_TEMPLATE(c266_matching_dsp_init_avx2)(C266MatchingDsp *dsp)
 {
-    *dsp = (C266MatchingDsp){find_anchors, match_band, rows_equal, measure_band, colour_distances, move_savings};
+    *dsp = (C266MatchingDsp){find_anchors,     match_band,   rows_equal, measure_band,
+                             colour_distances, move_savings, find_byte,  c266_solve_tiling_avx2};
 }
