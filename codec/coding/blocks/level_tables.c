@@ -6,12 +6,9 @@
 #define FOR_256(f) FOR_64(f, 0), FOR_64(f, 64), FOR_64(f, 128), FOR_64(f, 192)
 
 /* A template's byte is 32 * locNumSig + locSumAbsPass1. */
-#define SIG_BY_TEMPLATE(t) MIN(((t) % 32 + 1) / 2, 3)
-#define FLAGS_BY_TEMPLATE(t) CLAMP((t) % 32 - (t) / 32, 0, 4)
-#define LUMA_SIG(d) (4 * ((d) < 2) + 4 * ((d) < 5))
-#define CHROMA_SIG(d) (36 + 4 * ((d) < 2))
-#define LUMA_FLAGS(d) (1 + 5 * ((d) < 1) + 5 * ((d) < 3) + 5 * ((d) < 10))
-#define CHROMA_FLAGS(d) (22 + 5 * ((d) < 1))
+#define BY_TEMPLATE(t) (MIN(((t) % 32 + 1) / 2, 3) | CLAMP((t) % 32 - (t) / 32, 0, 4) << 8)
+#define LUMA(d) ((4 * ((d) < 2) + 4 * ((d) < 5)) | (1 + 5 * ((d) < 1) + 5 * ((d) < 3) + 5 * ((d) < 10)) << 8)
+#define CHROMA(d) ((36 + 4 * ((d) < 2)) | (22 + 5 * ((d) < 1)) << 8)
 #define RICE(sum) (((sum) >= 20 + 7) + ((sum) >= 20 + 14) + ((sum) >= 20 + 28))
 
 /* A transform skip template is 4 * negative neighbours + positive ones. */
@@ -19,10 +16,8 @@
 #define TS_SIGN(t) (((t) % 4 > (t) / 4) + 2 * ((t) % 4 < (t) / 4))
 
 const C266LevelTables c266_level_tables = {
-    .sig_by_template = {FOR_256(SIG_BY_TEMPLATE)},
-    .flags_by_template = {FOR_256(FLAGS_BY_TEMPLATE)},
-    .sig_by_diagonal = {{FOR_64(LUMA_SIG, 0)}, {FOR_64(CHROMA_SIG, 0)}},
-    .flags_by_diagonal = {{FOR_64(LUMA_FLAGS, 0)}, {FOR_64(CHROMA_FLAGS, 0)}},
+    .by_template = {FOR_256(BY_TEMPLATE)},
+    .by_diagonal = {{FOR_64(LUMA, 0)}, {FOR_64(CHROMA, 0)}},
     .rice_by_sum = {FOR_64(RICE, 0)},
     .ts_count_by_template = {FOR_16(TS_COUNT, 0)},
     .ts_sign_by_template = {FOR_16(TS_SIGN, 0)},

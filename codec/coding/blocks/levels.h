@@ -113,22 +113,28 @@ C266_INLINE C266LevelCell c266_level_template(const C266LevelCell *cell)
            cell[2 * C266_LEVEL_CELL_STRIDE];
 }
 
-/* diagonal is x + y. For quantiser state 0; see c266_sig_coeff_flag_state_ctx(). */
+/* The next two at once: the first in the low byte, the second above it. diagonal is x + y. */
+C266_INLINE unsigned c266_level_ctx_pair(C266LevelCell template, bool chroma, ptrdiff_t diagonal)
+{
+    return c266_level_tables.by_template[template & 255] + c266_level_tables.by_diagonal[chroma][diagonal];
+}
+
+/* For quantiser state 0; see c266_sig_coeff_flag_state_ctx(). */
 C266_INLINE unsigned c266_sig_coeff_flag_ctx(C266LevelCell template, bool chroma, int diagonal)
 {
-    return c266_level_tables.sig_by_template[template & 255] + c266_level_tables.sig_by_diagonal[chroma][diagonal];
+    return c266_level_ctx_pair(template, chroma, diagonal) & 255;
 }
 
 /* What dependent quantisation adds to that. */
 C266_INLINE unsigned c266_sig_coeff_flag_state_ctx(bool chroma, unsigned state)
 {
-    return (state ? state - 1 : 0) * (chroma ? 8 : 12);
+    return (chroma ? 16 << 24 | 8 << 16 : 24 << 24 | 12 << 16) >> 8 * state & 255;
 }
 
 /* For par_level_flag and both abs_level_gtx_flag, except at the last significant position. */
 C266_INLINE unsigned c266_level_flags_ctx(C266LevelCell template, bool chroma, int diagonal)
 {
-    return c266_level_tables.flags_by_template[template & 255] + c266_level_tables.flags_by_diagonal[chroma][diagonal];
+    return c266_level_ctx_pair(template, chroma, diagonal) >> 8;
 }
 
 C266_INLINE unsigned c266_last_level_flags_ctx(bool chroma)

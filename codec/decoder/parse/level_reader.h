@@ -99,6 +99,7 @@ C266_INLINE void c266_clear_level_cells(C266LevelReader *reader)
         C266LevelCell *cells = c266_subblock_begin(reader, index & 7, index >> 3).cells;
 
         if (G_LIKELY(reader->layout.log2_sb_width == 2)) {
+#pragma GCC unroll 4
             for (int y = 0; y < 4; y++)
                 memset(cells + y * C266_LEVEL_CELL_STRIDE, 0, 4 * sizeof(*cells));
         } else {

@@ -8,8 +8,9 @@
 
 typedef struct {
     C266LevelReader reader;
-    bool chroma, dependent, hides_signs;
-    unsigned state; /* QState */
+    bool chroma, dependent, hides_signs, has_bmi;
+    unsigned state;            /* QState */
+    uint32_t template_holders; /* the scan positions that may be in the template of the position before them */
 } Block;
 
 typedef struct {
@@ -60,7 +61,7 @@ C266_INLINE void advance_state(Block *block, unsigned parity)
 }
 
 /* The flags after sig_coeff_flag. */
-C266_INLINE void read_level_flags(Block *block, C266Subblock *subblock, int n, C266LevelCell *cell, unsigned ctx)
+C266_INLINE void read_level_flags(Block *block, C266Subblock *subblock, int n, C266LevelCell *cell, size_t ctx)
 {
     C266LevelReader *reader = &block->reader;
     C266LevelCell odd = block->state >> 1 << ODD_QUANTISER_SHIFT;
@@ -82,30 +83,39 @@ C266_INLINE void read_level_flags(Block *block, C266Subblock *subblock, int n, C
     advance_state(block, parity);
 }
 
-/* From scan position n down, while the budget lasts. Returns the first position that it left out, or -1. */
-C266_INLINE int read_flags(Block *block, C266Subblock *subblock, int n)
+C266_INLINE unsigned contexts_at(const Block *block, const C266Subblock *subblock, const C266ScanStep *step)
+{
+    return c266_level_ctx_pair(c266_level_template(subblock->cells + step->cell), block->chroma,
+                               (ptrdiff_t)(subblock->x + subblock->y) + step->x + step->y);
+}
+
+/* From scan position n down, while the budget lasts. Returns the first position that it left out, or -1.
+ * Contexts are looked up one position ahead, so that they are at hand after a mispredicted branch. */
+C266_INLINE int read_flags(Block *block, C266Subblock *subblock, ptrdiff_t n)
 {
     C266LevelReader *reader = &block->reader;
+    unsigned next_contexts = contexts_at(block, subblock, &reader->scan[MAX(n, 0)]);
 
     for (; n >= 0 && reader->bin_budget >= C266_BINS_PER_POSITION; n--) {
-        C266ScanStep step = reader->scan[n];
-        C266LevelCell *cell = subblock->cells + step.cell, template = c266_level_template(cell);
-        int diagonal = subblock->x + subblock->y + step.x + step.y;
-        unsigned ctx = c266_sig_coeff_flag_ctx(template, block->chroma, diagonal) +
-                       c266_sig_coeff_flag_state_ctx(block->chroma, block->state);
+        const C266ScanStep *step = &reader->scan[n], *following = &reader->scan[n - (n != 0)];
+        unsigned contexts = next_contexts,
+                 ctx = (contexts & 255) + c266_sig_coeff_flag_state_ctx(block->chroma, block->state);
 
+        next_contexts = contexts_at(block, subblock, following);
         c266_cabac_refill(&reader->cabac);
         if (G_LIKELY((unsigned)n | subblock->significant)) {
             reader->bin_budget--;
-            if (!c266_level_test(reader, C266_CTX_SIG_COEFF_FLAG + ctx)) {
+            if (!c266_level_test(reader, C266_CTX_SIG_COEFF_FLAG + (size_t)ctx)) {
                 advance_state(block, 0);
                 continue;
             }
         }
-        read_level_flags(block, subblock, n, cell, c266_level_flags_ctx(template, block->chroma, diagonal));
+        read_level_flags(block, subblock, (int)n, subblock->cells + step->cell, contexts >> 8);
+        if (block->template_holders >> n & 1)
+            next_contexts = contexts_at(block, subblock, following);
     }
     c266_cabac_refill(&reader->cabac);
-    return n;
+    return (int)n;
 }
 
 C266_INLINE void read_remainders(C266LevelReader *reader, const C266Subblock *subblock)
@@ -130,10 +140,64 @@ C266_INLINE void read_bypass_levels(Block *block, C266Subblock *subblock, int n)
         unsigned value = c266_read_level_remainder(&block->reader.cabac, (int)rice_param);
         unsigned level = (value + (value < zero)) & -(unsigned)(value != zero);
 
-        *cell = level << C266_LEVEL_CELL_SHIFT | block->state >> 1 << ODD_QUANTISER_SHIFT;
+        *cell = level << C266_LEVEL_CELL_SHIFT | (block->state >> 1 & (level != 0)) << ODD_QUANTISER_SHIFT;
         subblock->significant |= (unsigned)(level != 0) << n;
         advance_state(block, level & 1);
     }
+}
+
+/* Moves the low bits of value, in order, to the set bits of places. */
+C266_INLINE uint32_t deposit(uint32_t value, uint32_t places, bool has_bmi)
+{
+    uint32_t result = 0;
+
+#if C266_HAVE_AVX2
+    if (has_bmi) {
+        __asm__("pdep %2, %1, %0" : "=r"(result) : "r"(value), "r"(places));
+        return result;
+    }
+#else
+    (void)has_bmi;
+#endif
+    for (; places; places &= places - 1, value >>= 1)
+        result |= places & -places & -(value & 1);
+    return result;
+}
+
+/* A 4x4 subblock is stored whole, a row at a time, which beats a loop whose length cannot be predicted. */
+C266_INLINE void store_square(Block *block, const C266Subblock *subblock, uint32_t negative)
+{
+    typedef int32_t Row __attribute__((vector_size(16)));
+    typedef int16_t ShortRow __attribute__((vector_size(8)));
+    static const Row scan_bits[4] = {{1 << 0, 1 << 2, 1 << 5, 1 << 9},
+                                     {1 << 1, 1 << 4, 1 << 8, 1 << 12},
+                                     {1 << 3, 1 << 7, 1 << 11, 1 << 14},
+                                     {1 << 6, 1 << 10, 1 << 13, 1 << 15}};
+    C266LevelReader *reader = &block->reader;
+    int16_t *levels = reader->levels + (subblock->y << reader->log2_stride) + subblock->x;
+    uint32_t columns = 0, rows = 0;
+
+#pragma GCC unroll 4
+    for (int i = 0; i < 4; i++) {
+        Row cells, signs = (scan_bits[i] & (int32_t)negative) == scan_bits[i];
+
+        memcpy(&cells, subblock->cells + i * C266_LEVEL_CELL_STRIDE, sizeof(cells));
+
+        Row row = cells >> C266_LEVEL_CELL_SHIFT;
+        if (block->dependent)
+            row += row + (cells >> ODD_QUANTISER_SHIFT);
+
+        ShortRow stored = __builtin_convertvector((row ^ signs) - signs, ShortRow);
+        memcpy(levels + (i << reader->log2_stride), &stored, sizeof(stored));
+        rows |= (uint32_t)((subblock->significant &
+                            (scan_bits[i][0] | scan_bits[i][1] | scan_bits[i][2] | scan_bits[i][3])) != 0)
+                << i;
+        columns |= (uint32_t)((subblock->significant &
+                               (scan_bits[0][i] | scan_bits[1][i] | scan_bits[2][i] | scan_bits[3][i])) != 0)
+                   << i;
+    }
+    reader->used_columns |= columns << subblock->x;
+    reader->used_rows |= rows << subblock->y;
 }
 
 /* The sign of the level at the lowest position comes last, or is hidden in the parity of the subblock's sum. */
@@ -150,6 +214,10 @@ C266_INLINE void read_signs(Block *block, const C266Subblock *subblock)
         for (int n = 0; n < reader->sb_size; n++)
             parities ^= subblock->cells[reader->scan[n].cell];
         signs = signs << 1 | (c266_cell_level(parities) & 1);
+    }
+    if (G_LIKELY(reader->layout.log2_sb_width == 2)) {
+        store_square(block, subblock, deposit(signs, left, block->has_bmi));
+        return;
     }
     for (; left; left &= left - 1, signs >>= 1) {
         C266ScanStep step = reader->scan[__builtin_ctz(left)];
@@ -199,7 +267,7 @@ C266_INLINE unsigned findings_of(const C266TransformBlock *record, LastLevel las
 }
 
 C266_INLINE unsigned parse_levels(C266SliceParser *parser, const C266Cu *cu, C266TransformBlock *record, bool chroma,
-                                  bool dependent)
+                                  bool dependent, bool has_bmi)
 {
     /* The sine transforms that a subblock transform implies keep only 16 levels a side. */
     bool sines = cu->sbt & !chroma & parser->sps->sps_mts_enabled_flag & (MAX(record->width, record->height) <= 32);
@@ -208,6 +276,8 @@ C266_INLINE unsigned parse_levels(C266SliceParser *parser, const C266Cu *cu, C26
         .reader = c266_level_reader_begin(parser, c266_log2(MIN(record->width, limit)),
                                           c266_log2(MIN(record->height, limit))),
         .chroma = chroma,
+        .has_bmi = has_bmi,
+        .template_holders = MIN(record->width, record->height) >= 4 ? 1 << 15 | 1 << 1 : 0xffff,
         .dependent = dependent,
         .hides_signs = !dependent && parser->sh->sh_sign_data_hiding_used_flag,
     };
@@ -222,19 +292,19 @@ C266_INLINE unsigned parse_levels(C266SliceParser *parser, const C266Cu *cu, C26
 static C266_WITH_BMI unsigned parse_dependent_with_bmi(C266SliceParser *parser, const C266Cu *cu,
                                                        C266TransformBlock *record, bool chroma)
 {
-    return parse_levels(parser, cu, record, chroma, true);
+    return parse_levels(parser, cu, record, chroma, true, true);
 }
 
 static C266_WITH_BMI unsigned parse_independent_with_bmi(C266SliceParser *parser, const C266Cu *cu,
                                                          C266TransformBlock *record, bool chroma)
 {
-    return parse_levels(parser, cu, record, chroma, false);
+    return parse_levels(parser, cu, record, chroma, false, true);
 }
 
 __attribute__((noinline)) static unsigned parse_plainly(C266SliceParser *parser, const C266Cu *cu,
                                                         C266TransformBlock *record, bool chroma)
 {
-    return parse_levels(parser, cu, record, chroma, parser->sh->sh_dep_quant_used_flag);
+    return parse_levels(parser, cu, record, chroma, parser->sh->sh_dep_quant_used_flag, false);
 }
 
 unsigned c266_parse_levels(C266SliceParser *parser, const C266Cu *cu, C266TransformBlock *block, bool chroma)

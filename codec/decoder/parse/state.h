@@ -9,7 +9,7 @@
 
 /* The innermost loops are mostly shifts and bit scans, so they are compiled a second time for CPUs with BMI. */
 #if C266_HAVE_AVX2
-#define C266_WITH_BMI __attribute__((target("bmi,bmi2,lzcnt,popcnt")))
+#define C266_WITH_BMI __attribute__((target("avx2,bmi,bmi2,lzcnt,popcnt")))
 #else
 #define C266_WITH_BMI
 #endif
