@@ -69,10 +69,13 @@ unsigned c266_allowed_splits(const C266Slice *slice, const C266Node *node)
 {
     bool chroma = node->tree == C266_TREE_CHROMA;
     const C266PartitionLimits *limits = &slice->sh->partition[chroma];
-    unsigned splits = splits_within_limits(node, limits, 1 << slice->sps->log2_min_cb_size) & ~node->forbidden;
     bool past_right = node->x + node->width > slice->map->width;
     bool past_bottom = node->y + node->height > slice->map->height;
 
+    if (node->mtt_depth >= MAX(limits->max_mtt_depth + node->depth_offset, 1) && !past_right && !past_bottom)
+        return C266_ALLOW_NONE;
+
+    unsigned splits = splits_within_limits(node, limits, 1 << slice->sps->log2_min_cb_size) & ~node->forbidden;
     if (chroma)
         splits &= ~splits_too_fine_for_chroma(slice->sps, node);
     splits &= ~only_if(node->mode_type == C266_MODE_TYPE_INTER, splits_too_fine_for_inter(node));
@@ -100,59 +103,82 @@ C266ModeTypeCondition c266_mode_type_condition(const C266Slice *slice, const C26
                                                                            : C266_MODE_TYPE_SIGNALLED;
 }
 
-/* The children of each split, in quarters of the parent. */
-typedef struct {
-    uint8_t x, y, width, height;
-} Quarters;
+static void subdivide(const C266SliceHeader *sh, C266Node *child, int halvings)
+{
+    child->subdivision += halvings;
+    if (child->groups)
+        child->groups &= only_if(child->subdivision <= sh->cu_qp_delta_subdiv, C266_GROUP_QP_DELTA) |
+                         only_if(child->subdivision <= sh->cu_chroma_qp_offset_subdiv, C266_GROUP_CHROMA_QP_OFFSET);
+}
 
-static const struct {
-    uint8_t count;
-    Quarters parts[4];
-} shapes[C266_SPLIT_COUNT] = {
-    [C266_SPLIT_QUAD] = {4, {{0, 0, 2, 2}, {2, 0, 2, 2}, {0, 2, 2, 2}, {2, 2, 2, 2}}},
-    [C266_SPLIT_BINARY_HORIZONTAL] = {2, {{0, 0, 4, 2}, {0, 2, 4, 2}}},
-    [C266_SPLIT_BINARY_VERTICAL] = {2, {{0, 0, 2, 4}, {2, 0, 2, 4}}},
-    [C266_SPLIT_TERNARY_HORIZONTAL] = {3, {{0, 0, 4, 1}, {0, 1, 4, 2}, {0, 3, 4, 1}}},
-    [C266_SPLIT_TERNARY_VERTICAL] = {3, {{0, 0, 1, 4}, {1, 0, 2, 4}, {3, 0, 1, 4}}},
-};
+/* Each of these two gets the first child as a copy of its parent. */
+static int split_in_four(const C266Slice *slice, C266Node *children)
+{
+    C266Node *first = &children[0];
+
+    subdivide(slice->sh, first, 2);
+    first->width /= 2;
+    first->height /= 2;
+    first->qt_depth++;
+    first->mtt_depth = first->depth_offset = 0;
+    children[1] = children[2] = children[3] = *first;
+    children[1].x = children[3].x = (uint16_t)(first->x + first->width);
+    children[2].y = children[3].y = (uint16_t)(first->y + first->height);
+    return 4;
+}
+
+static int split_in_strips(const C266Slice *slice, C266Split split, C266Node *children)
+{
+    C266Node *first = &children[0];
+    int ternary = !c266_split_is_binary(split), vertical = c266_split_is_vertical(split);
+    int width = first->width >> (vertical << ternary), height = first->height >> (!vertical << ternary);
+    int step_x = vertical * width, step_y = !vertical * height;
+
+    subdivide(slice->sh, first, 1 + ternary);
+    if (first->mtt_depth < G_N_ELEMENTS(first->mtt_splits))
+        first->mtt_splits[first->mtt_depth] = (uint8_t)split;
+    first->mtt_depth++;
+    first->width = (uint8_t)width;
+    first->height = (uint8_t)height;
+    children[1] = children[2] = *first;
+    children[1].x += step_x;
+    children[1].y += step_y;
+    if (!ternary)
+        return 2;
+    children[1].width += step_x;
+    children[1].height += step_y;
+    children[1].subdivision--;
+    children[1].forbidden = vertical ? C266_ALLOW_BINARY_VERTICAL : C266_ALLOW_BINARY_HORIZONTAL;
+    children[2].x += 3 * step_x;
+    children[2].y += 3 * step_y;
+    return 3;
+}
+
+/* Of a node that crosses the picture's edge, where any binary split is one that the edge forces. */
+static int keep_inside(const C266BlockMap *map, C266Split split, C266Node *children, int count)
+{
+    int kept = 0;
+
+    for (int i = 0; i < count; i++) {
+        children[i].depth_offset += c266_split_is_binary(split);
+        if (children[i].x < map->width && children[i].y < map->height)
+            children[kept++] = children[i];
+    }
+    return kept;
+}
 
 int c266_split_node(const C266Slice *slice, const C266Node *node, C266Split split, C266ModeType mode_type,
                     C266Node children[4])
 {
-    const C266Node parent = *node;
-    int room_x = slice->map->width - parent.x, room_y = slice->map->height - parent.y, count = 0;
-    bool quad = split == C266_SPLIT_QUAD, binary = c266_split_is_binary(split), ternary = !quad & !binary;
-    bool vertical = c266_split_is_vertical(split);
-    bool past_edge = vertical ? parent.width > room_x : parent.height > room_y;
-    int subdivision = parent.subdivision + 2 - binary;
-    unsigned groups = only_if(subdivision <= slice->sh->cu_qp_delta_subdiv, C266_GROUP_QP_DELTA) |
-                      only_if(subdivision <= slice->sh->cu_chroma_qp_offset_subdiv, C266_GROUP_CHROMA_QP_OFFSET);
-    C266Node child = {
-        .tree = c266_starts_local_dual_tree(node, mode_type) ? C266_TREE_LUMA : parent.tree,
-        .mode_type = (uint8_t)mode_type,
-        .qt_depth = (uint8_t)(parent.qt_depth + quad),
-        .mtt_depth = (uint8_t)only_if(!quad, parent.mtt_depth + 1),
-        .depth_offset = (uint8_t)only_if(!quad, parent.depth_offset + past_edge),
-        .subdivision = (uint8_t)subdivision,
-        .groups = (uint8_t)(parent.groups & groups),
-        .mtt_splits = {parent.mtt_depth == 0 ? (uint8_t)split : parent.mtt_splits[0],
-                       parent.mtt_depth == 1 ? (uint8_t)split : parent.mtt_splits[1]},
-    };
+    const C266BlockMap *map = slice->map;
+    bool crosses_edge = node->x + node->width > map->width || node->y + node->height > map->height;
 
-    for (int i = 0; i < 4; i++) {
-        Quarters part = shapes[split].parts[i];
-        int x = parent.width * part.x >> 2, y = parent.height * part.y >> 2;
+    children[0] = *node;
+    children[0].forbidden = 0;
+    if (c266_starts_local_dual_tree(node, mode_type))
+        children[0].tree = C266_TREE_LUMA;
+    children[0].mode_type = (uint8_t)mode_type;
 
-        children[count] = child;
-        children[count].x = (uint16_t)(parent.x + x);
-        children[count].y = (uint16_t)(parent.y + y);
-        children[count].width = (uint8_t)(parent.width * part.width >> 2);
-        children[count].height = (uint8_t)(parent.height * part.height >> 2);
-        count += (i < shapes[split].count) & (x < room_x) & (y < room_y);
-    }
-    if (ternary) {
-        children[1].subdivision--;
-        children[1].forbidden = vertical ? C266_ALLOW_BINARY_VERTICAL : C266_ALLOW_BINARY_HORIZONTAL;
-    }
-    return count;
+    int count = split == C266_SPLIT_QUAD ? split_in_four(slice, children) : split_in_strips(slice, split, children);
+    return crosses_edge ? keep_inside(map, split, children, count) : count;
 }

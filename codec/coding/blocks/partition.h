@@ -38,7 +38,8 @@ enum {
 };
 
 typedef struct {
-    uint16_t x, y; /* in luma samples, in a chroma tree too */
+    alignas(16) uint16_t x; /* with y in luma samples, in a chroma tree too */
+    uint16_t y;
     uint8_t width, height;
     uint8_t tree;      /* C266TreeType */
     uint8_t mode_type; /* C266ModeType */

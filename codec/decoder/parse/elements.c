@@ -1,12 +1,22 @@
 /* The reader's operations as calls, which keeps the many places that read a single element small. */
 #include "decoder/parse/state.h"
 
-bool c266_read_flag(C266SliceParser *parser, int context)
+C266_INLINE bool read_flag(C266SliceParser *parser, int context)
 {
     bool flag = c266_cabac_value(&parser->cabac, &parser->live.contexts.at[context]);
 
     c266_cabac_refill(&parser->cabac);
     return flag;
+}
+
+static C266_WITH_BMI bool read_flag_with_bmi(C266SliceParser *parser, int context)
+{
+    return read_flag(parser, context);
+}
+
+bool c266_read_flag(C266SliceParser *parser, int context)
+{
+    return parser->has_bmi ? read_flag_with_bmi(parser, context) : read_flag(parser, context);
 }
 
 int c266_read_bits(C266SliceParser *parser, int count)
