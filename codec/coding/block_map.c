@@ -13,10 +13,11 @@ bool c266_block_map_init(C266BlockMap *map, const C266PictureFormat *format, GEr
 
     /* Streams that need no chroma tree or subblock motion never touch those pages. */
     map->ctus = g_try_new0(C266Ctu, ctus);
-    map->cus[0] = g_try_new(const C266Cu *, cells);
+    map->cus[0] = g_try_new0(const C266Cu *, cells);
     map->cus[1] = g_try_new(const C266Cu *, cells);
     map->subblock_motion = g_try_new(C266Motion, cells);
-    if (map->ctus && map->cus[0] && map->cus[1] && map->subblock_motion)
+    map->whole_units = g_try_new(C266Cu, ctus);
+    if (map->ctus && map->whole_units && map->cus[0] && map->cus[1] && map->subblock_motion)
         return true;
     c266_block_map_clear(map);
     return c266_fail(error, CRISP266_ERROR_MEMORY, "no memory for a picture's block map");
@@ -25,6 +26,7 @@ bool c266_block_map_init(C266BlockMap *map, const C266PictureFormat *format, GEr
 void c266_block_map_clear(C266BlockMap *map)
 {
     g_free(map->ctus);
+    g_free(map->whole_units);
     g_free(map->cus[0]);
     g_free(map->cus[1]);
     g_free(map->subblock_motion);
@@ -60,6 +62,17 @@ static void fill(C266BlockMap *map, bool chroma, C266Rect area, const C266Cu *cu
 void c266_block_map_enter(C266BlockMap *map, const C266Cu *cu)
 {
     fill(map, cu->tree == C266_TREE_CHROMA, (C266Rect){cu->x, cu->y, cu->width, cu->height}, cu);
+}
+
+/* Any other way to code the CTU starts at its first cell, so that cell speaks for all. */
+C266Cu *c266_block_map_enter_whole(C266BlockMap *map, const C266Ctu *ctu)
+{
+    int address = ctu->row * map->ctu_columns + ctu->column, size = 1 << map->log2_ctu_size;
+    C266Cu *cu = &map->whole_units[address];
+
+    if (map->cus[0][address << 2 * (map->log2_ctu_size - 2)] != cu)
+        fill(map, false, (C266Rect){ctu->column * size, ctu->row * size, size, size}, cu);
+    return cu;
 }
 
 void c266_block_map_erase(C266BlockMap *map, C266Rect area)

@@ -17,6 +17,7 @@ typedef struct {
     int width, height;
     const C266Cu **cus[2];       /* [1] is only written and read where chroma has a tree of its own */
     C266Motion *subblock_motion; /* only written and read under units with has_subblock_motion */
+    C266Cu *whole_units;         /* see c266_block_map_enter_whole() */
 } C266BlockMap;
 
 typedef struct {
@@ -79,6 +80,9 @@ void c266_block_map_clear(C266BlockMap *map);
 
 /* Makes the cells under a unit point to it. */
 void c266_block_map_enter(C266BlockMap *map, const C266Cu *cu);
+/* Enters a unit that covers all of a CTU, and returns the map's own record for it, to be filled in. That record keeps
+ * its address, so the cells of a CTU that is coded whole time after time are written only once. */
+C266Cu *c266_block_map_enter_whole(C266BlockMap *map, const C266Ctu *ctu);
 /* Marks an area within one CTU as not coded yet. An encoder needs it; a decoder parses the whole CTU first. */
 void c266_block_map_erase(C266BlockMap *map, C266Rect area);
 

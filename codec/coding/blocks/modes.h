@@ -46,15 +46,19 @@ static inline unsigned c266_allowed_modes(const C266Slice *slice, const C266Node
 {
     const C266Sps *sps = slice->sps;
     int area = node->width * node->height;
-    bool chroma = node->tree == C266_TREE_CHROMA, small = (node->width <= 64) & (node->height <= 64);
-    bool intra = node->mode_type != C266_MODE_TYPE_INTER;
     bool inter = (slice->sh->sh_slice_type != C266_SLICE_I) & (node->mode_type != C266_MODE_TYPE_INTRA) & (area > 16);
-    bool ibc = sps->sps_ibc_enabled_flag && intra && small && !chroma;
-    bool palette =
-        sps->sps_palette_enabled_flag && intra && small &&
-        (chroma ? slice->sh->dual_tree && area > 16 << (sps->chroma_shift_x + sps->chroma_shift_y) : area > 16);
+    unsigned modes = inter * C266_ALLOW_INTER | (node->mode_type != C266_MODE_TYPE_INTER) * C266_ALLOW_INTRA;
 
-    return intra * C266_ALLOW_INTRA | inter * C266_ALLOW_INTER | ibc * C266_ALLOW_IBC | palette * C266_ALLOW_PALETTE;
+    if (!(sps->sps_ibc_enabled_flag | sps->sps_palette_enabled_flag) || !(modes & C266_ALLOW_INTRA) ||
+        MAX(node->width, node->height) > 64)
+        return modes;
+    if (node->tree != C266_TREE_CHROMA)
+        return modes | sps->sps_ibc_enabled_flag * C266_ALLOW_IBC |
+               (sps->sps_palette_enabled_flag & (area > 16)) * C266_ALLOW_PALETTE;
+    if (sps->sps_palette_enabled_flag && slice->sh->dual_tree &&
+        area > 16 << (sps->chroma_shift_x + sps->chroma_shift_y))
+        modes |= C266_ALLOW_PALETTE;
+    return modes;
 }
 
 static inline int c266_cu_skip_flag_ctx(C266Neighbours near)

@@ -48,8 +48,13 @@ static inline int c266_traverse_offset(C266TraverseScan scan, int position)
     return (line << scan.log2_line_step) + (along << scan.log2_sample_step);
 }
 
+/* From this distance on, a run keeps its context. */
+#define C266_PALETTE_LONG_RUN 4
+
 /* distance counts the samples between the run's first one and this one. */
 static inline int c266_run_copy_flag_ctx(bool copy_above, int distance)
 {
-    return copy_above ? 5 + (MIN(distance, 3) + 1) / 2 : MIN(distance, 4);
+    static const uint8_t contexts[2][C266_PALETTE_LONG_RUN + 1] = {{0, 1, 2, 3, 4}, {5, 6, 6, 7, 7}};
+
+    return contexts[copy_above][MIN(distance, C266_PALETTE_LONG_RUN)];
 }

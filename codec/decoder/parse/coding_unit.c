@@ -103,14 +103,24 @@ static void parse_copying_unit(C266SliceParser *parser, C266Cu *cu, C266Neighbou
     c266_parse_transform_units(parser, cu);
 }
 
-void c266_parse_coding_unit(C266SliceParser *parser, const C266Node *node, C266Neighbours near)
+static C266Cu *add_unit(C266SliceParser *parser, const C266Node *node)
 {
-    C266Cu *cu = c266_arena_take(parser->arena, sizeof(*cu));
+    C266BlockMap *map = parser->slice->map;
+    bool whole = !(node->qt_depth | node->mtt_depth) && node->tree != C266_TREE_CHROMA;
+    C266Cu *cu = whole ? c266_block_map_enter_whole(map, parser->ctu) : c266_arena_take(parser->arena, sizeof(*cu));
 
     c266_cu_begin(cu, parser->ctu, node, parser->cu_count++);
+    if (!whole)
+        c266_block_map_enter(map, cu);
     *parser->next_cu = cu;
     parser->next_cu = &cu->next;
-    c266_block_map_enter(parser->slice->map, cu);
+    return cu;
+}
+
+void c266_parse_coding_unit(C266SliceParser *parser, const C266Node *node, C266Neighbours near)
+{
+    C266Cu *cu = add_unit(parser, node);
+
     inherit_qp(parser, cu);
     parse_pred_mode(parser, cu, c266_allowed_modes(parser->slice, node), near);
     if (cu->pred_mode == C266_MODE_INTRA) {

@@ -69,16 +69,28 @@ static void parse_new_entries(C266SliceParser *parser, C266Palette *palette, Sha
     }
 }
 
+/* Returns the first position at which the current run does not go on, or end. */
+C266_INLINE int follow_run(MapReader *reader, int position, int end)
+{
+    C266Context *contexts = &reader->contexts[C266_CTX_RUN_COPY_FLAG];
+
+    for (int distance = position - reader->run_start - 1; distance < C266_PALETTE_LONG_RUN; distance++, position++) {
+        if (position == end ||
+            !c266_cabac_flag(&reader->cabac, &contexts[c266_run_copy_flag_ctx(reader->copy_above, distance)]))
+            return position;
+    }
+    return position + c266_cabac_run(&reader->cabac,
+                                     &contexts[c266_run_copy_flag_ctx(reader->copy_above, C266_PALETTE_LONG_RUN)],
+                                     end - position);
+}
+
 C266_INLINE GroupRuns read_runs(MapReader *reader, int first)
 {
     GroupRuns runs = {.run_starts = first == 0, .copies = -(uint32_t)reader->copy_above};
+    int end = first + C266_PALETTE_GROUP;
 
-    for (int i = first == 0; i < C266_PALETTE_GROUP; i++) {
-        int position = first + i, ctx = c266_run_copy_flag_ctx(reader->copy_above, position - reader->run_start - 1);
-
-        if (c266_cabac_flag(&reader->cabac, &reader->contexts[C266_CTX_RUN_COPY_FLAG + ctx]))
-            continue;
-
+    for (int position = MAX(first, 1); (position = follow_run(reader, position, end)) < end; position++) {
+        int i = position - first;
         bool copy_above = !reader->copy_above && position >= reader->line_length &&
                           c266_cabac_flag(&reader->cabac, &reader->contexts[C266_CTX_COPY_ABOVE_PALETTE_INDICES_FLAG]);
         runs.run_starts |= 1U << i;

@@ -15,7 +15,7 @@ void c266_slice_parser_free(C266SliceParser *parser);
  * Entry points are not needed: each substream starts where the one before ends. */
 void c266_slice_parser_begin(C266SliceParser *parser, const C266Slice *slice, const uint8_t *data, size_t size);
 
-/* Parses the next of the sh->ctu_count CTUs into the block map, with its records in the arena, and returns it.
+/* Parses the next of the sh->ctu_count CTUs into the block map, with its records there or in the arena, and returns it.
  * It reads the units of the CTUs to the left and above, which must still be there.
  * For damaged data it returns NULL and leaves that CTU with no slice and no units; the cells under it then mean
  * nothing, and the slice cannot be continued. Every CTU returned is safe to reconstruct. */

@@ -72,11 +72,14 @@ C266_INLINE uint32_t c266_cabac_choose(C266CabacReader *reader, uint64_t lps_ran
     return is_mps;
 }
 
+C266_INLINE uint64_t c266_cabac_lps_range(const C266CabacReader *reader, const C266Context *context)
+{
+    return (((reader->range >> 60) * c266_context_lps_chance(context) >> 1) + 4) << C266_CABAC_RANGE_SHIFT;
+}
+
 C266_INLINE unsigned c266_cabac_decode(C266CabacReader *reader, const C266Context *context)
 {
-    uint64_t lps_range = ((reader->range >> 60) * c266_context_lps_chance(context) >> 1) + 4;
-
-    return ~(c266_cabac_choose(reader, lps_range << C266_CABAC_RANGE_SHIFT) ^ c266_context_fraction(context)) >> 31;
+    return ~(c266_cabac_choose(reader, c266_cabac_lps_range(reader, context)) ^ c266_context_fraction(context)) >> 31;
 }
 
 /* A context-coded bin to compute with. Up to four of these and of c266_cabac_test() may be read between refills. */
@@ -108,6 +111,26 @@ C266_INLINE bool c266_cabac_flag(C266CabacReader *reader, C266Context *context)
     }
     c266_cabac_refill(reader);
     return false;
+}
+
+/* Truncated unary in one context, for long runs of ones: as the more probable value they take a shorter path. */
+C266_INLINE int c266_cabac_run(C266CabacReader *reader, C266Context *context, int limit)
+{
+    C266Context local = *context;
+    int ones = 0;
+
+    for (; ones < limit; ones++) {
+        uint64_t range = reader->range - c266_cabac_lps_range(reader, &local);
+
+        if (G_LIKELY(c266_context_mps(&local) && reader->window < range && range >> 63)) {
+            reader->range = range;
+            c266_context_update(&local, 1);
+        } else if (!c266_cabac_flag(reader, &local)) {
+            break;
+        }
+    }
+    *context = local;
+    return ones;
 }
 
 /* The next C266_CABAC_PEEK bins if all were bypass bins. They are the digits of the window divided by the range. */

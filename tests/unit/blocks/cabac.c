@@ -107,6 +107,15 @@ static void compare_four_decisions(C266CabacReader *reader, C266Contexts *contex
     c266_cabac_refill(reader);
 }
 
+static void compare_run(C266CabacReader *reader, C266Contexts *contexts, Model *model)
+{
+    int ones = 0;
+
+    while (ones < 16 && model_decision(model, C266_CTX_RUN_COPY_FLAG + 4))
+        ones++;
+    g_assert_cmpint(c266_cabac_run(reader, &contexts->at[C266_CTX_RUN_COPY_FLAG + 4], 16), ==, ones);
+}
+
 static void compare_bypass_element(C266CabacReader *reader, Model *model, GRand *random)
 {
     int kind = g_rand_int_range(random, 0, 5), count = g_rand_int_range(random, 0, C266_CABAC_PEEK + 1);
@@ -156,6 +165,7 @@ static void test_agrees_with_the_standard(void)
         while (model.bits_read < 8 * size + 80) {
             compare_bypass_element(&reader, &model, random);
             compare_four_decisions(&reader, &contexts, &model, random);
+            compare_run(&reader, &contexts, &model);
             g_assert_cmpuint(c266_cabac_bytes_used(&reader), ==, (model.bits_read + 7) / 8);
             g_assert_cmpint(c266_cabac_terminate(&reader), ==, model.offset >= model.range - 2);
         }
