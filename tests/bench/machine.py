@@ -43,8 +43,8 @@ class Machine:
     def has_element(self, name: str) -> bool:
         """Also brings the registry up to date, which no timed run should pay for."""
         if name not in self._elements:
-            inspect = subprocess.run(["gst-inspect-1.0", "--exists", name], env=self._environment, check=False)
-            self._elements[name] = inspect.returncode == 0
+            command = ["gst-inspect-1.0", "--exists", "--atleast-version=0.0", name]
+            self._elements[name] = subprocess.run(command, env=self._environment, check=False).returncode == 0
         return self._elements[name]
 
     @cached_property
