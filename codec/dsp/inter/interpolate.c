@@ -1,5 +1,4 @@
 /* Interpolation and weighting in plain C. */
-#include "base/picture.h"
 #include "dsp/inter/parts.h"
 #include "dsp/template.h"
 

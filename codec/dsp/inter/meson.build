@@ -1,3 +1,3 @@
 codec_sources += files('inter.c', 'tables.c')
-codec_templates += files('interpolate.c', 'refine.c')
-avx2_templates += files('x86/affine.c', 'x86/interpolate.c', 'x86/refine.c', 'x86/weigh.c')
+codec_templates += files('edges.c', 'interpolate.c', 'refine.c')
+avx2_templates += files('x86/affine.c', 'x86/edges.c', 'x86/interpolate.c', 'x86/refine.c', 'x86/weigh.c')

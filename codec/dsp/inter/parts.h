@@ -1,6 +1,7 @@
 /* What the implementations of the inter kernels share. */
 #pragma once
 
+#include "base/picture.h"
 #include "dsp/inter/inter.h"
 #include "dsp/inter/tables.h"
 
@@ -8,8 +9,10 @@
     void name##_8(C266InterDsp *dsp); \
     void name##_16(C266InterDsp *dsp)
 
+C266_DECLARE_INTER_PART(c266_edges_init);
 C266_DECLARE_INTER_PART(c266_interpolation_init);
 C266_DECLARE_INTER_PART(c266_refinement_init);
+C266_DECLARE_INTER_PART(c266_edges_init_avx2);
 C266_DECLARE_INTER_PART(c266_interpolation_init_avx2);
 C266_DECLARE_INTER_PART(c266_weighting_init_avx2);
 C266_DECLARE_INTER_PART(c266_affine_init_avx2);
@@ -27,6 +30,13 @@ C266_DECLARE_INTER_PART(c266_refinement_init_avx2);
     C266_FOR_DIRECTIONS(X, shape, C266_TO_VALUES)  \
     C266_FOR_DIRECTIONS(X, shape, C266_TO_SAMPLES) \
     C266_FOR_DIRECTIONS(X, shape, C266_TO_AVERAGE)
+
+/* Blocks to the right tend to move alike, and no hardware prefetcher follows the many short rows of a block.
+ * Asking from within the kernels' loops spreads the requests over the arithmetic. */
+C266_INLINE void c266_prefetch_ahead(const void *row)
+{
+    __builtin_prefetch((const uint8_t *)row + C266_PICTURE_SLACK, 0, 2);
+}
 
 /* Where an affine subblock lies in the reference. */
 typedef struct {

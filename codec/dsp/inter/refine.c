@@ -1,10 +1,8 @@
-/* DMVR, BDOF and the padding of reference samples in plain C. */
+/* DMVR and BDOF in plain C. */
 #include "dsp/inter/parts.h"
 #include "dsp/template.h"
 
 #define SEARCH_SIZE (C266_REFINEMENT_SIZE + 2 * C266_DMVR_RANGE)
-/* The bytes that one plain store moves on any CPU of interest. */
-#define CHUNK 16
 
 typedef struct {
     int16_t rows[SEARCH_SIZE][SEARCH_SIZE];
@@ -65,41 +63,6 @@ static int dmvr_search(const C266DmvrSource sources[2], int width, int height, i
             best = i;
     }
     return best;
-}
-
-/* Of the columns beyond the edges, only those on the side that the block moves to are filled. */
-typedef struct {
-    ptrdiff_t edge, beyond;
-} PaddedSide;
-
-C266_INLINE void pad_row(Sample *to, const Sample *from, PaddedSide side, size_t copied)
-{
-    uint32_t repeated = from[side.edge] * (UINT32_MAX / ((1U << C266_SAMPLE_BITS) - 1));
-
-    memcpy(to, from, copied * sizeof(Sample));
-    memcpy(to + side.beyond, &repeated, C266_DMVR_RANGE * sizeof(Sample));
-}
-
-C266_INLINE void pad_rows(uint8_t *padded, const uint8_t *window, ptrdiff_t stride, int width, int height, int move_x,
-                          int move_y, size_t copied)
-{
-    PaddedSide side = {move_x < 0 ? 0 : width - 1, move_x < 0 ? -C266_DMVR_RANGE : width};
-    int edge_row = move_y < 0 ? 0 : height - 1, first_beyond = move_y < 0 ? -C266_DMVR_RANGE : height;
-
-    for (int y = 0; y < C266_DMVR_RANGE; y++)
-        pad_row(sample_row(padded, C266_PADDED_STRIDE, first_beyond + y), const_sample_row(window, stride, edge_row),
-                side, copied);
-    for (; height > 0; height--, padded += C266_PADDED_STRIDE, window += stride)
-        pad_row((Sample *)padded, (const Sample *)window, side, copied);
-}
-
-static void pad_window(uint8_t *padded, const uint8_t *window, ptrdiff_t stride, int width, int height, int move_x,
-                       int move_y)
-{
-    if (width > 16)
-        pad_rows(padded, window, stride, width, height, move_x, move_y, 24);
-    else
-        pad_rows(padded, window, stride, width, height, move_x, move_y, 16);
 }
 
 typedef struct {
@@ -194,41 +157,8 @@ static void bdof(const C266InterBlock *block, const C266FlowSource sources[2])
     }
 }
 
-C266_INLINE void repeat_sample(Sample *to, Sample sample, int count)
-{
-    Sample chunk[CHUNK / sizeof(Sample)];
-
-    for (size_t i = 0; i < G_N_ELEMENTS(chunk); i++)
-        chunk[i] = sample;
-    for (int x = 0; x < count; x += G_N_ELEMENTS(chunk))
-        memcpy(to + x, chunk, CHUNK);
-}
-
-static void extend_edges(uint8_t *to, ptrdiff_t to_stride, const uint8_t *plane, ptrdiff_t stride, C266Rect area,
-                         C266Rect bounds)
-{
-    int right = bounds.x + bounds.width, bottom = bounds.y + bounds.height;
-    int first_inside = c266_clip(bounds.x - area.x, 0, area.width),
-        end_inside = c266_clip(right - area.x, 0, area.width);
-
-    for (int y = 0; y < area.height; y++) {
-        const Sample *from = const_sample_row(plane, stride, c266_clip(area.y + y, bounds.y, bottom - 1));
-        Sample *row = sample_row(to, to_stride, y);
-
-        /* From left to right, so that each part covers what the one before wrote past its end. */
-        if (first_inside > 0)
-            repeat_sample(row, from[bounds.x], first_inside);
-        for (int x = first_inside; x < end_inside; x += (size_t)2 * CHUNK / sizeof(Sample))
-            memcpy(row + x, from + (area.x + x), (size_t)2 * CHUNK);
-        if (end_inside < area.width)
-            repeat_sample(row + end_inside, from[right - 1], area.width - end_inside);
-    }
-}
-
 void C266_TEMPLATE(c266_refinement_init)(C266InterDsp *dsp)
 {
     dsp->dmvr_search = dmvr_search;
-    dsp->pad_window = pad_window;
     dsp->bdof = bdof;
-    dsp->extend_edges = extend_edges;
 }

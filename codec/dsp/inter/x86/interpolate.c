@@ -17,10 +17,10 @@ C266_INLINE void copy_long_rows(uint8_t *to, ptrdiff_t to_stride, const uint8_t 
 {
     for (; height > 0; height--, to += to_stride, from += stride) {
         for (ptrdiff_t x = 0; x < bytes - 32; x += 32) {
-            prefetch_ahead(from + x);
+            c266_prefetch_ahead(from + x);
             store_256(to + x, load_256(from + x));
         }
-        prefetch_ahead(from + bytes - 32);
+        c266_prefetch_ahead(from + bytes - 32);
         store_256(to + bytes - 32, load_256(from + bytes - 32));
     }
 }
@@ -165,9 +165,9 @@ C266_INLINE __m256i filter_bytes(const WideFilter *filter, const Cursor *at)
 /* Values from the horizontal filter, or without one, samples. */
 C266_INLINE __m256i read_row(const WideFilter *filter, const Cursor *at)
 {
-    prefetch_ahead(at->from[0]);
+    c266_prefetch_ahead(at->from[0]);
     if (filter->split)
-        prefetch_ahead(at->from[1]);
+        c266_prefetch_ahead(at->from[1]);
     if (!(filter->directions & C266_FILTER_X))
         return load_wide(filter, at, 0);
     return remove_bias(sizeof(Sample) == 1 ? filter_bytes(filter, at) : filter_words(filter, at));

@@ -2,20 +2,12 @@
  * Cb and Cr, the two halves of a row, or two subblocks. */
 #pragma once
 
-#include "base/picture.h"
 #include "dsp/avx2.h"
 #include "dsp/inter/parts.h"
 
 #define SAMPLE_SIZE ((ptrdiff_t)sizeof(Sample))
 /* What follows the first filter. Deep samples always take the shift of 10 bits, with taps scaled to match. */
 #define FIRST_SHIFT (sizeof(Sample) == 1 ? 0 : 2)
-
-/* Blocks to the right tend to move alike, and no hardware prefetcher follows the many short rows of a block.
- * Asking from within the filters' loops spreads the requests over the arithmetic. */
-C266_INLINE void prefetch_ahead(const uint8_t *row)
-{
-    __builtin_prefetch(row + C266_PICTURE_SLACK, 0, 2);
-}
 
 C266_INLINE __m256i join_lanes(__m128i low, __m128i high)
 {
@@ -156,9 +148,9 @@ C266_INLINE __m256i quad_read_row(QuadFilter *filter, int tap_count, int directi
 
     filter->low += filter->stride;
     filter->high += filter->stride;
-    prefetch_ahead(low);
+    c266_prefetch_ahead(low);
     if (tap_count == 4)
-        prefetch_ahead(high);
+        c266_prefetch_ahead(high);
     if (!(directions & C266_FILTER_X))
         return load_sample_lanes(low, high);
 

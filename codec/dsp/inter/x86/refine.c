@@ -43,7 +43,7 @@ C266_INLINE void interpolate_body(SearchArea *area, const C266DmvrSource *source
 #pragma GCC unroll 4
     for (int y = 0; y < rows; y++) {
         from += stride;
-        prefetch_ahead(from);
+        c266_prefetch_ahead(from);
 
         __m256i below = mix_samples(load_16_samples((const Sample *)from), load_16_samples((const Sample *)from + 1),
                                     share_x, bit_depth);

@@ -1,0 +1,2 @@
+#define C266_AVX2_VARIANT
+#include "dsp/inter/edges.c" // NOLINT(bugprone-suspicious-include)
