@@ -25,6 +25,8 @@ variants = [
 ]
 if has_avx2
   avx2_args = ['-mavx2', '-mbmi', '-mbmi2', '-mpopcnt']
+  # Carrying loaded rows from one turn of a loop to the next only turns them into spills.
+  avx2_args += cc.get_supported_arguments('-fno-predictive-commoning')
   variants += [
     ['avx2', avx2_sources, avx2_args],
     ['avx2-8', avx2_templates, avx2_args + ['-DC266_SAMPLE_BITS=8']],

@@ -172,8 +172,12 @@ static void check_weighting_of(Bench *bench, int width, int height)
         {pick(bench, -128, 255), pick(bench, -128, 255)}, pick(bench, -512, 512) * (1 << shift), shift};
     C266InterRamp ramp = {pick(bench, -100, 100), pick(bench, -32, 32), pick(bench, -32, 32)};
 
-    fill_input(bench, 0, true, width, height);
-    fill_input(bench, 1, true, width, height);
+    C266InterSource sources[2];
+
+    for (int side = 0; side < 2; side++)
+        sources[side] = fill_input(bench, side, true, width, height);
+    RUN_TWINS("average of samples", width, height, own->dsp.average_samples(&block, sources, plane))
+    assert_same_samples(bench, height);
     RUN_TWINS("average", width, height, own->dsp.average(&block, plane, first, second, stride))
     assert_same_samples(bench, height);
     RUN_TWINS("weigh", width, height, own->dsp.weigh(&block, plane, first, second, stride, &weights))
@@ -231,13 +235,14 @@ static void check_dmvr(Bench *bench)
 {
     for (int round = 0; round < (g_test_perf() ? 3 : 300); round++) {
         int width = round % 3 == 1 ? 8 : 16, height = round % 3 == 2 ? 8 : 16, y = pick(bench, 0, 100), best[2];
+        int fractions = round % 4 == 3 ? 0 : 15;
         int32_t costs[2][32];
         C266DmvrSource sources[2];
 
         for (int side = 0; side < 2; side++)
             sources[side] =
                 (C266DmvrSource){reference_at(bench, round & side, pick(bench, -2, 2), y + pick(bench, -2, 2)),
-                                 PLANE_STRIDE, pick(bench, 0, 15), pick(bench, 0, 15)};
+                                 PLANE_STRIDE, pick(bench, 0, fractions), pick(bench, 0, fractions)};
         RUN_TWINS("DMVR", width, height,
                   best[twin] = own->dsp.dmvr_search(sources, width, height, bench->bit_depth, costs[twin]))
         g_assert_cmpint(best[0], ==, best[1]);
@@ -259,6 +264,25 @@ static void check_bdof(Bench *bench)
                                              fill_input(bench, side, false, width, height).samples[0], PLANE_STRIDE};
         RUN_TWINS("BDOF", width, height, own->dsp.bdof(&block, sources))
         assert_same_samples(bench, height);
+    }
+}
+
+static void check_edges(Bench *bench)
+{
+    const C266Rect bounds = {8, 4, 100, 60};
+
+    for (int round = 0; round < (g_test_perf() ? 0 : 100); round++) {
+        C266Rect area = {pick(bench, -140, 140), pick(bench, -80, 80), pick(bench, 1, 135), pick(bench, 1, 135)};
+        int width = pick(bench, 7, 23), height = pick(bench, 7, 23), move_x = pick(bench, -2, 2),
+            move_y = pick(bench, -2, 2);
+        const uint8_t *plane = reference_at(bench, 0, 0, 0);
+
+        RUN_TWINS("extend edges", area.width, area.height,
+                  own->dsp.extend_edges(own->samples[0], PLANE_STRIDE, plane, PLANE_STRIDE, area, bounds))
+        RUN_TWINS(
+            "pad window", width, height,
+            own->dsp.pad_window(own->samples[1] + PLANE_STRIDE, plane, PLANE_STRIDE, width, height, move_x, move_y))
+        assert_same_samples(bench, MAX(area.height, height));
     }
 }
 
@@ -292,6 +316,7 @@ int main(int argc, char **argv)
         {"/inter/affine", check_affine},
         {"/inter/dmvr", check_dmvr},
         {"/inter/bdof", check_bdof},
+        {"/inter/edges", check_edges},
     };
 
     g_test_init(&argc, &argv, NULL);

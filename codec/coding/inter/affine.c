@@ -144,8 +144,8 @@ static void predict_list(C266InterPredictor *predictor, const C266Cu *cu, const 
     if (subblocks.reference->scaled) {
         resample_subblocks(predictor, &subblocks);
     } else if (c266_affine_is_translation(model)) {
-        c266_interpolate_block(predictor, subblocks.reference, block, block->chroma, subblocks.cells->mv[list],
-                               C266_FILTER_AFFINE, C266_TO_VALUES, predictor->values[list]);
+        c266_interpolate_values(predictor, subblocks.reference, block, block->chroma, subblocks.cells->mv[list],
+                                C266_FILTER_AFFINE, predictor->values[list]);
     } else {
         if (!block->chroma && slice->sps->sps_affine_prof_enabled_flag && !slice->ph->ph_prof_disabled_flag) {
             fill_prof_field(&field, model);

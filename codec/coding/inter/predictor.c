@@ -47,11 +47,9 @@ static void predict_values(C266InterPredictor *predictor, const C266ChannelBlock
         c266_resample_block(predictor, reference, block, motion->mv[list], c266_filter_of(motion), values,
                             c266_values_stride(block->chroma, block->output.width));
     else if (block->chroma)
-        c266_interpolate_block(predictor, reference, block, true, motion->mv[list], C266_FILTER_REGULAR, C266_TO_VALUES,
-                               values);
+        c266_interpolate_values(predictor, reference, block, true, motion->mv[list], C266_FILTER_REGULAR, values);
     else
-        c266_interpolate_block(predictor, reference, block, false, motion->mv[list], c266_filter_of(motion),
-                               C266_TO_VALUES, values);
+        c266_interpolate_values(predictor, reference, block, false, motion->mv[list], c266_filter_of(motion), values);
 }
 
 void c266_predict_channel(C266InterPredictor *predictor, C266Rect area, bool chroma, const C266Motion *motion,
@@ -90,12 +88,17 @@ C266_INLINE bool make_plain(const C266Slice *slice, const C266Motion *motion, C2
 C266_INLINE void predict_plain(C266InterPredictor *predictor, C266Rect area, bool chroma, const PlainMotion *plain)
 {
     C266ChannelBlock block = c266_channel_block(predictor, area, chroma);
+    C266InterSource sources[2];
+    C266ReferencePlace places[2];
 
-    if (plain->references[0])
-        c266_interpolate_block(predictor, plain->references[0], &block, chroma, plain->mv[0], plain->filter,
-                               C266_TO_VALUES, predictor->values[0]);
-    c266_interpolate_block(predictor, plain->references[1], &block, chroma, plain->mv[1], plain->filter,
-                           plain->references[0] ? C266_TO_AVERAGE : C266_TO_SAMPLES, predictor->values[0]);
+    places[1] = c266_fetch_block(predictor, plain->references[1], &block, chroma, plain->mv[1], 1, &sources[1]);
+    if (!plain->references[0]) {
+        c266_filter_block(predictor, &block.output, chroma, &sources[1], places[1], plain->filter, C266_TO_SAMPLES,
+                          predictor->values[0]);
+        return;
+    }
+    places[0] = c266_fetch_block(predictor, plain->references[0], &block, chroma, plain->mv[0], 0, &sources[0]);
+    c266_average_sources(predictor, &block.output, chroma, sources, places, plain->filter);
 }
 
 static void predict_area(C266InterPredictor *predictor, C266Rect area, const C266Motion *motion,

@@ -203,18 +203,41 @@ C266_INLINE void c266_filter_block(const C266InterPredictor *predictor, const C2
     predictor->dsp.interpolate[c266_inter_shape(chroma, block->width)][output][directions](block, source, values);
 }
 
-/* Predicts a block from a reference of the same size. It reads no row that the vector's fraction does not need. */
-C266_INLINE void c266_interpolate_block(C266InterPredictor *predictor, const C266Reference *reference,
-                                        const C266ChannelBlock *block, bool chroma, C266Mv mv, C266LumaFilter filter,
-                                        C266InterOutput output, int16_t *values)
+/* Averages two sources that have been fetched. */
+C266_INLINE void c266_average_sources(C266InterPredictor *predictor, const C266InterBlock *block, bool chroma,
+                                      C266InterSource sources[2], const C266ReferencePlace places[2],
+                                      C266LumaFilter filter)
+{
+    if (!(places[0].fraction_x | places[0].fraction_y | places[1].fraction_x | places[1].fraction_y)) {
+        predictor->dsp.average_samples(block, sources, chroma);
+        return;
+    }
+    c266_filter_block(predictor, block, chroma, &sources[0], places[0], filter, C266_TO_VALUES, predictor->values[0]);
+    c266_filter_block(predictor, block, chroma, &sources[1], places[1], filter, C266_TO_AVERAGE, predictor->values[0]);
+}
+
+/* Points source at a block in a reference of the same size. It reads no row that the vector's fraction does not need.
+ */
+C266_INLINE C266ReferencePlace c266_fetch_block(C266InterPredictor *predictor, const C266Reference *reference,
+                                                const C266ChannelBlock *block, bool chroma, C266Mv mv, int list,
+                                                C266InterSource *source)
 {
     C266ReferencePlace place = c266_reference_place(predictor, block, chroma, mv);
     int lead = c266_filter_lead(chroma), along_x = place.fraction_x != 0, along_y = place.fraction_y != 0;
     C266Rect window = {place.x - along_x * lead, place.y - along_y * lead,
                        block->output.width + along_x * (2 * lead + 1), block->output.height + along_y * (2 * lead + 1)};
-    C266InterSource source;
 
-    c266_fetch_window(predictor, reference, chroma, window, 0, &source);
-    c266_move_source(predictor, &source, chroma, along_x * lead, along_y * lead);
-    c266_filter_block(predictor, &block->output, chroma, &source, place, filter, output, values);
+    c266_fetch_window(predictor, reference, chroma, window, list, source);
+    c266_move_source(predictor, source, chroma, along_x * lead, along_y * lead);
+    return place;
+}
+
+C266_INLINE void c266_interpolate_values(C266InterPredictor *predictor, const C266Reference *reference,
+                                         const C266ChannelBlock *block, bool chroma, C266Mv mv, C266LumaFilter filter,
+                                         int16_t *values)
+{
+    C266InterSource source;
+    C266ReferencePlace place = c266_fetch_block(predictor, reference, block, chroma, mv, 0, &source);
+
+    c266_filter_block(predictor, &block->output, chroma, &source, place, filter, C266_TO_VALUES, values);
 }

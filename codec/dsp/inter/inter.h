@@ -111,6 +111,9 @@ typedef void C266Interpolate(const C266InterBlock *block, const C266InterSource 
 typedef struct {
     C266Interpolate *interpolate[C266_SHAPE_COUNT][C266_OUTPUT_COUNT][4];
 
+    /* The mean of two sources at whole positions, in luma or in both chroma planes. */
+    void (*average_samples)(const C266InterBlock *block, const C266InterSource sources[2], bool chroma);
+
     /* These turn values into the samples of one plane. */
     void (*average)(const C266InterBlock *block, int plane, const int16_t *first, const int16_t *second, int stride);
     void (*weigh)(const C266InterBlock *block, int plane, const int16_t *first, const int16_t *second, int stride,

@@ -113,6 +113,20 @@ static void interpolate(const C266InterBlock *block, const C266InterSource *sour
 C266_FOR_INTERPOLATIONS(DEFINE_KERNEL, 0)
 C266_FOR_INTERPOLATIONS(DEFINE_KERNEL, 1)
 
+static void average_samples(const C266InterBlock *block, const C266InterSource sources[2], bool chroma)
+{
+    for (int plane = 0, width = block->width; plane <= chroma; plane++) {
+        for (int y = 0; y < block->height; y++) {
+            const Sample *first = const_sample_row(sources[0].samples[plane], sources[0].stride, y);
+            const Sample *second = const_sample_row(sources[1].samples[plane], sources[1].stride, y);
+            Sample *restrict to = sample_row(block->samples[plane], block->stride, y);
+
+            for (int x = 0; x < width; x++)
+                to[x] = (Sample)((first[x] + second[x] + 1) >> 1);
+        }
+    }
+}
+
 static void average(const C266InterBlock *block, int plane, const int16_t *first, const int16_t *second, int stride)
 {
     for (int y = 0; y < block->height; y++, first += stride, second += stride)
@@ -280,6 +294,7 @@ void C266_TEMPLATE(c266_interpolation_init)(C266InterDsp *dsp)
 
     for (int shape = 0; shape < C266_SHAPE_COUNT; shape++)
         memcpy(dsp->interpolate[shape], kernels[shape >= C266_CHROMA_NARROW], sizeof kernels[0]);
+    dsp->average_samples = average_samples;
     dsp->average = average;
     dsp->weigh = weigh;
     dsp->blend = blend;

@@ -240,8 +240,6 @@ C266_INLINE void filter_column(const WideFilter *filter, Cursor at, int height, 
         __m256i high = _mm256_madd_epi16(newest.high, filter->taps_y.pairs[last_tap]);
 
         pairs[(ptrdiff_t)2 * last_tap] = newest;
-        /* Keeps the compiler from carrying the window from one turn to the next, by a chain of spills. */
-        __asm__("" : "+r"(pairs));
 #pragma GCC unroll 3
         for (ptrdiff_t i = 0; i < last_tap; i++) {
             low = _mm256_add_epi32(low, _mm256_madd_epi16(pairs[2 * i].low, filter->taps_y.pairs[i]));

@@ -142,41 +142,84 @@ C266_INLINE int cheapest_offset(__m256i columns[OFFSET_COUNT], int width, int ce
     return rank >> 5 < centre_cost ? rank & 31 : C266_DMVR_CENTRE;
 }
 
+/* True if the centre is good enough to end the search. */
+C266_INLINE bool rate_centre(__m256i columns, int width, int height, int32_t costs[32])
+{
+    int cost = total_cost(columns, width);
+
+    costs[C266_DMVR_CENTRE] = cost - (cost >> 2);
+    return costs[C266_DMVR_CENTRE] < width * height;
+}
+
 C266_INLINE int compare_offsets(const SearchArea areas[2], int width, int height, int32_t costs[32])
 {
-    int centre_cost = total_cost(column_costs(areas, C266_DMVR_RANGE, C266_DMVR_RANGE, height), width);
     __m256i columns[OFFSET_COUNT];
 
-    centre_cost -= centre_cost >> 2;
-    if (centre_cost < width * height) {
-        costs[C266_DMVR_CENTRE] = centre_cost;
-        return C266_DMVR_CENTRE;
-    }
     for (int top = 0; top < C266_DMVR_SPAN; top++) {
 #pragma GCC unroll 5
         for (int left = 0; left < C266_DMVR_SPAN; left++)
             columns[top * C266_DMVR_SPAN + left] = column_costs(areas, left, top, height);
     }
-    return cheapest_offset(columns, width, centre_cost, costs);
+    return cheapest_offset(columns, width, costs[C266_DMVR_CENTRE], costs);
 }
 
-C266_INLINE void interpolate_areas(SearchArea areas[2], const C266DmvrSource sources[2], int rows, int bit_depth)
+C266_INLINE void copy_area(SearchArea *area, const C266DmvrSource *source, int rows, int bit_depth)
 {
+    const uint8_t *from = search_corner(source);
+    ptrdiff_t stride = source->stride;
+
+#pragma GCC unroll 2
+    for (int y = 0; y < rows; y++, from += stride) {
+        store_256(area->rows[y], _mm256_slli_epi16(load_16_samples((const Sample *)from), C266_DMVR_BITS - bit_depth));
+        store_128(&area->rows[y][16],
+                  _mm_slli_epi16(load_4_samples((const Sample *)from + 16), C266_DMVR_BITS - bit_depth));
+    }
+}
+
+C266_INLINE __m256i unfiltered_centre_costs(const C266DmvrSource sources[2], int height, int bit_depth)
+{
+    __m256i sum = _mm256_setzero_si256();
+
+#pragma GCC unroll 4
+    for (int y = 0; y < height; y += 2) {
+        __m256i first = load_16_samples(const_sample_row(sources[0].samples, sources[0].stride, y));
+        __m256i second = load_16_samples(const_sample_row(sources[1].samples, sources[1].stride, y));
+
+        sum = _mm256_add_epi16(sum, _mm256_abs_epi16(_mm256_sub_epi16(first, second)));
+    }
+    return _mm256_slli_epi16(sum, C266_DMVR_BITS - bit_depth);
+}
+
+/* Rates the centre, and unless that ends the search, leaves both areas filled. */
+C266_INLINE bool begin_search(SearchArea areas[2], const C266DmvrSource sources[2], int width, int height,
+                              int bit_depth, int32_t costs[32])
+{
+    int rows = height + 2 * C266_DMVR_RANGE;
+
+    /* Still parts of a picture have no fractions, and mostly end here. */
+    if (!(sources[0].fraction_x | sources[0].fraction_y | sources[1].fraction_x | sources[1].fraction_y)) {
+        if (rate_centre(unfiltered_centre_costs(sources, height, bit_depth), width, height, costs))
+            return false;
+        for (int side = 0; side < 2; side++)
+            copy_area(&areas[side], &sources[side], rows, bit_depth);
+        return true;
+    }
     interpolate_tails(areas, sources, rows, bit_depth);
     for (int side = 0; side < 2; side++)
         interpolate_body(&areas[side], &sources[side], rows, bit_depth);
+    return !rate_centre(column_costs(areas, C266_DMVR_RANGE, C266_DMVR_RANGE, height), width, height, costs);
 }
 
 static int dmvr_search(const C266DmvrSource sources[2], int width, int height, int bit_depth, int32_t costs[32])
 {
     SearchArea areas[2];
-    int rows = (height == 16 ? 16 : 8) + 2 * C266_DMVR_RANGE;
 
-    /* A constant depth spares 10-bit samples their shift. */
-    if (C266_DEPTH(bit_depth) == C266_DMVR_BITS)
-        interpolate_areas(areas, sources, rows, C266_DMVR_BITS);
-    else
-        interpolate_areas(areas, sources, rows, sizeof(Sample) == 1 ? 8 : 9);
+    /* The compiler unrolls better for knowing the two heights, and a constant depth spares 10 bits their shifts. */
+    height = height == 16 ? 16 : 8;
+    if (!(C266_DEPTH(bit_depth) == C266_DMVR_BITS
+              ? begin_search(areas, sources, width, height, C266_DMVR_BITS, costs)
+              : begin_search(areas, sources, width, height, sizeof(Sample) == 1 ? 8 : 9, costs)))
+        return C266_DMVR_CENTRE;
     return height == 16 ? compare_offsets(areas, width, 16, costs) : compare_offsets(areas, width, 8, costs);
 }
 

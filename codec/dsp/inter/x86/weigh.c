@@ -1,4 +1,4 @@
-/* From values to samples with AVX2. */
+/* Averaging and weighting with AVX2. */
 #include "dsp/inter/x86/lanes.h"
 
 typedef enum {
@@ -117,8 +117,54 @@ static void blend(const C266InterBlock *block, int plane, const int16_t *first, 
     mix_block(&mixer, block, plane, first, second, stride);
 }
 
+C266_INLINE __m256i mean_of(const uint8_t *first, const uint8_t *second)
+{
+    return sizeof(Sample) == 1 ? _mm256_avg_epu8(load_256(first), load_256(second))
+                               : _mm256_avg_epu16(load_256(first), load_256(second));
+}
+
+/* Rows of fewer than 32 bytes must have a constant length. */
+C266_INLINE void average_rows(const C266InterBlock *block, const C266InterSource sources[2], int plane, ptrdiff_t bytes)
+{
+    const uint8_t *first = sources[0].samples[plane], *second = sources[1].samples[plane];
+    ptrdiff_t first_stride = sources[0].stride, second_stride = sources[1].stride, stride = block->stride;
+    ptrdiff_t last = MAX(bytes - 32, 0);
+    uint8_t *to = block->samples[plane];
+
+    for (int rows = block->height; rows > 0; rows--, first += first_stride, second += second_stride, to += stride) {
+        for (ptrdiff_t x = 0; x < last; x += 32) {
+            c266_prefetch_ahead((x & 32 ? first : second) + x);
+            store_256(to + x, mean_of(first + x, second + x));
+        }
+        c266_prefetch_ahead(first + last);
+        c266_prefetch_ahead(second + last);
+
+        __m256i mean = mean_of(first + last, second + last);
+        memcpy(to + last, &mean, (size_t)MIN(bytes, 32));
+    }
+}
+
+static void average_samples(const C266InterBlock *block, const C266InterSource sources[2], bool chroma)
+{
+    ptrdiff_t bytes = block->width * SAMPLE_SIZE;
+
+    for (int plane = 0; plane <= chroma; plane++) {
+        if (bytes >= 32)
+            average_rows(block, sources, plane, bytes);
+        else if (bytes == 16)
+            average_rows(block, sources, plane, 16);
+        else if (bytes == 8)
+            average_rows(block, sources, plane, 8);
+        else if (bytes == 4)
+            average_rows(block, sources, plane, 4);
+        else
+            average_rows(block, sources, plane, 2);
+    }
+}
+
 void C266_TEMPLATE(c266_weighting_init_avx2)(C266InterDsp *dsp)
 {
+    dsp->average_samples = average_samples;
     dsp->average = average;
     dsp->weigh = weigh;
     dsp->blend = blend;
