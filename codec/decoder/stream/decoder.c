@@ -210,6 +210,8 @@ static bool handle_payload(Crisp266Decoder *decoder, C266NalHeader nal, const C2
     case C266_NAL_EOB:
         end_picture(decoder);
         c266_sequence_end(&decoder->sequence);
+        if (nal.nal_unit_type == C266_NAL_EOB)
+            decoder->base_layer = decoder->lowest_sps_layer = NO_LAYER;
         return true;
     case C266_NAL_PREFIX_SEI:
         c266_parse_prefix_sei(&decoder->sequence.next_colour, reader.data, size);

@@ -214,6 +214,15 @@ static void convert_changed_ctus(C266DecodedPicture *target, const C266DecodedPi
     }
 }
 
+static bool is_tight(const C266DecodedPicture *picture)
+{
+    const Crisp266Image *image = &picture->public.image;
+    Crisp266Image tight = tight_view(&picture->frame.picture, image->format, picture->output_area);
+
+    return memcmp(image->planes, tight.planes, sizeof tight.planes) == 0 &&
+           memcmp(image->strides, tight.strides, sizeof tight.strides) == 0;
+}
+
 C266DecodedPicture *c266_convert_picture(C266PicturePool *pool, const C266DecodedPicture *source, Crisp266Format format,
                                          GError **error)
 {
@@ -223,6 +232,8 @@ C266DecodedPicture *c266_convert_picture(C266PicturePool *pool, const C266Decode
         c266_fail(error, CRISP266_ERROR_SETTINGS, "the picture cannot be converted to that format");
         return NULL;
     }
+    if (format == source->public.image.format && source->public.bit_depth != 9 && is_tight(source))
+        return c266_decoded_ref((C266DecodedPicture *)source);
     if (is_packed(format)) { /* stored as one plane of bytes */
         layout.width *= PACKED_BYTES;
         layout.chroma = C266_CHROMA_400;

@@ -2,6 +2,8 @@
 
 #include <pthread.h>
 
+#define CACHE_LINE 64
+
 struct C266PicturePool {
     pthread_mutex_t lock;
     C266DecodedPicture *free_pictures; /* newest contents first: they have most in common with the next picture */
@@ -69,6 +71,25 @@ static C266DecodedPicture *recycle(C266PicturePool *pool, const C266PictureForma
     }
 }
 
+/* A picture without padding can go to any consumer without a copy. Rows must still start on cache lines, and must
+ * not crowd into a few cache sets. */
+static void drop_padding(C266Picture *picture)
+{
+    uint8_t *next = picture->planes[0].data;
+
+    for (int i = 0; i < picture->plane_count; i++) {
+        int bytes = picture->planes[i].width << picture->sample_shift;
+
+        if (bytes % CACHE_LINE != 0 || bytes % (8 * CACHE_LINE) == 0)
+            return;
+    }
+    for (C266Plane *plane = picture->planes; plane < picture->planes + picture->plane_count; plane++) {
+        plane->data = next;
+        plane->stride = plane->width << picture->sample_shift;
+        next += plane->stride * plane->height;
+    }
+}
+
 C266DecodedPicture *c266_picture_pool_take(C266PicturePool *pool, const C266PictureFormat *format, bool with_motion,
                                            GError **error)
 {
@@ -80,6 +101,7 @@ C266DecodedPicture *c266_picture_pool_take(C266PicturePool *pool, const C266Pict
             g_free(picture);
             return NULL;
         }
+        drop_padding(&picture->frame.picture);
         picture->pool = pool;
         picture->dsp = pool->dsp;
     }

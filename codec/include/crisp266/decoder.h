@@ -104,9 +104,10 @@ CRISP266_API void crisp266_decoder_set_hurry(Crisp266Decoder *decoder, bool hurr
 /* Pictures decoded from now on remember each block's coding tool, for crisp266_picture_tint(). */
 CRISP266_API void crisp266_decoder_set_keep_modes(Crisp266Decoder *decoder, bool keep);
 
-/* A copy of a picture from this decoder, in any format that crisp266_picture_copy() offers. Its planes follow each
- * other in memory, with rows padded only to four bytes. It comes from a pool, and only the areas that changed since
- * its last use are written. NULL, with an error, if the format is not offered or memory is lacking. */
+/* A picture from this decoder in any format that crisp266_picture_copy() offers, with planes that follow each other in
+ * memory and rows padded only to four bytes. It is the same picture if that is so already. Otherwise it comes from a
+ * pool, and only the areas that changed since its last use are written. The caller owns one reference to it.
+ * NULL, with an error, if the format is not offered or memory is lacking. */
 CRISP266_API Crisp266Picture *crisp266_decoder_convert(Crisp266Decoder *decoder, const Crisp266Picture *picture,
                                                        Crisp266Format format, GError **error);
 

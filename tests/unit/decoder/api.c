@@ -206,6 +206,24 @@ static void test_conversions(void)
     g_assert_error(error, CRISP266_ERROR, CRISP266_ERROR_SETTINGS);
 }
 
+static void test_unpadded_picture_needs_no_copy(void)
+{
+    Crisp266StreamSettings settings = clip_settings();
+
+    settings.width = settings.height = 128;
+
+    g_autoptr(Clip) clip = clip_new(&settings);
+    g_autoptr(Player) player = player_new(LIVE);
+    player_send_units(player, clip, 0, (int)clip->units->len, CRISP266_INPUT_NAL_UNITS);
+    player_assert_exact(player, clip, 0, CLIP_FRAMES);
+
+    Crisp266Picture *tight = crisp266_decoder_convert(player->decoder, player->pictures[3], CRISP266_FORMAT_GBR, NULL);
+    g_assert_true(tight == player->pictures[3]);
+    g_assert_cmpmem(tight->image.planes[0], 3 * 128 * 128, g_bytes_get_data(clip->pictures[3], NULL),
+                    g_bytes_get_size(clip->pictures[3]));
+    crisp266_picture_unref(tight);
+}
+
 static int count_tinted(const Crisp266Picture *picture)
 {
     enum {
@@ -287,6 +305,7 @@ int main(int argc, char **argv)
     g_test_add_func("/decoder/new-size-and-description", test_new_size_and_description);
     g_test_add_func("/decoder/wrong-hash", test_wrong_hash);
     g_test_add_func("/decoder/conversions", test_conversions);
+    g_test_add_func("/decoder/unpadded", test_unpadded_picture_needs_no_copy);
     g_test_add_func("/decoder/tint", test_tint);
     g_test_add_func("/decoder/record", test_record);
     return g_test_run();
