@@ -244,11 +244,8 @@ static void settle_entries(C266Shades *shades, const Candidates *candidates, C26
         index_of[i] = palette->size++;
     }
     index_of[ESCAPED] = palette->size;
-    for (int i = 0; i < shades->count; i++) {
-        shades->indices[i] = index_of[shades->indices[i]];
-        if (shades->indices[i] < palette->size)
-            shades->costs[i] = c266_shade_distance(shades, i, palette->entries[shades->indices[i]]);
-    }
+    for (int i = 0; i < shades->count; i++)
+ shades->indices[i] = index_of[shades->indices[i]];
 }
 
 void c266_shades_choose_palette(C266Shades *shades, const C266MatchingDsp *dsp, const C266Trial *trial,

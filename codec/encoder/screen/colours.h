@@ -33,14 +33,3 @@ bool c266_shades_gather(C266Shades *shades, const C266Trial *trial, const C266No
 void c266_shades_choose_palette(C266Shades *shades, const C266MatchingDsp *dsp, const C266Trial *trial,
                                 float escape_bits, C266Palette *palette);
 
-static inline float c266_shade_distance(const C266Shades *shades, int shade, const uint16_t entry[3])
-{
-    float sum = 0;
-
-    for (int c = 0; c < 3; c++) {
-        float gap = shades->points[c][shade] - (float)entry[c] * shades->scales[c];
-
-        sum += gap * gap;
-    }
-    return sum;
-}

@@ -15,6 +15,12 @@ struct C266Search {
     bool restless, refining;
     C266CtuOutcome outcome;
     int fresh_quality; /* of what is newly coded in this CTU */
+    /* A run of moved CTUs is copied at once, in long rows. This is the part of the last run that is still to come. */
+    struct {
+        C266Stamp stamp;
+        int next, end;
+        C266Shift shift;
+    } ahead;
     C266Cells pending; /* ink that is not coded yet */
     C266Survey survey;
     C266Layout layout;
@@ -31,10 +37,8 @@ C266Bits c266_signal_shift(C266Signaller *signaller, C266Shift shift, C266Cu *cu
 bool c266_find_merged_shift(const C266Search *search, C266Signaller *signaller, C266Shift *shift);
 /* The best of a set of the survey's options. */
 bool c266_choose_option(const C266Search *search, C266Signaller *signaller, uint64_t options, C266Shift *shift);
-/* Codes a node as a plain copy. */
-void c266_code_copy(C266Search *search, C266Signaller *signaller, C266Shift shift);
-/* Notes that the CTU now holds samples from there. */
-void c266_inherit_quality(C266Search *search, const C266Node *node, C266Shift shift);
+/* Codes a node as a plain copy, whose samples may be in place already. */
+void c266_code_copy(C266Search *search, C266Signaller *signaller, C266Shift shift, bool in_place);
 
 /* novel.c */
 
@@ -42,6 +46,8 @@ void c266_inherit_quality(C266Search *search, const C266Node *node, C266Shift sh
 void c266_code_novel(C266Search *search, const C266Node *node, const C266Shift *near);
 /* Codes a node whose luma is flat. */
 void c266_code_flat(C266Search *search, const C266Node *node, const C266Shift *copy);
+/* Planar prediction and nothing else, which fills a node with its surroundings. */
+void c266_make_blank(C266Trial *trial, const C266Node *node, C266Cu *cu);
 /* The node may cross the picture's edge. */
 C266Cost c266_code_photographic(C266Search *search, const C266Node *node);
 bool c266_is_photographic(const C266Search *search, C266Rect cells);

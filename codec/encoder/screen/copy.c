@@ -95,7 +95,7 @@ bool c266_choose_option(const C266Search *search, C266Signaller *signaller, uint
     return best != INT32_MAX;
 }
 
-void c266_inherit_quality(C266Search *search, const C266Node *node, C266Shift shift)
+static void inherit_quality(C266Search *search, const C266Node *node, C266Shift shift)
 {
     const C266FramePlan *plan = search->trial->plan;
     const int8_t *quality = (shift.ref == C266_SHIFT_OWN ? plan->current : plan->refs[shift.ref])->quality;
@@ -111,7 +111,7 @@ void c266_inherit_quality(C266Search *search, const C266Node *node, C266Shift sh
     }
 }
 
-void c266_code_copy(C266Search *search, C266Signaller *signaller, C266Shift shift)
+void c266_code_copy(C266Search *search, C266Signaller *signaller, C266Shift shift, bool in_place)
 {
     C266Motion motion = c266_shift_motion(shift);
     C266Cu cu;
@@ -120,7 +120,8 @@ void c266_code_copy(C266Search *search, C266Signaller *signaller, C266Shift shif
         c266_signal_block_vector(signaller, motion.mv[0], &cu);
     else
         c266_express_motion(signaller, &motion, &cu);
-    c266_reconstruct_prediction(search->trial->reconstructor, &cu);
+    if (!in_place)
+        c266_reconstruct_prediction(search->trial->reconstructor, &cu);
     c266_trial_commit(search->trial, &cu);
-    c266_inherit_quality(search, signaller->node, shift);
+    inherit_quality(search, signaller->node, shift);
 }

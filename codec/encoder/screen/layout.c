@@ -91,8 +91,8 @@ void c266_layout_plan(C266Layout *layout, const C266Survey *survey)
     tiling->copy_cost = QUARTERS(C266_COPY_BITS);
     tiling->novel_cost = QUARTERS(C266_NOVEL_UNIT_BITS);
     tiling->split_cost = QUARTERS(C266_SPLIT_BITS);
-    /* Smaller blocks would need a tree of their own for subsampled chroma. */
-    tiling->min_size = chroma == C266_CHROMA_420 || chroma == C266_CHROMA_422;
+    /* Smaller blocks would need a tree of their own for subsampled chroma, and a single cell has no palette. */
+    tiling->min_size = chroma == C266_CHROMA_420 || chroma == C266_CHROMA_422 || survey->trial->plan->force_palette;
     for (int i = 0; i < survey->option_count; i++)
         add_option(tiling, &survey->options[i].cells, survey->options[i].price, survey->options[i].ink);
     add_fills(layout);

@@ -1,3 +1,4 @@
+#include "coding/blocks/transform_units.h"
 #include "encoder/screen/context.h"
 #include "encoder/screen/palette.h"
 #include "encoder/trial/contest.h"
@@ -5,6 +6,7 @@
 #include "encoder/trial/photographic.h"
 #include "encoder/trial/residual.h"
 
+#define DERIVED_CHROMA_MODE 4
 #define MAX_HINTS (C266_MAX_DOMINANT_SHIFTS + 2)
 #define GRAPHIC_RESIDUAL (C266_TRY_TRANSFORM_SKIP | C266_TRY_ACT | C266_TRY_JOINT_CHROMA)
 
@@ -65,6 +67,27 @@ static void try_intra(C266Search *search, C266Contest *contest)
 
     c266_contest_next(contest);
     offer_unit(contest, &cu, c266_search_intra(search->trial, contest->node, C266_INTRA_GRAPHIC, contest->best, &cu));
+}
+
+void c266_make_blank(C266Trial *trial, const C266Node *node, C266Cu *cu)
+{
+    c266_trial_prepare(trial, node, cu);
+    cu->intra.chroma_choice = DERIVED_CHROMA_MODE;
+    cu->tu_count = (uint8_t)c266_tu_count(trial->slice->sps, cu);
+    cu->tus = c266_arena_take(&trial->scratch, cu->tu_count * sizeof *cu->tus);
+    c266_lay_out_tus(trial->slice->sps, cu, cu->tus);
+    c266_reconstruct_cu(trial->reconstructor, cu);
+}
+
+static void try_blank(C266Search *search, C266Contest *contest)
+{
+    C266Trial *trial = search->trial;
+    C266Cu cu;
+
+    c266_contest_next(contest);
+    c266_make_blank(trial, contest->node, &cu);
+    offer_unit(contest, &cu,
+               c266_distortion(trial, contest->node) + c266_rate_cost(trial, c266_cu_bits(trial, contest->node, &cu)));
 }
 
 static void try_shift(C266Search *search, C266Contest *contest, C266Shift shift, unsigned residual)
@@ -196,10 +219,15 @@ static C266Cost code_graphic(C266Search *search, const C266Node *node, const C26
             try_shift(search, &contest, nearest.shift, GRAPHIC_RESIDUAL);
     }
     if (!is_cheap(search, &contest, C266_NOVEL_UNIT_BITS + C266_CHEAP_FRESH_BITS * (float)texture.fresh)) {
-        if (palette)
+        /* Prediction alone draws lines, and transforms suit soft shapes; for sharp ones a palette is hard to beat. */
+        bool lines = texture.fresh == 0,
+             soft = (float)texture.sharp < search->tuning->intra_softness * (float)texture.fresh;
+
+        if (!palette || (!plan->force_palette && (lines || soft)))
+            try_intra(search, &contest);
+        if (palette && !is_cheap(search, &contest, C266_NOVEL_UNIT_BITS))
             try_palette(search, &contest);
-        if (contest.best == C266_COST_NEVER || (search->tuning->intra_beside_palette && !plan->force_palette) ||
-            !palette)
+        if (contest.best == C266_COST_NEVER)
             try_intra(search, &contest);
 
         C266Split split =
@@ -258,12 +286,13 @@ void c266_code_flat(C266Search *search, const C266Node *node, const C266Shift *c
     if (search->trial->plan->fading)
         try_fade(search, &contest);
     if (!search->trial->plan->force_palette && !is_cheap(search, &contest, C266_FILL_BITS))
-        try_intra(search, &contest);
+        try_blank(search, &contest);
     if (copy && !is_cheap(search, &contest, C266_FILL_BITS))
         try_shift(search, &contest, *copy, 0);
-    if (may_use_palette(search, node) && !is_cheap(search, &contest, C266_FILL_BITS + 4))
+    if (may_use_palette(search, node) && !is_cheap(search, &contest, C266_GOOD_FILL_BITS))
         try_palette(search, &contest);
-    if (contest.best == C266_COST_NEVER)
+    if (contest.best == C266_COST_NEVER ||
+        (!may_use_palette(search, node) && !is_cheap(search, &contest, C266_GOOD_FILL_BITS)))
         try_intra(search, &contest);
     c266_contest_end(&contest);
     search->outcome.quality = MAX(search->outcome.quality, search->fresh_quality);

@@ -1,7 +1,5 @@
-#include "coding/blocks/transform_units.h"
-#include "encoder/screen/context.h"
 
-#define DERIVED_CHROMA_MODE 4
+#include "encoder/screen/context.h"
 
 C266Search *c266_search_new(const C266PictureFormat *format, C266Cpu cpu)
 {
@@ -58,31 +56,19 @@ static void code_unmoved(C266Search *search, const C266Node *node, C266Shift shi
     c266_trial_commit(search->trial, &cu);
 }
 
-/* Flat areas match at many shifts, and the one that the neighbours use is the cheapest. */
 static void code_moved(C266Search *search, const C266Node *node, C266Shift shift)
 {
-    C266Motion motion = c266_shift_motion(shift);
     C266Signaller signaller;
-    C266Shift merged;
 
     c266_signaller_init(&signaller, search->trial, node);
-    if (!c266_motion_equal(c266_signaller_merges(&signaller), &motion) &&
-        c266_find_merged_shift(search, &signaller, &merged))
-        shift = merged;
-    c266_code_copy(search, &signaller, shift);
+    c266_code_copy(search, &signaller, shift, true);
 }
 
 static void code_blank(C266Search *search, const C266Node *node, G_GNUC_UNUSED C266Shift shift)
 {
-    C266Trial *trial = search->trial;
     C266Cu cu;
 
-    c266_trial_prepare(trial, node, &cu);
-    cu.intra.chroma_choice = DERIVED_CHROMA_MODE;
-    cu.tu_count = (uint8_t)c266_tu_count(trial->slice->sps, &cu);
-    cu.tus = c266_arena_take(&trial->scratch, cu.tu_count * sizeof *cu.tus);
-    c266_lay_out_tus(trial->slice->sps, &cu, cu.tus);
-    c266_reconstruct_cu(trial->reconstructor, &cu);
+    c266_make_blank(search->trial, node, &cu);
     c266_trial_commit(search->trial, &cu);
 }
 
@@ -106,6 +92,60 @@ static void keep_ctu(C266Search *search, const C266Node *root, int ref)
     search->outcome.quality = from->quality[trial->ctu->row * search->matches->columns + trial->ctu->column];
 }
 
+static bool is_moved_by(const C266CtuMatches *found, C266Shift shift)
+{
+    return found->whole && c266_shift_equal(found->shift, shift);
+}
+
+/* Flat areas match at many shifts, and one that the neighbours use is the cheapest. */
+static C266Shift prefer_merged(const C266Search *search, const C266Node *root, C266Shift shift)
+{
+    C266Motion motion = c266_shift_motion(shift);
+    C266Signaller signaller;
+    C266Shift merged;
+
+    if (!is_inside(search, root))
+        return shift;
+    c266_signaller_init(&signaller, search->trial, root);
+    if (c266_motion_equal(c266_signaller_merges(&signaller), &motion) ||
+        !c266_find_merged_shift(search, &signaller, &merged))
+        return shift;
+    return merged.ref == C266_SHIFT_OWN ? shift : merged;
+}
+
+static void copy_run(C266Search *search, int index, C266Shift shift)
+{
+    const C266Trial *trial = search->trial;
+    const C266Picture *from = &trial->plan->refs[shift.ref]->frame.picture;
+    C266Rect area = c266_picture_ctu_area(from, trial->ctu->column, trial->ctu->row);
+    int count = 1;
+
+    while (trial->ctu->column + count < search->matches->columns &&
+           is_moved_by(&search->matches->ctus[index + count], shift))
+        trial->picture->stamps[index + count++] = C266_STAMP_UNKNOWN;
+    area.width = MIN(count * C266_ENCODER_CTU, from->format.width - area.x);
+    for (int c = 0; c < from->plane_count; c++) {
+        const C266Plane *plane = &from->planes[c];
+
+        c266_copy_rows(
+            c266_picture_at(trial->picture, c, area.x >> plane->shift_x, area.y >> plane->shift_y), plane->stride,
+            c266_picture_at(from, c, (area.x + shift.x) >> plane->shift_x, (area.y + shift.y) >> plane->shift_y),
+            plane->stride, area.width >> plane->shift_x << from->sample_shift, area.height >> plane->shift_y);
+    }
+    search->ahead.stamp = trial->plan->current->frame.stamp;
+    search->ahead.end = index + count;
+    search->ahead.shift = shift;
+}
+
+static void move_ctu(C266Search *search, const C266Node *root, int index, C266Shift shift)
+{
+    if (search->ahead.stamp != search->trial->plan->current->frame.stamp || search->ahead.next != index ||
+        index >= search->ahead.end)
+        copy_run(search, index, prefer_merged(search, root, shift));
+    search->ahead.next = index + 1;
+    code_undivided(search, root, code_moved, search->ahead.shift);
+}
+
 /* Cheapest first: each step runs only on the blocks that the one before could not settle. */
 static void code_leaf(C266Search *search, const C266Node *node)
 {
@@ -117,17 +157,18 @@ static void code_leaf(C266Search *search, const C266Node *node)
     search->pending = c266_cells_without(
         search->pending, c266_cells_of((C266Rect){4 * cells.x, 4 * cells.y, node->width, node->height}));
     c266_signaller_init(&signaller, search->trial, node);
-    if (!search->refining && c266_find_merged_shift(search, &signaller, &shift)) {
-        c266_code_copy(search, &signaller, shift);
+    if (c266_find_merged_shift(search, &signaller, &shift)) {
+        c266_code_copy(search, &signaller, shift, false);
         return;
     }
 
-    bool near = c266_choose_option(search, &signaller, options, &shift);
+    /* Forced palettes leave only skipped units beside them. */
+    bool near = !search->trial->plan->force_palette && c266_choose_option(search, &signaller, options, &shift);
     bool exact = near && c266_shift_matches(&search->dsp, search->trial->plan, c266_node_area(node), shift);
-    if (c266_layout_is_flat(&search->layout, node) && !search->refining)
+    if (c266_layout_is_flat(&search->layout, node))
         c266_code_flat(search, node, exact ? &shift : NULL);
-    else if (exact && !search->trial->plan->force_palette)
-        c266_code_copy(search, &signaller, shift);
+    else if (exact)
+        c266_code_copy(search, &signaller, shift, false);
     else
         c266_code_novel(search, node, near ? &shift : NULL);
 }
@@ -172,8 +213,11 @@ static void code_changed(C266Search *search, const C266Node *root, const C266Ctu
 
     C266Rect cells = {0, 0, survey->area.width / 4, survey->area.height / 4};
     bool photographic = c266_is_photographic(search, cells);
+    bool all_restless =
+        search->restless && found->novel && 4 * c266_cells_count(found->changed_cells) > 3 * cells.width * cells.height;
     bool is_video =
-        photographic && found->restless && 4 * c266_cells_count(found->changed_cells) > 3 * cells.width * cells.height;
+        all_restless && (photographic || (search->trial->plan->fading && !search->trial->plan->force_palette &&
+                                          search->tuning->fades_as_video));
 
     if (!search->refining && !is_video)
         c266_survey_find_options(survey, search->matches);
@@ -217,8 +261,10 @@ C266CtuOutcome c266_search_ctu(C266Search *search, C266Trial *trial, const C266M
     search->tuning = c266_screen_tuning(trial->plan->effort);
     search->outcome = (C266CtuOutcome){.quality = INT8_MIN};
     search->refining = !cheapest && !found->changed && wants_refining(search, found, index);
-    if (cheapest)
+    if (cheapest) {
         shift = (C266Shift){0};
+        search->ahead.end = 0;
+    }
 
     bool copied = (matched || cheapest) && !search->refining && is_in_reach(search, area, shift);
     if (copied && !shift.x && !shift.y) {
@@ -226,7 +272,7 @@ C266CtuOutcome c266_search_ctu(C266Search *search, C266Trial *trial, const C266M
     } else {
         trial->picture->stamps[index] = trial->plan->current->frame.stamp;
         if (copied)
-            code_undivided(search, &root, code_moved, shift);
+            move_ctu(search, &root, index, shift);
         else if (cheapest)
             code_undivided(search, &root, code_blank, shift);
         else

@@ -6,19 +6,22 @@ const C266ScreenTuning *c266_screen_tuning(C266Effort effort)
         [C266_EFFORT_ULTRAFAST] = {.max_leads = 24,
                                    .signalled_shifts = 1,
                                    .max_graphic_area = 1024,
-                                   .min_split_area = 4096},
+                                   .min_split_area = 4096,
+                                   .fades_as_video = true},
         [C266_EFFORT_FAST] = {.max_leads = 96,
                               .signalled_shifts = 4,
 
                               .max_graphic_area = 1024,
                               .min_split_area = 4096,
-                              .intra_beside_palette = true},
+                              .intra_softness = 0.5F,
+                              
+                              .fades_as_video = true},
         [C266_EFFORT_SLOW] = {.max_leads = 192,
                               .signalled_shifts = 12,
 
                               .max_graphic_area = 4096,
                               .min_split_area = 64,
-                              .intra_beside_palette = true},
+                              .intra_softness = 100},
     };
 
     return &presets[effort];

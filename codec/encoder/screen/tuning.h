@@ -26,6 +26,7 @@
 #define C266_SPLIT_BITS 3.0F
 #define C266_COPY_BITS 7.0F
 #define C266_FILL_BITS 10.0F
+#define C266_GOOD_FILL_BITS 20.0F
 #define C266_MIN_FILL_CELLS 4
 #define C266_NOVEL_UNIT_BITS 24.0F
 #define C266_NOVEL_CELL_BITS 1.0F
@@ -41,8 +42,8 @@
 #define C266_BACKGROUND_WEIGHT 2.0F
 #define C266_REUSED_ENTRY_BITS 4.0F
 #define C266_INDEX_GROWTH_BITS 1.4F
-#define C266_INDEX_RUN_BITS 2.5F
-#define C266_COPY_RUN_BITS 3.0F
+
+
 
 typedef struct {
     int max_leads;        /* whose shifts are compared, in one CTU */
@@ -50,7 +51,9 @@ typedef struct {
 
     int max_graphic_area; /* of a unit with new text or graphics */
     int min_split_area;   /* such units are also tried in halves, down to this */
-    bool intra_beside_palette;
+    float intra_softness; /* intra prediction competes with a palette below this many sharp samples to a fresh one */
+    
+    bool fades_as_video; /* also where they are of text */
 } C266ScreenTuning;
 
 const C266ScreenTuning *c266_screen_tuning(C266Effort effort);
