@@ -11,6 +11,8 @@ from machine import BenchError, Machine, gst_launch
 EXACT_PSNR = 200.0  # above what one wrong sample in any clip would give
 YCBCR_WEIGHTS = (6, 1, 1)
 RGB_WEIGHTS = (1, 1, 1)
+# FFmpeg's decoder gives the G, B and R planes of an RGB stream as yuv444p.
+RELABEL_AS_RGB = "mergeplanes=format=gbrp:map0p=0:map1p=1:map2p=2"
 TO_RGB = "scale=in_color_matrix=bt709:in_range=tv:flags=bicubic+accurate_rnd+full_chroma_int+bitexact"
 
 
@@ -24,7 +26,7 @@ def comparison_graph(coded: Clip, reference: Clip) -> str:
     planar = "gbrp" if reference.pixels.is_rgb else reference.pixels.name
     labels = "null" if reference.pixels.is_rgb else "setparams=range=tv:colorspace=bt709"
     prepare = f"{labels},format={planar},settb=1/{FRAME_RATE},setpts=N"
-    convert = TO_RGB if reference.pixels.is_rgb and not coded.pixels.is_rgb else "null"
+    convert = RELABEL_AS_RGB if coded.pixels.is_rgb else TO_RGB if reference.pixels.is_rgb else "null"
     return f"[0]{convert},{prepare}[a];[1]{prepare}[b];[a][b]psnr=shortest=1:stats_file=-"
 
 
@@ -32,10 +34,11 @@ def measure_psnr(machine: Machine, encoder: Encoder, stream: Path, coded: Clip, 
     """FFmpeg decodes, except for extended streams, which only crisp266dec can."""
     feed, source = "", ["-f", encoder.demuxer, "-i", str(stream)]
     if isinstance(encoder, Crisp266) and encoder.is_extended:
-        caps_format = "BGRx" if coded.pixels.is_rgb else coded.pixels.gst_name.upper()
+        caps_format = "GBR" if coded.pixels.is_rgb else coded.pixels.gst_name.upper()
+        planar = "gbrp" if coded.pixels.is_rgb else coded.pixels.name
         feed = shlex.join(gst_launch(f'filesrc location="{stream}" ! video/x-crisp266 ! crisp266dec '
                                      f"! video/x-raw,format={caps_format} ! fdsink")) + " | "
-        source = raw_input(coded.pixels.name, coded.width, coded.height, "-")
+        source = raw_input(planar, coded.width, coded.height, "-")
     compare = [machine.ffmpeg, "-hide_banner", "-nostats", *source, *reference.ffmpeg_input(),
                "-lavfi", comparison_graph(coded, reference), "-f", "null", "-"]
     output = machine.run(["bash", "-o", "pipefail", "-c", feed + shlex.join(compare)]).output

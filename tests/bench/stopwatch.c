@@ -1,10 +1,12 @@
 /* Runs a pipeline, and prints for each frame the microseconds that it took from the input of the element named
- * "start" to the input of the one named "stop", and its size there. Fails if a frame is lost or corrupted.
+ * "start" to the input of the one named "stop", and its size there; then the peak memory in bytes.
+ * Fails if a frame is lost or corrupted.
  *
  *     stopwatch FRAMES DESCRIPTION... */
 #include <gst/gst.h>
 
 #include <stdlib.h>
+#include <string.h>
 
 /* The end of a stream does not cross a network, so a lost frame shows only as silence. */
 #define LONGEST_SILENCE (120 * GST_SECOND)
@@ -91,6 +93,17 @@ static void wait_for_frames(GstElement *pipeline, Race *race)
     }
 }
 
+/* The figure that our parent gets from the kernel is never below the parent's own size. */
+static void print_peak_memory(void)
+{
+    g_autofree gchar *status = NULL;
+    const gchar *line = g_file_get_contents("/proc/self/status", &status, NULL, NULL) ? strstr(status, "VmHWM:") : NULL;
+
+    if (!line)
+        fail("/proc/self/status does not give the peak memory");
+    g_print("peak %" G_GUINT64_FORMAT "\n", 1024 * g_ascii_strtoull(line + strlen("VmHWM:"), NULL, 10));
+}
+
 int main(int argc, char **argv)
 {
     GError *error = NULL;
@@ -120,5 +133,6 @@ int main(int argc, char **argv)
         g_print("lap %" G_GUINT64_FORMAT " %" G_GSIZE_FORMAT "\n", (lap->stopped - lap->started) / GST_USECOND,
                 lap->size);
     }
+    print_peak_memory();
     return EXIT_SUCCESS;
 }

@@ -35,7 +35,8 @@ def run_stopwatch(bench: Bench, frames: int, pipeline: str, wrapper: Sequence[st
     runs = [bench.machine.run(command) for _ in range(bench.options.repeat)]
     laps = [re.findall(r"^lap (\d+) (\d+)$", run.output, re.MULTILINE) for run in runs]
     return Laps([min(int(microseconds) for microseconds, _ in frame) / 1000 for frame in zip(*laps)],
-                [int(size) for _, size in laps[0]], runs[0].peak_bytes)
+                [int(size) for _, size in laps[0]],
+                int(re.findall(r"^peak (\d+)$", runs[0].output, re.MULTILINE)[0]))
 
 
 def time_element(bench: Bench, clip: Clip, element: str) -> Laps:

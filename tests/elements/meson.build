@@ -1,0 +1,55 @@
+if not has_gstreamer
+  subdir_done()
+endif
+
+check_deps = [
+  gst_deps,
+  dependency('gstreamer-check-1.0', include_type: 'system'),
+  dependency('gstreamer-controller-1.0', include_type: 'system'),
+]
+rig_dep = declare_dependency(
+  link_with: [
+    static_library('rig', 'rig.c', nal_source, include_directories: gst_includes, dependencies: check_deps),
+    plugin,
+  ],
+  include_directories: gst_includes,
+  dependencies: check_deps,
+)
+check_env = {
+  'GST_PRESET_PATH': plugin_env['GST_PRESET_PATH'],
+  'GST_PLUGIN_PATH': '',
+  'GST_REGISTRY': meson.current_build_dir() / 'registry.bin',
+  'CK_TAP_LOG_FILE_NAME': '-',
+  'G_SLICE': 'always-malloc',
+}
+
+foreach name : ['encoder', 'negotiation', 'control', 'rate', 'lifecycle', 'recovery', 'decoder', 'rtp']
+  test(name, executable(name, name + '.c', dependencies: rig_dep), env: check_env, suite: 'elements', timeout: 300)
+endforeach
+
+test(
+  'capture',
+  with_desktop,
+  args: ['640x480', executable('capture', 'capture.c', dependencies: rig_dep)],
+  env: check_env,
+  suite: 'pipelines',
+  timeout: 120,
+)
+
+soak = executable('soak', 'soak.c', dependencies: rig_dep)
+soak_env = check_env + {'GST_TRACERS': 'leaks'}
+test('short-soak', soak, env: soak_env, suite: 'elements', timeout: 300)
+test('soak', soak, env: soak_env + {'CRISP266_SOAK_FRAMES': '100000'}, suite: 'long', timeout: 900, priority: 1)
+
+if get_option('fuzzers')
+  fuzz_depay = executable(
+    'fuzz-depay',
+    'fuzz_depay.c',
+    depayloader_sources,
+    include_directories: gst_includes,
+    c_args: '-fsanitize=fuzzer',
+    link_args: '-fsanitize=fuzzer',
+    dependencies: check_deps,
+  )
+  test('depay', fuzz_depay, args: ['-seed=1', '-runs=10000', '-verbosity=0'], env: check_env, suite: 'fuzz', timeout: 300)
+endif

@@ -1,0 +1,20 @@
+if not has_gstreamer
+  subdir_done()
+endif
+
+seek = executable('seek', 'seek.c', dependencies: gst_deps)
+
+foreach name, suite : {'scripts': 'pipelines', 'current': 'interop', 'live': 'long', 'installing': 'packaging'}
+  test(
+    name,
+    find_program('python3'),
+    args: files(name + '.py'),
+    env: {'CRISP266_BUILD': meson.project_build_root()},
+    depends: [plugin, demo, embed_example, library_example, md5_program, seek, stopwatch],
+    suite: suite,
+    protocol: 'tap',
+    is_parallel: name != 'live',
+    priority: 1,
+    timeout: 1200,
+  )
+endforeach
