@@ -70,6 +70,23 @@ static uint64_t groups_above(const int16_t *values, int stride, int width, int h
     return groups;
 }
 
+static C266Spectrum spectrum(const int16_t *coefficients, const C266ForwardShape *shape, int low, int high)
+{
+    C266Spectrum sums = {0};
+
+    for (int y = 0; y < shape->kept_height; y++) {
+        for (int x = 0; x < shape->kept_width; x++) {
+            int magnitude = MIN(abs(coefficients[y * shape->width + x]), INT16_MAX), cut = MIN(magnitude, low);
+
+            sums.squares += (uint32_t)(magnitude * magnitude);
+            sums.low_squares += (uint32_t)(cut * cut);
+            sums.over_low += (uint32_t)(magnitude - cut);
+            sums.over_high += (uint32_t)MAX(magnitude - high, 0);
+        }
+    }
+    return sums;
+}
+
 static void fill_matrices(C266ForwardMatrices *matrices)
 {
     memset(matrices, 0, sizeof *matrices);
@@ -92,6 +109,7 @@ void c266_analysis_dsp_init(C266AnalysisDsp *dsp, int bit_depth, G_GNUC_UNUSED C
     dsp->dot = dot;
     dsp->forward_transform = c266_forward_transform;
     dsp->groups_above = groups_above;
+    dsp->spectrum = spectrum;
     fill_matrices(&dsp->matrices);
 #if C266_HAVE_AVX2
     if (cpu == C266_CPU_AVX2) {

@@ -17,7 +17,7 @@ typedef uint32_t (*C266Measure)(C266Samples a, C266Samples b, int width, int hei
 /* Coefficients are computed for the lowest kept_width by kept_height frequencies, in rows of the block's width. */
 typedef struct {
     int width, height;
-    int kept_width, kept_height; /* a side itself, or a smaller multiple of 8 */
+    int kept_width, kept_height; /* a side itself, or less: 8 or 16 */
     int bit_depth;
 } C266ForwardShape;
 
@@ -25,6 +25,12 @@ typedef struct {
 typedef struct {
     alignas(32) int16_t by_log2_size[5][32 * 32];
 } C266ForwardMatrices;
+
+/* Sums over the magnitudes of coefficients, cut at two bounds. The squares of a block's add up to less than 1 << 31. */
+typedef struct {
+    uint32_t squares, low_squares; /* whole, and cut at the lower bound */
+    uint32_t over_low, over_high;  /* what exceeds each bound */
+} C266Spectrum;
 
 typedef struct {
     C266Measure sad, sse;
@@ -45,6 +51,8 @@ typedef struct {
                               const C266ForwardMatrices *matrices);
     /* Bit 8 * row + column is set for each 4x4 group with a magnitude above limit. Sides are 4 to 32. */
     uint64_t (*groups_above)(const int16_t *values, int stride, int width, int height, int limit);
+    /* Of the kept coefficients. No side may be 2, and the bounds are below 1 << 15. */
+    C266Spectrum (*spectrum)(const int16_t *coefficients, const C266ForwardShape *shape, int low, int high);
 
     C266ForwardMatrices matrices;
 } C266AnalysisDsp;

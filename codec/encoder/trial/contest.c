@@ -8,6 +8,7 @@ static void mark_memory(C266Contest *contest)
 
 void c266_contest_begin(C266Contest *contest, C266Trial *trial, const C266Node *node)
 {
+    trial->open_contests++;
     contest->trial = trial;
     contest->node = node;
     contest->best = C266_COST_NEVER;
@@ -88,5 +89,6 @@ C266Cost c266_contest_end(C266Contest *contest)
         if (contest->samples)
             bring_winner_back(contest);
     }
+    contest->trial->open_contests--;
     return contest->best;
 }

@@ -2,124 +2,132 @@
 
 #include "coding/inter/predictor.h"
 #include "encoder/trial/signaller.h"
-#include "encoder/trial/tu_coder.h"
+#include "encoder/trial/sketch.h"
 #include "encoder/trial/whole_motion.h"
 
-#define MAX_TRIED 48
 /* What a unit with a coded vector takes besides the difference, more than a merged one. */
 #define VECTOR_OVERHEAD_BITS (4 * C266_ONE_BIT)
 
-enum {
-    KEPT,
-    LEADER,
-    ATTEMPT
-};
-
-/* Motions compete by their rough cost; now and then the leader is coded in full. */
+/* Motions compete by their rough cost; now and then the leader is weighed in full. */
 typedef struct {
     C266Trial *trial;
     const C266Node *node;
     const C266InterQuery *query;
     const C266Tuning *tuning;
     C266InterChoice *choice;
+    C266Samples source;
+    C266Measure measure;
+    const C266TriedMotion *leader, *weighed;
     C266Signaller signaller;
-    C266Motion leader;
-    bool leader_is_new;
-    int tried_count;
-    C266Motion tried[MAX_TRIED];
-    C266RoughCost measures[MAX_TRIED];
 } Search;
 
-static void swap_buffers(const Search *search, int a, int b)
-{
-    C266Prediction **buffers = search->query->buffers, *first = buffers[a];
-
-    buffers[a] = buffers[b];
-    buffers[b] = first;
-}
-
-static ptrdiff_t buffer_stride(const C266Trial *trial, const C266Node *node, int plane)
-{
-    return node->width >> trial->picture->planes[plane].shift_x << trial->picture->sample_shift;
-}
-
-static void predict(const Search *search, const C266Motion *motion, C266PlaneRange planes, C266Prediction *buffer)
+static void predict(const Search *search, const C266Motion *motion, C266PlaneRange planes, C266Samples *predicted)
 {
     const C266Trial *trial = search->trial;
     const C266Node *node = search->node;
     C266InterTarget target = {0};
 
     for (int plane = planes.first; plane < planes.end; plane++) {
-        target.data[plane] = buffer->planes[plane];
-        target.stride[plane] = buffer_stride(trial, node, plane);
+        C266Rect area = c266_plane_area(trial, node, plane);
+
+        target.stride[plane] = area.width << trial->picture->sample_shift;
+        target.data[plane] =
+            c266_arena_take(&trial->workspace->predictions, (size_t)(target.stride[plane] * area.height));
+        predicted[plane] = (C266Samples){target.data[plane], target.stride[plane]};
     }
     c266_inter_predict_block(trial->reconstructor->inter, trial->slice,
                              (C266Rect){node->x, node->y, node->width, node->height}, motion, planes.end, &target);
 }
 
-static int find_tried(const Search *search, const C266Motion *motion)
+C266_INLINE const C266TriedMotion *find_tried(const C266InterChoice *choice, const C266Motion *motion)
 {
-    for (int i = 0; i < search->tried_count; i++) {
-        if (c266_motion_equal(&search->tried[i], motion))
-            return i;
+    for (int i = 0; i < choice->tried_count; i++) {
+        if (c266_motion_equal(&choice->tried[i].motion, motion))
+            return &choice->tried[i];
     }
-    return -1;
+    return NULL;
+}
+
+/* A node around this one has often predicted the same. */
+static C266Samples luma_prediction(const Search *search, const C266Motion *motion)
+{
+    const C266Node *node = search->node;
+    C266Samples luma;
+
+    for (const C266InterChoice *outer = search->choice->outer; outer; outer = outer->outer) {
+        const C266TriedMotion *tried = find_tried(outer, motion);
+
+        if (tried) {
+            luma = tried->luma;
+            luma.data += (node->y - outer->cu.y) * luma.stride +
+                         ((node->x - outer->cu.x) << search->trial->picture->sample_shift);
+            return luma;
+        }
+    }
+    predict(search, motion, (C266PlaneRange){0, 1}, &luma);
+    return luma;
+}
+
+/* The mean of two merge candidates can be a fraction where no searched vector is. */
+static bool is_usable(const Search *search, const C266Motion *motion)
+{
+    bool fractional = (motion->mv[0].x | motion->mv[0].y | motion->mv[1].x | motion->mv[1].y) & 15;
+
+    return (!fractional || search->trial->plan->tools & C266_USE_SUBSAMPLE_MOTION) &&
+           c266_motion_in_reach(search->trial, search->node, motion);
 }
 
 /* Returns the motion's rough cost. It takes the lead if that is the lowest so far. */
 static C266RoughCost try_motion(Search *search, const C266Motion *motion, C266Bits bits)
 {
-    const C266Trial *trial = search->trial;
     const C266Node *node = search->node;
-    C266Prediction *buffer = search->query->buffers[ATTEMPT];
-    int known = find_tried(search, motion);
+    C266InterChoice *choice = search->choice;
+    const C266TriedMotion *known = find_tried(choice, motion);
+    C266RoughCost rate = c266_rough_rate(search->trial, bits);
 
-    if (known >= 0)
-        return search->measures[known] + c266_rough_rate(trial, bits);
-    if (search->tried_count == MAX_TRIED || !c266_motion_in_reach(trial, node, motion))
+    if (known)
+        return known->measure + rate;
+    if (choice->tried_count == C266_MAX_TRIED_MOTIONS || !is_usable(search, motion))
         return C266_ROUGH_NEVER;
-    predict(search, motion, (C266PlaneRange){0, 1}, buffer);
 
-    C266RoughCost measure = (C266RoughCost)c266_rough_measure(trial)(
-        c266_samples_at(trial->source, 0, node->x, node->y),
-        (C266Samples){buffer->planes[0], buffer_stride(trial, node, 0)}, node->width, node->height);
-    C266RoughCost cost = measure + c266_rough_rate(trial, bits);
+    C266TriedMotion *tried = &choice->tried[choice->tried_count++];
 
-    search->measures[search->tried_count] = measure;
-    search->tried[search->tried_count++] = *motion;
-    if (cost < search->choice->rough) {
-        search->choice->rough = cost;
-        search->leader = *motion;
-        search->leader_is_new = true;
-        swap_buffers(search, LEADER, ATTEMPT);
+    tried->motion = *motion;
+    tried->luma = luma_prediction(search, motion);
+    tried->measure = (C266RoughCost)search->measure(search->source, tried->luma, node->width, node->height);
+    if (tried->measure + rate < choice->rough) {
+        choice->rough = tried->measure + rate;
+        search->leader = tried;
     }
-    return cost;
+    return tried->measure + rate;
 }
 
-static void code_leader(Search *search)
+static void weigh_leader(Search *search)
 {
     C266Trial *trial = search->trial;
-    C266Prediction *buffer = search->query->buffers[LEADER];
-    C266Predicted predicted;
-    C266Cost error;
+    const C266TriedMotion *leader = search->leader;
+    C266InterChoice *choice = search->choice;
+    C266Weighing weighing;
     C266Cu cu;
 
-    if (!search->leader_is_new)
+    if (leader == search->weighed)
         return;
-    search->leader_is_new = false;
-    if (trial->picture->plane_count > 1)
-        predict(search, &search->leader, (C266PlaneRange){1, 3}, buffer);
-    for (int plane = 0; plane < 3; plane++)
-        predicted.planes[plane] = (C266Samples){buffer->planes[plane], buffer_stride(trial, search->node, plane)};
-    c266_express_motion(&search->signaller, &search->leader, &cu);
+    search->weighed = leader;
 
-    C266Cost cost = c266_code_predicted(trial, search->node, &cu, &predicted,
-                                        C266_TRY_TRANSFORM | C266_TRY_ACT | C266_TRY_JOINT_CHROMA, &error);
-    if (cost < search->choice->cost) {
-        search->choice->cu = cu;
-        search->choice->cost = cost;
-        search->choice->error = error;
-        swap_buffers(search, KEPT, LEADER);
+    C266Predicted predicted = {{leader->luma}};
+
+    c266_express_motion(&search->signaller, &leader->motion, &cu);
+    if (search->query->sketch) {
+        weighing = c266_sketch_inter(trial, search->node, &cu, leader->luma);
+    } else {
+        if (trial->picture->plane_count > 1)
+            predict(search, &leader->motion, (C266PlaneRange){1, 3}, predicted.planes);
+        weighing = c266_code_predicted(trial, search->node, &cu, &predicted, C266_PHOTOGRAPHIC_RESIDUAL);
+    }
+    if (weighing.cost < choice->weighing.cost) {
+        choice->cu = cu;
+        choice->weighing = weighing;
+        choice->predicted = predicted;
     }
 }
 
@@ -127,7 +135,8 @@ static void try_merges(Search *search)
 {
     const C266Motion *merges = c266_signaller_merges(&search->signaller);
 
-    for (int i = 0; i < search->signaller.merge_count && search->tried_count < search->tuning->merge_trials; i++)
+    for (int i = 0; i < search->signaller.merge_count && search->choice->tried_count < search->tuning->merge_trials;
+         i++)
         try_motion(search, &merges[i], (i + 1) * C266_ONE_BIT);
 }
 
@@ -197,7 +206,8 @@ static void add_seed(const Search *search, C266MotionQuery *query, const C266Mot
 
 static bool search_reference(Search *search, int ref_idx, const C266Motion *nearer, C266Motion *found)
 {
-    const C266InterQuery *outer = search->query;
+    const C266InterChoice *outer = search->choice->outer;
+    bool guided = nearer || (outer && outer->weighing.cost < C266_COST_NEVER);
     C266MotionQuery query;
     C266Mv mv;
 
@@ -205,18 +215,21 @@ static bool search_reference(Search *search, int ref_idx, const C266Motion *near
     query.predictors = c266_signaller_predictors(&search->signaller, 0, ref_idx);
     query.seeds[0] = query.predictors[0];
     query.seeds[1] = (C266Mv){0, 0};
-    query.seed_count = outer->around ? 1 : 2;
-    query.first_step = outer->around || nearer ? search->tuning->near_step : search->tuning->far_step;
+    query.seed_count = guided ? 1 : 2;
+    query.first_step = guided ? search->tuning->near_step : search->tuning->far_step;
     for (int i = 0; i < search->signaller.merge_count; i++)
         add_seed(search, &query, &search->signaller.merges[i]);
-    if (outer->around)
-        add_seed(search, &query, outer->around);
+    if (outer)
+        add_seed(search, &query, &outer->cu.inter.motion);
     if (nearer)
         add_seed(search, &query, nearer);
     if (!c266_search_whole_motion(search->trial, search->node, &query, &mv))
         return false;
     *found = c266_uni_motion(0, ref_idx, mv);
-    refine(search, found, 0, try_any_motion(search, found));
+
+    C266RoughCost cost = try_any_motion(search, found);
+    if ((int64_t)cost * 100 <= (int64_t)search->choice->rough * search->tuning->refine_margin)
+        refine(search, found, 0, cost);
     return true;
 }
 
@@ -247,14 +260,15 @@ static void search_references(Search *search)
 
 static bool is_good_skip(const Search *search)
 {
-    const C266InterChoice *choice = search->choice;
+    const C266Weighing *weighing = &search->choice->weighing;
 
-    return choice->cost < C266_COST_NEVER && choice->cu.skip &&
-           choice->error * 256 <=
+    return weighing->cost < C266_COST_NEVER && search->choice->cu.skip &&
+           weighing->error * 256 <=
                search->trial->lambda * search->node->width * search->node->height * search->tuning->good_skip_error;
 }
 
-void c266_search_inter(C266Trial *trial, const C266Node *node, const C266InterQuery *query, C266InterChoice *choice)
+void c266_search_inter(C266Trial *trial, const C266Node *node, const C266InterQuery *query, C266RoughCost give_up,
+                       C266InterChoice *choice)
 {
     Search search;
 
@@ -263,35 +277,41 @@ void c266_search_inter(C266Trial *trial, const C266Node *node, const C266InterQu
     search.query = query;
     search.tuning = c266_tuning(trial);
     search.choice = choice;
-    search.leader_is_new = false;
-    search.tried_count = 0;
+    search.source = c266_samples_at(trial->source, 0, node->x, node->y);
+    search.measure = c266_rough_measure(trial);
+    search.leader = search.weighed = NULL;
     c266_signaller_init(&search.signaller, trial, node);
-    choice->cost = C266_COST_NEVER;
-    choice->rough = C266_ROUGH_NEVER;
 
     try_merges(&search);
     for (int i = 0; i < query->hint_count; i++)
         try_any_motion(&search, &query->hints[i]);
     if (trial->plan->fading)
         try_any_motion(&search, &trial->plan->fade);
-    code_leader(&search);
-    choice->conclusive = is_good_skip(&search);
+    if (search.leader && choice->rough > give_up) {
+        choice->cu = search.signaller.blank;
+        choice->cu.inter.motion = search.leader->motion;
+        return;
+    }
+    if (choice->rough < c266_rough_rate(trial, search.tuning->likely_skip_measure * node->width * node->height)) {
+        weigh_leader(&search);
+        choice->conclusive = is_good_skip(&search);
+    }
     if (choice->conclusive)
         return;
     search_references(&search);
-    code_leader(&search);
+    weigh_leader(&search);
 }
 
-void c266_realise_inter(C266Trial *trial, const C266Node *node, const C266Cu *cu, const C266Prediction *prediction)
+void c266_realise_inter(C266Trial *trial, const C266Node *node, const C266InterChoice *choice)
 {
     const C266Picture *picture = trial->picture;
 
     for (int plane = 0; plane < picture->plane_count; plane++) {
         C266Rect area = c266_plane_area(trial, node, plane);
-        ptrdiff_t bytes = buffer_stride(trial, node, plane);
+        C266Samples predicted = choice->predicted.planes[plane];
 
-        c266_copy_rows(c266_picture_at(picture, plane, area.x, area.y), picture->planes[plane].stride,
-                       prediction->planes[plane], bytes, (int)bytes, area.height);
+        c266_copy_rows(c266_picture_at(picture, plane, area.x, area.y), picture->planes[plane].stride, predicted.data,
+                       predicted.stride, area.width << picture->sample_shift, area.height);
     }
-    c266_reconstruct_residual(trial->reconstructor, cu);
+    c266_reconstruct_residual(trial->reconstructor, &choice->cu);
 }

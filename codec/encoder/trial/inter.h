@@ -1,24 +1,46 @@
 /* Chooses the inter coding of a photographic node, without touching the picture. */
 #pragma once
 
-#include "encoder/trial/workspace.h"
+#include "encoder/trial/tu_coder.h"
+
+#define C266_MAX_TRIED_MOTIONS 40
 
 typedef struct {
     const C266Motion *hints;
     int hint_count;
-    const C266Motion *around; /* that of a larger node which holds this one, or NULL */
-    /* The choice's prediction is left in the first. The three may change places. */
-    C266Prediction **buffers;
+    bool sketch; /* weigh the luma by an estimate, and code no residual */
 } C266InterQuery;
 
 typedef struct {
+    C266Motion motion;
+    C266RoughCost measure;
+    C266Samples luma;
+} C266TriedMotion;
+
+/* Its samples lie in the workspace's arena of predictions. */
+typedef struct C266InterChoice {
+    const struct C266InterChoice *outer; /* that of the nearest node around this one which has any */
     C266Cu cu;
-    C266Cost cost, error; /* the cost is C266_COST_NEVER if no reference is within reach */
-    C266RoughCost rough;  /* of the best luma prediction */
-    bool conclusive;      /* a skipped unit that nothing else is likely to beat */
+    C266Predicted predicted;
+    C266Weighing weighing; /* the cost stays C266_COST_NEVER if nothing is within reach */
+    C266RoughCost rough;   /* of the best luma prediction */
+    bool conclusive;       /* a skipped unit that nothing else is likely to beat */
+    int tried_count;
+    C266TriedMotion tried[C266_MAX_TRIED_MOTIONS];
 } C266InterChoice;
 
-void c266_search_inter(C266Trial *trial, const C266Node *node, const C266InterQuery *query, C266InterChoice *choice);
+static inline void c266_inter_choice_init(C266InterChoice *choice, const C266InterChoice *outer)
+{
+    choice->outer = outer;
+    choice->weighing = (C266Weighing){.cost = C266_COST_NEVER};
+    choice->rough = C266_ROUGH_NEVER;
+    choice->conclusive = false;
+    choice->tried_count = 0;
+}
 
-/* Puts a choice's reconstruction in the picture. */
-void c266_realise_inter(C266Trial *trial, const C266Node *node, const C266Cu *cu, const C266Prediction *prediction);
+/* If the merge candidates have a rough cost above give_up, the choice is left at C266_COST_NEVER. */
+void c266_search_inter(C266Trial *trial, const C266Node *node, const C266InterQuery *query, C266RoughCost give_up,
+                       C266InterChoice *choice);
+
+/* Puts the reconstruction of a choice that is no sketch in the picture. */
+void c266_realise_inter(C266Trial *trial, const C266Node *node, const C266InterChoice *choice);

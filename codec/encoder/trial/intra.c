@@ -100,7 +100,7 @@ static bool settle_stage(Search *search, C266Cost limit)
     return true;
 }
 
-static void begin_search(Search *search, C266Trial *trial, const C266Node *node, unsigned options)
+static void begin_search(Search *search, C266Trial *trial, const C266Node *node, const C266Cu *blank, unsigned options)
 {
     search->trial = trial;
     search->node = node;
@@ -108,7 +108,7 @@ static void begin_search(Search *search, C266Trial *trial, const C266Node *node,
     search->planes = c266_tree_planes(trial, node->tree);
     search->settled.outcome = (C266ResidualOutcome){0};
     search->best.cost = C266_COST_NEVER;
-    c266_trial_prepare(trial, node, &search->settled.cu);
+    search->settled.cu = *blank;
     search->predicted = c266_predicted_in_place(trial, &search->settled.cu);
 }
 
@@ -204,18 +204,15 @@ static void try_sub_partitions(Search *search)
         try_modes(search, &cu);
 }
 
-static bool search_photographic(Search *search, C266RoughCost rough_limit, C266Cost limit)
+/* The ranking of luma modes is not looked at in a chroma tree. */
+static bool search_photographic(Search *search, const C266ModeRanking *ranking, C266Cost limit)
 {
     C266PlaneRange all = search->planes;
     bool lossless = search->trial->plan->lossless, together = search->options & C266_TRY_ACT || lossless;
 
     if (all.first == 0) {
-        C266ModeRanking ranking = c266_rank_luma_modes(search->trial, &search->settled.cu, rough_limit);
-
-        if (!ranking.count)
-            return false;
         search->planes.end = together ? all.end : 1;
-        try_luma_modes(search, &ranking);
+        try_luma_modes(search, ranking);
         if (lossless)
             try_bdpcm_variants(search);
         else
@@ -230,14 +227,13 @@ static bool search_photographic(Search *search, C266RoughCost rough_limit, C266C
     return settle_stage(search, limit);
 }
 
-#define PHOTOGRAPHIC_OPTIONS (C266_TRY_TRANSFORM | C266_TRY_ACT | C266_TRY_JOINT_CHROMA)
-
-C266Cost c266_challenge_with_intra(C266Trial *trial, const C266Node *node, int rough_limit, C266Cost limit, C266Cu *cu)
+C266Cost c266_code_ranked_intra(C266Trial *trial, const C266Node *node, const C266ModeRanking *ranking, C266Cost limit,
+                                C266Cu *cu)
 {
     Search search;
 
-    begin_search(&search, trial, node, PHOTOGRAPHIC_OPTIONS);
-    if (!search_photographic(&search, rough_limit, limit))
+    begin_search(&search, trial, node, cu, C266_PHOTOGRAPHIC_RESIDUAL);
+    if (!search_photographic(&search, ranking, limit))
         return C266_COST_NEVER;
     *cu = search.settled.cu;
     return search.settled.cost;
@@ -246,10 +242,14 @@ C266Cost c266_challenge_with_intra(C266Trial *trial, const C266Node *node, int r
 C266Cost c266_search_intra(C266Trial *trial, const C266Node *node, C266IntraFlavour flavour, C266Cost limit, C266Cu *cu)
 {
     bool graphic = flavour == C266_INTRA_GRAPHIC;
+    C266ModeRanking ranking = {0};
     Search search;
 
-    begin_search(&search, trial, node, PHOTOGRAPHIC_OPTIONS | (graphic ? C266_TRY_TRANSFORM_SKIP : 0));
-    if (!(graphic ? search_graphic(&search, limit) : search_photographic(&search, C266_ROUGH_NEVER, limit)))
+    c266_trial_prepare(trial, node, cu);
+    begin_search(&search, trial, node, cu, C266_PHOTOGRAPHIC_RESIDUAL | (graphic ? C266_TRY_TRANSFORM_SKIP : 0));
+    if (!graphic && node->tree != C266_TREE_CHROMA)
+        ranking = c266_rank_luma_modes(trial, cu, C266_ROUGH_NEVER);
+    if (!(graphic ? search_graphic(&search, limit) : search_photographic(&search, &ranking, limit)))
         return C266_COST_NEVER;
     *cu = search.settled.cu;
     if (!search.settled.outcome.bits || trial->plan->lossless)

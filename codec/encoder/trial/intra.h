@@ -13,6 +13,8 @@ typedef enum {
 C266Cost c266_search_intra(C266Trial *trial, const C266Node *node, C266IntraFlavour flavour, C266Cost limit,
                            C266Cu *cu);
 
-/* The photographic flavour against a rival prediction: it also gives up if its first guesses have a rough cost above
- * rough_limit. The error in the cost is an estimate. */
-C266Cost c266_challenge_with_intra(C266Trial *trial, const C266Node *node, int rough_limit, C266Cost limit, C266Cu *cu);
+struct C266ModeRanking;
+
+/* The photographic flavour for a blank unit whose luma modes are ranked already. The error in its cost is estimated. */
+C266Cost c266_code_ranked_intra(C266Trial *trial, const C266Node *node, const struct C266ModeRanking *ranking,
+                                C266Cost limit, C266Cu *cu);

@@ -53,7 +53,7 @@ static void try_luma_mode(LumaSearch *search, int mode)
 {
     C266Trial *trial = search->trial;
     C266Rect block = search->block;
-    uint8_t *samples = trial->workspace->attempt.planes[0];
+    uint8_t *samples = trial->workspace->attempt;
     C266Samples predicted = {samples, block.width << trial->picture->sample_shift};
 
     if (search->tried[mode])
@@ -72,11 +72,11 @@ static void try_luma_mode(LumaSearch *search, int mode)
     }
 }
 
-static void refine_angle(LumaSearch *search)
+static void refine_angle(LumaSearch *search, int first_step, int last_step)
 {
     const C266Tuning *tuning = c266_tuning(search->trial);
 
-    for (int step = tuning->first_angle_step / 2; step >= tuning->finest_angle_step; step /= 2) {
+    for (int step = first_step; step >= last_step; step /= 2) {
         int centre = search->best_angle;
 
         /* Fine steps gain too little to catch up with planar or DC from far behind. */
@@ -106,7 +106,21 @@ C266ModeRanking c266_rank_luma_modes(C266Trial *trial, const C266Cu *cu, C266Rou
         try_luma_mode(&search, mode);
     if (search.ranking.modes[0] == C266_INTRA_PLANAR)
         try_luma_mode(&search, C266_INTRA_DC);
-    refine_angle(&search);
+    refine_angle(&search, tuning->first_angle_step / 2, tuning->finest_angle_step);
+    return search.ranking;
+}
+
+C266ModeRanking c266_rank_nearby_modes(C266Trial *trial, const C266Cu *cu)
+{
+    const C266Tuning *tuning = c266_tuning(trial);
+    LumaSearch search;
+
+    begin_luma_search(&search, trial, cu, c266_rough_measure(trial), tuning->intra_trials);
+    try_luma_mode(&search, cu->intra.mode[0]);
+    try_luma_mode(&search, C266_INTRA_PLANAR);
+    try_luma_mode(&search, search.probable.modes[0]);
+    if (search.ranking.modes[0] >= FIRST_ANGULAR)
+        refine_angle(&search, tuning->finest_angle_step / 2, 1);
     return search.ranking;
 }
 

@@ -6,7 +6,7 @@
 #define C266_MAX_RANKED_MODES 4
 
 /* The cheapest first. */
-typedef struct {
+typedef struct C266ModeRanking {
     int count, wanted;
     uint8_t modes[C266_MAX_RANKED_MODES];
     C266RoughCost costs[C266_MAX_RANKED_MODES];
@@ -14,6 +14,8 @@ typedef struct {
 
 /* Among all modes. The ranking is empty if the most probable ones cost more than limit. */
 C266ModeRanking c266_rank_luma_modes(C266Trial *trial, const C266Cu *cu, C266RoughCost limit);
+/* Among the most probable modes and those near the unit's own. */
+C266ModeRanking c266_rank_nearby_modes(C266Trial *trial, const C266Cu *cu);
 /* Among planar, DC, horizontal and vertical. */
 C266ModeRanking c266_rank_plain_modes(C266Trial *trial, const C266Cu *cu);
 /* Ranks values of intra_chroma_pred_mode and cross-component modes. The unit's luma must be reconstructed. */

@@ -9,6 +9,7 @@ codec_sources += files(
   'residual.c',
   'samples.c',
   'signaller.c',
+  'sketch.c',
   'trial.c',
   'tu_coder.c',
   'tuning.c',

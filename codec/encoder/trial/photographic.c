@@ -1,9 +1,11 @@
-/* From the top down: a node is coded whole first, and split only where that result leaves hope of a gain. */
+/* From the top down: a node is weighed whole first, and split only where that leaves hope of a gain.
+ * The quick efforts only sketch the units on the way, and code those that remain afterwards. */
 #include "encoder/trial/photographic.h"
 
 #include "encoder/trial/contest.h"
 #include "encoder/trial/inter.h"
 #include "encoder/trial/intra.h"
+#include "encoder/trial/sketch.h"
 
 /* Larger intra units are predicted block by block anyway. */
 #define MAX_INTRA_SIDE 32
@@ -11,68 +13,84 @@
 typedef struct {
     C266Trial *trial;
     const C266Tuning *tuning;
-    const C266Motion *hints;
-    int hint_count;
-    C266Prediction *buffers[C266_MAX_SEARCH_DEPTH + 2];
+    C266InterQuery query;
 } Search;
 
 /* What a node learns from those above it. */
 typedef struct {
-    int depth;
-    int chosen_binaries;      /* binary splits on the way that were tried beside the usual split */
-    const C266Motion *around; /* the motion of the nearest one that had any */
+    int chosen_binaries; /* binary splits on the way that were tried beside the usual split */
+    const C266InterChoice *outer;
 } Lineage;
 
 /* A node as one unit. */
 typedef struct {
-    C266InterChoice inter;
+    C266Weighing weighing;
+    bool is_intra;
     C266Cu intra;
-    bool has_motion, is_intra;
-    C266Cost cost;
+    C266InterChoice inter;
 } Whole;
 
 static C266Cost search_node(Search *search, const C266Node *node, Lineage lineage);
 
-static void search_whole(Search *search, const C266Node *node, Lineage lineage, bool can_split, Whole *whole)
+static void challenge_with_intra(Search *search, const C266Node *node, Whole *whole)
 {
     C266Trial *trial = search->trial;
-    unsigned modes = c266_allowed_modes(trial->slice, node);
+    C266Weighing weighing = {0};
 
-    whole->inter.cost = C266_COST_NEVER;
-    whole->inter.rough = C266_ROUGH_NEVER;
-    whole->inter.conclusive = whole->is_intra = false;
-    if (modes & C266_ALLOW_INTER) {
-        C266InterQuery query = {search->hints, search->hint_count, lineage.around, search->buffers + lineage.depth};
+    c266_trial_prepare(trial, node, &whole->intra);
 
-        c266_search_inter(trial, node, &query, &whole->inter);
-    }
-    whole->cost = whole->inter.cost;
-    whole->has_motion = whole->cost < C266_COST_NEVER;
-    if (!(modes & C266_ALLOW_INTRA) || whole->inter.conclusive ||
-        (can_split && MAX(node->width, node->height) > MAX_INTRA_SIDE))
+    C266RoughCost limit = (C266RoughCost)((int64_t)whole->inter.rough * search->tuning->intra_chance / 100);
+    C266ModeRanking ranking = c266_rank_luma_modes(trial, &whole->intra, limit);
+
+    if (!ranking.count || ranking.costs[0] > (int64_t)whole->inter.rough * search->tuning->intra_second_chance / 100)
         return;
-
-    int rough_limit = (int)((int64_t)whole->inter.rough * search->tuning->intra_chance / 100);
-    C266Cost cost = c266_challenge_with_intra(trial, node, rough_limit, whole->cost, &whole->intra);
-
-    whole->is_intra = cost < whole->cost;
-    whole->cost = MIN(cost, whole->cost);
+    if (search->query.sketch)
+        weighing = c266_sketch_intra(trial, node, &whole->intra, ranking.modes[0]);
+    else
+        weighing.cost = c266_code_ranked_intra(trial, node, &ranking, whole->weighing.cost, &whole->intra);
+    if (weighing.cost >= whole->weighing.cost)
+        return;
+    if (!search->query.sketch)
+        weighing.error = c266_distortion(trial, node);
+    whole->weighing = weighing;
+    whole->is_intra = true;
 }
 
-static bool is_worth_splitting(const Search *search, const C266Node *node, const Whole *whole)
+static void search_whole(Search *search, const C266Node *node, Lineage lineage, bool can_split, Whole *whole)
+{
+    unsigned modes = c266_allowed_modes(search->trial->slice, node);
+    bool large = MAX(node->width, node->height) > MAX_INTRA_SIDE;
+    C266RoughCost give_up =
+        can_split && large
+            ? c266_rough_rate(search->trial, search->tuning->hopeless_measure * node->width * node->height)
+            : C266_ROUGH_NEVER;
+
+    c266_inter_choice_init(&whole->inter, lineage.outer);
+    if (modes & C266_ALLOW_INTER)
+        c266_search_inter(search->trial, node, &search->query, give_up, &whole->inter);
+    whole->weighing = whole->inter.weighing;
+    whole->is_intra = false;
+    if (modes & C266_ALLOW_INTRA && !whole->inter.conclusive &&
+        whole->weighing.cost - whole->weighing.error > search->trial->lambda * search->tuning->intra_least_bits &&
+        !(can_split && large))
+        challenge_with_intra(search, node, whole);
+}
+
+static bool is_worth_splitting(const Search *search, const Whole *whole)
 {
     const C266Tuning *tuning = search->tuning;
+    C266Weighing weighing = whole->weighing;
     C266Cost lambda = search->trial->lambda;
 
-    if (whole->cost == C266_COST_NEVER)
+    if (weighing.cost == C266_COST_NEVER)
         return true;
     if (whole->is_intra)
-        return whole->cost - c266_distortion(search->trial, node) > lambda * tuning->intra_split_bits;
+        return weighing.cost - weighing.error > lambda * tuning->intra_split_bits;
     if (whole->inter.conclusive)
         return false;
-    if (!whole->inter.cu.tu_count)
-        return whole->inter.error > lambda * tuning->skip_split_error;
-    return whole->cost - whole->inter.error > lambda * tuning->inter_split_bits;
+    if (!weighing.has_residual)
+        return weighing.error > lambda * tuning->skip_split_error;
+    return weighing.cost - weighing.error > lambda * tuning->inter_split_bits;
 }
 
 /* Gives up once the cost reaches the limit. */
@@ -84,7 +102,6 @@ static C266Cost code_split(Search *search, const C266Node *node, C266Split split
     C266Cost cost = c266_split_cost(trial, node, split);
 
     c266_trial_split(trial, node, split);
-    lineage.depth++;
     for (int i = 0; i < count && cost < limit; i++)
         cost += search_node(search, &children[i], lineage);
     return cost;
@@ -140,6 +157,17 @@ static C266Split split_at_edge(const C266Node *node, unsigned allowed)
     return quarters ? C266_SPLIT_QUAD : (C266Split)__builtin_ctz(allowed & C266_ALLOW_BINARY);
 }
 
+static void commit_whole(Search *search, const C266Node *node, const Whole *whole, bool samples_lost)
+{
+    C266Trial *trial = search->trial;
+
+    if (!search->query.sketch && !whole->is_intra)
+        c266_realise_inter(trial, node, &whole->inter);
+    else if (!search->query.sketch && samples_lost)
+        c266_reconstruct_cu(trial->reconstructor, &whole->intra);
+    c266_trial_commit(trial, whole->is_intra ? &whole->intra : &whole->inter.cu);
+}
+
 static C266Cost search_node(Search *search, const C266Node *node, Lineage lineage)
 {
     C266Trial *trial = search->trial;
@@ -148,28 +176,23 @@ static C266Cost search_node(Search *search, const C266Node *node, Lineage lineag
     if (!(allowed & C266_ALLOW_NONE))
         return code_split(search, node, split_at_edge(node, allowed), lineage, C266_COST_NEVER);
 
+    C266Arena predictions = trial->workspace->predictions;
     unsigned splits = plain_splits(search, node, allowed);
     Whole whole;
 
     if (lineage.chosen_binaries >= search->tuning->binary_depth)
         splits = usual_split(node, splits, lineage);
     search_whole(search, node, lineage, splits != 0, &whole);
+    splits = splits && is_worth_splitting(search, &whole) ? splits : 0;
+    if (whole.inter.tried_count > 0)
+        lineage.outer = &whole.inter;
 
-    bool tries_splits = splits && is_worth_splitting(search, node, &whole);
-    C266Cost cost = MIN(whole.cost + c266_split_cost(trial, node, C266_SPLIT_NONE), C266_COST_NEVER);
+    C266Cost whole_cost = MIN(whole.weighing.cost + c266_split_cost(trial, node, C266_SPLIT_NONE), C266_COST_NEVER);
+    C266Cost cost = splits ? try_splits(search, node, splits, lineage, whole_cost) : whole_cost;
 
-    if (tries_splits) {
-        lineage.around = whole.has_motion ? &whole.inter.cu.inter.motion : lineage.around;
-
-        C266Cost split_cost = try_splits(search, node, splits, lineage, cost);
-        if (split_cost < cost)
-            return split_cost;
-    }
-    if (!whole.is_intra)
-        c266_realise_inter(trial, node, &whole.inter.cu, search->buffers[lineage.depth]);
-    else if (tries_splits)
-        c266_reconstruct_cu(trial->reconstructor, &whole.intra);
-    c266_trial_commit(trial, whole.is_intra ? &whole.intra : &whole.inter.cu);
+    if (cost == whole_cost)
+        commit_whole(search, node, &whole, splits != 0);
+    c266_arena_rewind(&trial->workspace->predictions, predictions);
     return cost;
 }
 
@@ -184,11 +207,15 @@ static C266Cost code_chroma_unit(C266Trial *trial, const C266Node *node)
 
 C266Cost c266_search_photographic(C266Trial *trial, const C266Node *node, const C266Motion *hints, int hint_count)
 {
-    Search search = {.trial = trial, .tuning = c266_tuning(trial), .hints = hints, .hint_count = hint_count};
+    const C266Tuning *tuning = c266_tuning(trial);
+    Search search = {trial, tuning, {hints, hint_count, tuning->sketches && !trial->plan->lossless}};
+    int first_unit = trial->state.cu_count;
 
     if (node->tree == C266_TREE_CHROMA)
         return code_chroma_unit(trial, node);
-    for (size_t i = 0; i < G_N_ELEMENTS(search.buffers); i++)
-        search.buffers[i] = &trial->workspace->predictions[i];
-    return search_node(&search, node, (Lineage){0});
+    if (!search.query.sketch)
+        return search_node(&search, node, (Lineage){0});
+    c266_sketch_begin(trial, node);
+    search_node(&search, node, (Lineage){0});
+    return c266_sketch_finish(trial, node, first_unit);
 }

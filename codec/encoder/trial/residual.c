@@ -16,11 +16,11 @@ static C266Cost code_all_tus(C266Trial *trial, const C266Node *node, C266Cu *cod
     return outcome->error + c266_rate_cost(trial, outcome->bits + c266_unit_header_bits(trial->contexts, node, coded));
 }
 
-C266Cost c266_code_predicted(C266Trial *trial, const C266Node *node, C266Cu *cu, const C266Predicted *predicted,
-                             unsigned options, C266Cost *error)
+C266Weighing c266_code_predicted(C266Trial *trial, const C266Node *node, C266Cu *cu, const C266Predicted *predicted,
+                                 unsigned options)
 {
     const C266Cu plain = *cu;
-    C266Cost best = C266_COST_NEVER;
+    C266Weighing best = {.cost = C266_COST_NEVER};
 
     options = c266_usable_options(trial, node->tree, options);
     for (int act = options & C266_TRY_ACT ? 1 : 0; act >= (options & C266_TRY_WITHOUT_ACT ? 0 : 1); act--) {
@@ -30,14 +30,13 @@ C266Cost c266_code_predicted(C266Trial *trial, const C266Node *node, C266Cu *cu,
         coded.act = act;
         C266Cost cost = code_all_tus(trial, node, &coded, predicted, options, &outcome);
 
-        if (best == C266_COST_NEVER) {
-            *error = outcome.uncoded_error;
-            best = outcome.uncoded_error + c266_rate_cost(trial, c266_cu_bits(trial, node, &plain));
+        if (best.cost == C266_COST_NEVER) {
+            best.error = outcome.uncoded_error;
+            best.cost = outcome.uncoded_error + c266_rate_cost(trial, c266_cu_bits(trial, node, &plain));
         }
-        if (cost < best) {
-            *error = outcome.error;
+        if (cost < best.cost) {
             *cu = coded;
-            best = cost;
+            best = (C266Weighing){cost, outcome.error, true};
         }
     }
     return best;
@@ -50,10 +49,10 @@ C266Cost c266_code_residual(C266Trial *trial, const C266Node *node, C266Cu *cu, 
         return c266_distortion(trial, node) + c266_rate_cost(trial, c266_cu_bits(trial, node, cu));
 
     C266Predicted predicted = c266_predicted_in_place(trial, cu);
-    C266Cost error, cost = c266_code_predicted(trial, node, cu, &predicted, options, &error);
+    C266Weighing weighing = c266_code_predicted(trial, node, cu, &predicted, options);
 
-    if (!cu->tu_count)
-        return cost;
+    if (!weighing.has_residual)
+        return weighing.cost;
     c266_reconstruct_residual(trial->reconstructor, cu);
-    return trial->plan->lossless ? cost : cost - error + c266_distortion(trial, node);
+    return trial->plan->lossless ? weighing.cost : weighing.cost - weighing.error + c266_distortion(trial, node);
 }

@@ -46,6 +46,7 @@ void c266_trial_free(C266Trial *trial)
     if (!trial)
         return;
     c266_arena_clear(&trial->scratch);
+    c266_arena_clear(&trial->workspace->predictions);
     c266_reconstructor_free(trial->reconstructor);
     free(trial->workspace);
     free(trial);
@@ -78,6 +79,7 @@ void c266_trial_begin_ctu(C266Trial *trial, C266SliceCoder *coder, const C266Fra
     trial->picture = &trial->slice->frame->picture;
     trial->state = (C266TrialState){&coder->history, &coder->palette_predictor, 0, 0};
     trial->map_stale = true;
+    trial->open_contests = 0;
     c266_arena_reset(&trial->scratch);
     weigh_planes(trial);
     c266_trial_set_qp(trial, ctu_plan->qp);
@@ -99,7 +101,7 @@ void c266_trial_set_qp(C266Trial *trial, int qp)
     qp = c266_clip(qp, -slice->sps->qp_bd_offset, C266_MAX_QP);
     trial->qp = slice->pps->pps_cu_qp_delta_enabled_flag && !lossless ? qp : slice->sh->slice_qp;
     trial->lambda = lossless ? LOSSLESS_LAMBDA : lambda_of(qp + slice->sps->qp_bd_offset);
-    trial->rough_lambda = (int)sqrtf((float)(trial->lambda * 256));
+    trial->rough_lambda = (int)sqrtf((float)(trial->lambda * C266_ROUGH_LAMBDA_SQUARED));
 }
 
 void c266_trial_write_ctu(C266Trial *trial)
@@ -169,16 +171,26 @@ static void update_predictors(C266Trial *trial, const C266Cu *cu)
     }
 }
 
+void c266_trial_keep_tus(C266Trial *trial, C266Cu *cu)
+{
+    cu->tus = cu->tu_count ? duplicate(&trial->coder->records, cu->tus, cu->tu_count * sizeof *cu->tus) : NULL;
+}
+
 const C266Cu *c266_trial_commit(C266Trial *trial, const C266Cu *cu)
 {
-    C266Arena *records = &trial->coder->records;
-    C266Cu *kept = duplicate(records, cu, sizeof *cu);
+    C266BlockMap *map = trial->slice->map;
+    /* The map has one record for a whole CTU, which rival ways could not share. */
+    bool whole = cu->width * cu->height == C266_ENCODER_CTU * C266_ENCODER_CTU && trial->open_contests == 0;
+    C266Cu *kept =
+        whole ? c266_block_map_enter_whole(map, trial->ctu) : c266_arena_take(&trial->coder->records, sizeof *cu);
 
-    kept->tus = cu->tu_count ? duplicate(records, cu->tus, cu->tu_count * sizeof *cu->tus) : NULL;
+    *kept = *cu;
+    c266_trial_keep_tus(trial, kept);
     trial->cus[trial->state.cu_count++] = kept;
     if (cu->tree != C266_TREE_CHROMA)
         trial->splits[trial->state.split_count++] = C266_SPLIT_NONE;
-    c266_block_map_enter(trial->slice->map, kept);
+    if (!whole)
+        c266_block_map_enter(map, kept);
     update_predictors(trial, kept);
     return kept;
 }

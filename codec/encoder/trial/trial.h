@@ -59,6 +59,7 @@ typedef struct C266Trial {
     C266TrialState state;
     C266Arena scratch; /* for levels, palettes and anything else that is needed until the CTU is written */
     bool map_stale;    /* the block map may hold units that were given up */
+    int open_contests;
     C266Cu *cus[C266_MAX_CTU_UNITS];
     uint8_t splits[C266_MAX_CTU_SPLITS];
 

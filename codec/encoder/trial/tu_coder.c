@@ -3,11 +3,14 @@
 #include "coding/blocks/transform_units.h"
 #include "coding/residual/residual.h"
 #include "encoder/trial/quantise.h"
+#include "encoder/trial/scales.h"
 
 /* No coded block takes fewer bits, so less error than they are worth is left alone. */
 #define LEAST_BLOCK_BITS (6 * C266_ONE_BIT)
 /* What the flag of a coded block costs more than that of an uncoded one. */
 #define CODED_FLAG_BITS C266_ONE_BIT
+/* Above this rate a block runs out of context-coded bins, which the quantisers do not count. */
+#define DENSE_SAMPLE_BITS (3 * C266_ONE_BIT / 2)
 
 /* One residual on its way into a block. */
 typedef struct {
@@ -68,12 +71,9 @@ static C266Cost net_saving(const C266Trial *trial, Saving saving)
 static double prepare_quantiser(const C266Trial *trial, const Job *job, const C266TransformBlock *block,
                                 C266Quantiser *quantiser)
 {
-    static const uint8_t level_scales[2][6] = {{40, 45, 51, 57, 64, 72}, {57, 64, 72, 80, 90, 102}};
     int qp = c266_block_qp(job->cu, job->component, job->joint_mode, block->transform_skip);
-    /* The square of a coefficient is this many bits larger than the error that it stands for. */
-    int log2_scale =
-        block->transform_skip ? 0 : 30 - 2 * trial->slice->sps->bit_depth - c266_log2(block->width * block->height);
-    int64_t scaled_step = (int64_t)level_scales[log2_scale & 1][qp % 6] << (qp / 6 + log2_scale / 2);
+    int log2_scale = block->transform_skip ? 0 : c266_log2_coefficient_scale(trial, block->width * block->height);
+    int64_t scaled_step = c266_scaled_step(qp, log2_scale);
     double step = (double)scaled_step / 64;
     double worth = (double)job->weight * step * step / (double)(INT64_C(1) << (log2_scale + 2 * C266_STEP_SHIFT));
     bool rate_aware = trial->plan->tools & C266_USE_RATE_AWARE_QUANTISATION;
@@ -89,17 +89,6 @@ static double prepare_quantiser(const C266Trial *trial, const Job *job, const C2
     return worth;
 }
 
-/* A faint residual holds nothing at high frequencies that would survive the quantiser. */
-static int frequencies_worth_computing(const C266Trial *trial, const Job *job, const C266TransformBlock *block)
-{
-    const C266Tuning *tuning = c266_tuning(trial);
-    C266Cost unit = trial->lambda * block->width * block->height, error = job->error * 256;
-
-    return error < unit * tuning->error_for_8_frequencies    ? 8
-           : error < unit * tuning->error_for_16_frequencies ? 16
-                                                             : 32;
-}
-
 static Saving quantise_block(C266Trial *trial, const Job *job, C266TransformBlock *block)
 {
     C266Direction bdpcm = job->cu->intra.bdpcm[job->component > 0];
@@ -110,14 +99,14 @@ static Saving quantise_block(C266Trial *trial, const Job *job, C266TransformBloc
     if (block->transform_skip) {
         outcome = c266_quantise_samples(&quantiser, block, job->residual, bdpcm);
     } else {
-        int kept = frequencies_worth_computing(trial, job, block);
-        C266ForwardShape shape = {block->width, block->height, MIN(block->width, kept), MIN(block->height, kept),
-                                  trial->slice->sps->bit_depth};
+        C266ForwardShape shape = c266_forward_shape(trial, block->width, block->height, job->error);
         int16_t *coefficients = trial->workspace->coefficients;
 
         trial->dsp.forward_transform(coefficients, job->residual, &shape, &trial->dsp.matrices);
         outcome = c266_quantise_coefficients(&quantiser, block, coefficients, shape.kept_width, shape.kept_height);
     }
+    if (outcome.bits > block->width * block->height * DENSE_SAMPLE_BITS && block->coded)
+        outcome.bits = c266_levels_bits(trial->contexts, trial->slice, block, job->component > 0, bdpcm);
     return (Saving){MIN((C266Cost)((double)outcome.gain * worth), job->error), outcome.bits};
 }
 

@@ -45,6 +45,14 @@ C266ResidualOutcome c266_code_tu(C266Trial *trial, const C266Cu *cu, C266Tu *tu,
 /* Adds the residual of the same planes to the picture. */
 void c266_add_tu(C266Trial *trial, const C266Cu *cu, const C266Tu *tu, C266PlaneRange planes);
 
-/* Codes all of an inter or block copy unit from the signaller, or leaves it without a residual. Returns its cost. */
-C266Cost c266_code_predicted(C266Trial *trial, const C266Node *node, C266Cu *cu, const C266Predicted *predicted,
-                             unsigned options, C266Cost *error);
+/* What a whole unit comes to. */
+typedef struct {
+    C266Cost cost, error;
+    bool has_residual;
+} C266Weighing;
+
+#define C266_PHOTOGRAPHIC_RESIDUAL (C266_TRY_TRANSFORM | C266_TRY_ACT | C266_TRY_JOINT_CHROMA)
+
+/* Codes all of an inter or block copy unit from the signaller, or leaves it without a residual. */
+C266Weighing c266_code_predicted(C266Trial *trial, const C266Node *node, C266Cu *cu, const C266Predicted *predicted,
+                                 unsigned options);

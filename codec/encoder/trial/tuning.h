@@ -4,39 +4,47 @@
 #include "encoder/plan.h"
 
 /* In 1/256 of a squared step for a bit. */
-#define C266_LAMBDA_AT_QP_12 146
+#define C266_LAMBDA_AT_QP_12 200
+/* The square of the rough lambda, in 256ths of lambda. */
+#define C266_ROUGH_LAMBDA_SQUARED 400
 
-/* Costs and errors are compared with lambda, so thresholds on them count bits. */
+/* Errors and rough costs are compared with what bits cost, so thresholds on them count bits. */
 typedef struct {
-    /* A group of coefficients is looked at only if one exceeds this many 256ths of the quantiser's step. */
-    int group_threshold;
-    /* Below these errors, in bits for 256 samples, only 8 and only 16 frequencies a side are computed. */
+    /* Residuals */
+    int group_threshold; /* a group of coefficients is looked at only if one exceeds this many 256ths of a step */
+    /* Below these errors for 256 samples, only 8 and only 16 frequencies a side are computed. */
     int error_for_8_frequencies, error_for_16_frequencies;
-    /* Joint chroma coding is tried if it can hold this many percent of the error. */
-    int joint_share;
+    int joint_share; /* joint chroma coding is tried if it can hold this many percent of the error */
 
-    int intra_trials;                        /* luma modes that are coded in full */
-    int chroma_trials;                       /* likewise */
+    /* Intra modes */
+    int intra_trials, chroma_trials;         /* modes that are coded in full */
     int chroma_choices;                      /* that are looked at, in the order of their bits */
     int flat_block_bits;                     /* a rough cost below this ends the search for a luma mode */
-    int first_angle_step, finest_angle_step; /* of the search among the angular modes */
+    int first_angle_step, finest_angle_step; /* a sketch goes on to single steps when it is finished */
     int angle_hope;                          /* the 32nds of the rough cost that a step of one angle may gain */
     bool sub_partitions;
-    /* In an inter slice, intra is searched where its first guesses cost less than this percentage of inter. */
-    int intra_chance;
 
+    /* Intra against inter: the least bits of the inter unit, and the percentages of its rough cost that the first
+     * guesses and the best mode may have. */
+    int intra_least_bits, intra_chance, intra_second_chance;
+
+    /* Motion */
     int merge_trials;        /* distinct merge candidates that are predicted */
-    int references;          /* that the motion search covers */
-    int far_step, near_step; /* the first step of the whole-sample search, without and with a good guess */
+    int likely_skip_measure; /* below this rough cost for 256 samples, they are weighed before any search */
+    int good_skip_error;     /* and a skipped unit with less error for 256 samples ends the search at its node */
+    int hopeless_measure;    /* above this one, a node of 64 is split at once */
+    int references;          /* that the search covers */
+    int far_step, near_step; /* its first step in samples, without and with a good guess */
     int search_rounds;       /* at each size of step */
-    int refine_rounds;       /* steps of the quarter-sample search */
+    int refine_rounds;       /* of quarter-sample steps */
+    int refine_margin;       /* for a vector within this percentage of the best rough cost */
     bool bi_prediction;
-    /* A skipped unit with less error than this, in bits for 256 samples, ends the search at its node. */
-    int good_skip_error;
 
+    /* Partitions */
+    bool sketches;     /* choose by estimates, and code only what is chosen */
     int smallest_area; /* of a unit, in luma samples */
     int binary_depth;  /* binary splits below the quadtree */
-    /* A unit is split only if it costs more bits than this, apart from its error: skipped, inter and intra. */
+    /* A unit is split only above these: the error of one without a residual, and the bits of the others. */
     int skip_split_error, inter_split_bits, intra_split_bits;
 } C266Tuning;
 

@@ -6,26 +6,22 @@
 #include "encoder/trial/tuning.h"
 
 #define C266_TRANSFORM_ROOM (32 * 32 + 32)
-/* Each split at least halves a node, from a CTU down to 4x4. */
-#define C266_MAX_SEARCH_DEPTH 9
-
-/* The planes of one node, each without gaps between its rows. */
-typedef struct {
-    alignas(64) uint8_t planes[3][sizeof(uint16_t) * C266_ENCODER_CTU * C266_ENCODER_CTU + 192];
-} C266Prediction;
 
 typedef struct C266Workspace {
     alignas(32) int16_t residuals[3][C266_TRANSFORM_ROOM];
     int16_t joint[C266_TRANSFORM_ROOM], coefficients[C266_TRANSFORM_ROOM];
     C266IntraEdges edges;
-    C266Prediction attempt;
-    C266Prediction predictions[C266_MAX_SEARCH_DEPTH + 2];
+    alignas(32) uint8_t attempt[sizeof(uint16_t) * C266_TRANSFORM_ROOM];
+    C266Arena predictions; /* of the nodes that the photographic search is within */
 } C266Workspace;
 
 static inline const C266Tuning *c266_tuning(const C266Trial *trial)
 {
     return &c266_tunings[trial->plan->effort];
 }
+
+/* Moves the transform units of a committed unit from scratch memory to the slice's records. */
+void c266_trial_keep_tus(C266Trial *trial, C266Cu *cu);
 
 /* Planes from first to before end. */
 typedef struct {

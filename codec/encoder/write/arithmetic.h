@@ -15,9 +15,6 @@ typedef struct {
 
 #define RANGE_BITS 9
 
-/* Bit 32 of the word is a carry into those before it. */
-void c266_coded_bytes_put(C266CodedBytes *output, uint64_t word);
-
 C266_INLINE void drain(Sink *sink)
 {
     if (G_LIKELY(sink->queued < 32))

@@ -13,6 +13,9 @@ typedef struct {
     uint32_t held_count; /* with the words of all ones that follow it */
 } C266CodedBytes;
 
+/* Bit 32 of the word is a carry into those before it. */
+void c266_coded_bytes_put(C266CodedBytes *output, uint64_t word);
+
 /* All zero is a valid writer that has no memory yet. A copy made between CTUs is a mark to rewind to. */
 typedef struct {
     const C266Slice *slice;

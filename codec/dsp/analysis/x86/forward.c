@@ -186,6 +186,37 @@ static uint64_t groups_above(const int16_t *values, int stride, int width, int h
     return groups & UINT64_C(0x0101010101010101) * ((1U << width / 4) - 1);
 }
 
+C266_INLINE void add_to_spectrum(__m256i sums[4], __m256i coefficients, int low, int high)
+{
+    __m256i magnitudes = _mm256_min_epu16(_mm256_abs_epi16(coefficients), _mm256_set1_epi16(INT16_MAX));
+    __m256i cut = _mm256_min_epu16(magnitudes, _mm256_set1_epi16((int16_t)low)), ones = _mm256_set1_epi16(1);
+
+    sums[0] = multiply_add(sums[0], magnitudes, magnitudes);
+    sums[1] = multiply_add(sums[1], cut, cut);
+    sums[2] = multiply_add(sums[2], _mm256_sub_epi16(magnitudes, cut), ones);
+    sums[3] = multiply_add(sums[3], _mm256_subs_epu16(magnitudes, _mm256_set1_epi16((int16_t)high)), ones);
+}
+
+static C266Spectrum spectrum(const int16_t *coefficients, const C266ForwardShape *shape, int low, int high)
+{
+    __m256i zero = _mm256_setzero_si256(), sums[4] = {zero, zero, zero, zero};
+    int width = shape->width, count = width * shape->kept_height;
+    C266Spectrum result;
+
+    if (shape->kept_width == 8) {
+        for (int i = 0; i < count; i += 2 * width)
+            add_to_spectrum(sums, _mm256_set_m128i(load_128(coefficients + i + width), load_128(coefficients + i)), low,
+                            high);
+    } else {
+        for (int i = 0, step = shape->kept_width < width ? width : 16; i < count; i += step)
+            add_to_spectrum(sums, load_256(coefficients + i), low, high);
+    }
+
+    __m256i halves = _mm256_hadd_epi32(_mm256_hadd_epi32(sums[0], sums[1]), _mm256_hadd_epi32(sums[2], sums[3]));
+    store_128(&result, _mm_add_epi32(_mm256_castsi256_si128(halves), _mm256_extracti128_si256(halves, 1)));
+    return result;
+}
+
 void c266_forward_init_avx2(C266AnalysisDsp *dsp)
 {
     dsp->forward_act = forward_act;
@@ -193,4 +224,5 @@ void c266_forward_init_avx2(C266AnalysisDsp *dsp)
     dsp->dot = dot;
     dsp->forward_transform = forward_transform;
     dsp->groups_above = groups_above;
+    dsp->spectrum = spectrum;
 }

@@ -1,0 +1,162 @@
+#include "encoder/trial/sketch.h"
+
+#include "encoder/trial/intra.h"
+#include "encoder/trial/scales.h"
+
+#define MAX_BLOCK 32
+
+/* A coefficient below the low bound is dropped, and its square is error. One above it takes bits, which grow more
+ * slowly from the high bound on. The bounds are in 64ths of a step, and the slopes in 1/256 bits for a step. */
+#define LOW_BOUND 44
+#define HIGH_BOUND 200
+#define LOW_SLOPE 560
+#define HIGH_SLOPE 110
+/* For the flags and the last position of a coded block, and for each group of coefficients in use. */
+#define BLOCK_BITS (3 * C266_ONE_BIT)
+#define GROUP_BITS (4 * C266_ONE_BIT)
+/* About what a level of 1 takes; the low bound's square stands for these and for its error. */
+#define LEVEL_BITS (4 * C266_ONE_BIT)
+/* What a residual adds to the flags of an inter unit. */
+#define INTER_RESIDUAL_BITS (2 * C266_ONE_BIT)
+/* The modes of an intra unit besides that of its luma, and what real neighbours lose against those of the source. */
+#define INTRA_EXTRA_BITS (4 * C266_ONE_BIT)
+#define INTRA_PERCENT 103
+
+void c266_sketch_begin(C266Trial *trial, const C266Node *node)
+{
+    const C266Picture *picture = trial->picture;
+    C266Samples source = c266_samples_at(trial->source, 0, node->x, node->y);
+
+    c266_copy_rows(c266_picture_at(picture, 0, node->x, node->y), picture->planes[0].stride, source.data, source.stride,
+                   MIN(node->width, picture->format.width - node->x) << picture->sample_shift,
+                   MIN(node->height, picture->format.height - node->y));
+}
+
+/* Under the colour transform, green stands for the luma of all three planes. */
+static bool stands_for_all_planes(const C266Trial *trial)
+{
+    return trial->plan->rgb;
+}
+
+static C266ResidualOutcome estimate_block(C266Trial *trial, C266Rect block, C266Samples predicted)
+{
+    C266Workspace *workspace = trial->workspace;
+    C266Cost weight = trial->weights[0] * (stands_for_all_planes(trial) ? 3 : 1);
+    uint32_t squares = trial->dsp.subtract(workspace->residuals[0], c266_samples_at(trial->source, 0, block.x, block.y),
+                                           predicted, block.width, block.height);
+    C266ResidualOutcome uncoded = {weight * squares, weight * squares, 0};
+
+    if (uncoded.error <= c266_rate_cost(trial, BLOCK_BITS + GROUP_BITS + LEVEL_BITS))
+        return uncoded;
+
+    C266ForwardShape shape = c266_forward_shape(trial, block.width, block.height, uncoded.error);
+    int log2_scale = c266_log2_coefficient_scale(trial, block.width * block.height);
+    int qp = trial->qp + trial->slice->sps->qp_bd_offset - (stands_for_all_planes(trial) ? 5 : 0);
+    int64_t step = c266_scaled_step(MAX(qp, 0), log2_scale);
+    int low = (int)(step * LOW_BOUND >> 12), high = (int)MIN(step * HIGH_BOUND >> 12, INT16_MAX);
+
+    trial->dsp.forward_transform(workspace->coefficients, workspace->residuals[0], &shape, &trial->dsp.matrices);
+
+    C266Spectrum sums = trial->dsp.spectrum(workspace->coefficients, &shape, low, high);
+    if (!sums.over_low)
+        return uncoded;
+
+    int groups = __builtin_popcountll(
+        trial->dsp.groups_above(workspace->coefficients, block.width, shape.kept_width, shape.kept_height, low));
+    bool whole = shape.kept_width == block.width && shape.kept_height == block.height;
+    C266Cost beyond = whole ? 0 : MAX(uncoded.error - (weight * sums.squares >> log2_scale), 0);
+    int64_t growth = (int64_t)sums.over_low * LOW_SLOPE - (int64_t)sums.over_high * (LOW_SLOPE - HIGH_SLOPE);
+    C266ResidualOutcome coded = {uncoded.error, beyond + (weight * sums.low_squares >> log2_scale),
+                                 BLOCK_BITS + groups * GROUP_BITS + (C266Bits)((float)growth * 64 / (float)step)};
+
+    return c266_outcome_cost(trial, coded) < uncoded.error ? coded : uncoded;
+}
+
+static C266ResidualOutcome estimate_luma(C266Trial *trial, const C266Node *node, C266Samples predicted)
+{
+    int width = MIN(node->width, MAX_BLOCK), height = MIN(node->height, MAX_BLOCK);
+    C266ResidualOutcome total = {0};
+
+    for (int y = 0; y < node->height; y += height) {
+        for (int x = 0; x < node->width; x += width) {
+            C266Samples part = {predicted.data + y * predicted.stride + (x << trial->picture->sample_shift),
+                                predicted.stride};
+
+            c266_add_outcome(&total, estimate_block(trial, (C266Rect){node->x + x, node->y + y, width, height}, part));
+        }
+    }
+    return total;
+}
+
+C266Weighing c266_sketch_inter(C266Trial *trial, const C266Node *node, C266Cu *cu, C266Samples luma)
+{
+    C266ResidualOutcome outcome = estimate_luma(trial, node, luma);
+    C266Cost header = c266_rate_cost(trial, c266_cu_bits(trial, node, cu));
+    C266Cost coded = c266_outcome_cost(trial, outcome) + c266_rate_cost(trial, INTER_RESIDUAL_BITS);
+
+    if (coded >= outcome.uncoded_error)
+        return (C266Weighing){header + outcome.uncoded_error, outcome.uncoded_error, false};
+    cu->skip = false;
+    return (C266Weighing){header + coded, outcome.error, true};
+}
+
+C266Weighing c266_sketch_intra(C266Trial *trial, const C266Node *node, C266Cu *cu, int mode)
+{
+    C266Workspace *workspace = trial->workspace;
+    const C266IntraDsp *dsp = &trial->reconstructor->intra;
+    C266Rect block = {0, 0, MIN(node->width, MAX_BLOCK), MIN(node->height, MAX_BLOCK)};
+    C266Samples predicted = {workspace->attempt, block.width << trial->picture->sample_shift};
+    C266ResidualOutcome outcome = {0};
+
+    cu->intra.mode[0] = (uint8_t)mode;
+    cu->intra.chroma_choice = C266_CHROMA_FROM_LUMA;
+    for (block.y = node->y; block.y < node->y + node->height; block.y += block.height) {
+        for (block.x = node->x; block.x < node->x + node->width; block.x += block.width) {
+            if (block.x != node->x || block.y != node->y)
+                c266_intra_gather(dsp, &workspace->edges, cu, 0, block);
+            c266_intra_predict(dsp, &workspace->edges, mode, workspace->attempt, predicted.stride);
+            c266_add_outcome(&outcome, estimate_block(trial, block, predicted));
+        }
+    }
+
+    C266Cost header = c266_rate_cost(trial, c266_cu_bits(trial, node, cu) + INTRA_EXTRA_BITS);
+    return (C266Weighing){header + c266_outcome_cost(trial, outcome) * INTRA_PERCENT / 100, outcome.error, true};
+}
+
+static C266Cost finish_inter(C266Trial *trial, const C266Node *node, C266Cu *cu)
+{
+    C266Predicted predicted = c266_predicted_in_place(trial, cu);
+
+    cu->skip = cu->inter.merge_type != C266_MERGE_NONE;
+    c266_reconstruct_prediction(trial->reconstructor, cu);
+
+    C266Cost cost = c266_code_predicted(trial, node, cu, &predicted, C266_PHOTOGRAPHIC_RESIDUAL).cost;
+    c266_reconstruct_residual(trial->reconstructor, cu);
+    return cost;
+}
+
+static C266Cost finish_intra(C266Trial *trial, const C266Node *node, C266Cu *cu)
+{
+    C266ModeRanking ranking = c266_rank_nearby_modes(trial, cu);
+
+    return c266_code_ranked_intra(trial, node, &ranking, C266_COST_NEVER, cu);
+}
+
+/* No motion changes, so the history and all merge lists stay as they were. */
+C266Cost c266_sketch_finish(C266Trial *trial, const C266Node *node, int first_unit)
+{
+    C266Node place = *node;
+    C266Cost cost = 0;
+
+    for (int i = first_unit; i < trial->state.cu_count; i++) {
+        C266Cu *cu = trial->cus[i];
+
+        place.x = cu->x;
+        place.y = cu->y;
+        place.width = cu->width;
+        place.height = cu->height;
+        cost += cu->pred_mode == C266_MODE_INTRA ? finish_intra(trial, &place, cu) : finish_inter(trial, &place, cu);
+        c266_trial_keep_tus(trial, cu);
+    }
+    return cost;
+}
