@@ -61,11 +61,10 @@ GST_ELEMENT_REGISTER_DEFINE(crisp266dec, "crisp266dec", GST_RANK_PRIMARY + 1, GS
 static GstStaticPadTemplate sink_template = GST_STATIC_PAD_TEMPLATE(
     "sink", GST_PAD_SINK, GST_PAD_ALWAYS, GST_STATIC_CAPS(GST_CRISP266_STANDARD_TYPE "; " GST_CRISP266_EXTENDED_TYPE));
 
-static GstStaticPadTemplate src_template =
-    GST_STATIC_PAD_TEMPLATE("src", GST_PAD_SRC, GST_PAD_ALWAYS,
-                            GST_STATIC_CAPS(GST_CRISP266_RAW_CAPS(
-                                "GBR, BGRx, RGBx, xRGB, xBGR, Y444, Y42B, I420, GRAY8, " GST_CRISP266_DEEP_FORMATS
-                                ", " GST_VIDEO_NE(GRAY16))));
+static GstStaticPadTemplate src_template = GST_STATIC_PAD_TEMPLATE(
+    "src", GST_PAD_SRC, GST_PAD_ALWAYS,
+    GST_STATIC_CAPS(GST_CRISP266_RAW_CAPS(
+        "GBR, BGRx, RGBx, xRGB, xBGR, Y444, Y42B, I420, GRAY8, " GST_CRISP266_DEEP_FORMATS ", " GST_VIDEO_NE(GRAY16))));
 
 static gboolean upstream_can_seek(GstPad *pad, GstFormat format)
 {

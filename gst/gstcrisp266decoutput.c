@@ -91,12 +91,14 @@ static void choose_colour(const GstCrisp266DecOutput *output, const Crisp266Colo
     gboolean stream_is_silent =
         !colour->full_range && gst_video_color_matrix_from_iso(colour->matrix) == GST_VIDEO_COLOR_MATRIX_UNKNOWN;
 
+    gst_video_info_set_format(&usual, GST_VIDEO_INFO_FORMAT(info), (guint)info->width, (guint)info->height);
+    if (stream_is_silent && contained == GST_VIDEO_COLOR_RANGE_UNKNOWN)
+        info->colorimetry = usual.colorimetry;
     gst_crisp266_colour_apply(colour, info);
     if (stream_is_silent && contained != GST_VIDEO_COLOR_RANGE_UNKNOWN)
         info->colorimetry.range = contained;
 
     /* GStreamer takes no caps whose matrix does not fit their format. */
-    gst_video_info_set_format(&usual, GST_VIDEO_INFO_FORMAT(info), (guint)info->width, (guint)info->height);
     if (GST_VIDEO_INFO_IS_RGB(info) || info->colorimetry.matrix == GST_VIDEO_COLOR_MATRIX_RGB ||
         info->colorimetry.matrix == GST_VIDEO_COLOR_MATRIX_UNKNOWN)
         info->colorimetry.matrix = usual.colorimetry.matrix;

@@ -1,4 +1,4 @@
-"""The modes that time single frames, threads and large pictures."""
+"""The modes that look at single frames, threads and large pictures."""
 import random
 import re
 import shlex
@@ -10,7 +10,7 @@ from statistics import median
 from typing import Callable, Iterator, Sequence
 
 from bench import TYPICAL_QUANTISER, Bench
-from clips import CAMERA, FORMATS, YUV420, YUV444, Clip
+from clips import CAMERA, FORMATS, FRAME_RATE, YUV420, YUV444, Clip
 from curves import percentile
 from encoders import X264_ULTRAFAST, X264_VERYFAST, Crisp266
 from machine import BenchError
@@ -20,6 +20,7 @@ WITH_DESKTOP = Path(__file__).resolve().parents[2] / "pipelines" / "with-desktop
 STILL_FRAMES = 40
 LARGE_FRAMES, LARGE_FACTOR, TILE = 3, 4, 24
 RTP_FRAMES = 600
+BITRATES, BUFFER_MS = (1000, 4000, 16000), 500
 
 
 @dataclass(frozen=True)
@@ -104,6 +105,32 @@ def threads(bench: Bench) -> None:
         print_figures(f"{encoder.name}: frames/s at qp {TYPICAL_QUANTISER}",
                       [("threads=1", 0), ("threads=2", 0), ("ratio", 2),
                        ("slices=1 threads=1", 0), ("slices=1 frame-threads=2", 0), ("ratio", 2)], rows)
+
+
+def fullest_buffer(sizes: list[int], bitrate: int) -> float:
+    """In milliseconds of the bitrate, just after a frame has gone in."""
+    fullness = fullest = 0.0
+    for size in sizes:
+        fullness = max(fullness - 1000 / FRAME_RATE, 0) + 8 * size / bitrate
+        fullest = max(fullest, fullness)
+    return fullest
+
+
+def rate(bench: Bench) -> None:
+    """how vbr and cbr keep to their bitrate and buffer"""
+    for encoder in bench.own_encoders():
+        rows: dict[str, Sequence[float]] = {}
+        for name in bench.clip_names(bench.folder.names()):
+            clip = bench.folder.open(name, YUV420 if name == CAMERA else YUV444)
+            for mode in ("vbr", "cbr"):
+                row = []
+                for bitrate in BITRATES:
+                    properties = f"rate-control={mode} bitrate={bitrate} vbv-buf-capacity={BUFFER_MS}"
+                    sizes = time_element(bench, clip, f"{encoder.element(TYPICAL_QUANTISER)} {properties}").sizes
+                    row += [8 * sum(sizes) * FRAME_RATE / len(sizes) / 1000, fullest_buffer(sizes, bitrate)]
+                rows[f"{name} {mode}"] = row
+        columns = [column for bitrate in BITRATES for column in ((f"kbit/s of {bitrate}", 0), ("fullest, ms", 0))]
+        print_figures(f"{encoder.name}: bitrate, and the use of a buffer of {BUFFER_MS} ms", columns, rows, mean=False)
 
 
 # Each of these yields the planes of a 4:4:4 clip that is `factor` times as wide and as high as the source.
@@ -194,4 +221,4 @@ def rtp(bench: Bench) -> None:
                   [("median", 1), ("99th percentile", 1), ("maximum", 1)], rows, mean=False)
 
 
-MODES: list[Callable[[Bench], None]] = [frames, unchanged, threads, large, rtp]
+MODES: list[Callable[[Bench], None]] = [frames, unchanged, threads, rate, large, rtp]

@@ -61,6 +61,23 @@ GST_START_TEST(force_key_unit_gives_an_idr_on_the_next_frame)
 }
 GST_END_TEST
 
+GST_START_TEST(min_framerate_answers_a_request_while_the_source_is_silent)
+{
+    g_autoptr(Rig) encoder = rig_new_encoder(EXACT "min-framerate=100");
+    g_autoptr(Rig) newcomer = rig_new_decoder("");
+
+    lose_frames(encoder, 1);
+    fail_unless(gst_harness_push_upstream_event(encoder->harness, keyframe_request()));
+    GstBuffer *coded = rig_pull(encoder);
+    for (guint repeats = 0; !is_keyframe(coded); repeats++) {
+        fail_unless(repeats < 500);
+        gst_buffer_unref(coded);
+        coded = rig_pull(encoder);
+    }
+    expect_exact(encoder, newcomer, coded, 0);
+}
+GST_END_TEST
+
 GST_START_TEST(joining_a_gradual_refresh_is_exact_after_one_cycle)
 {
     const guint cycle = 6;
@@ -236,6 +253,7 @@ GST_END_TEST
 void add_tests(TCase *tests)
 {
     tcase_add_loop_test(tests, force_key_unit_gives_an_idr_on_the_next_frame, 0, 4);
+    tcase_add_test(tests, min_framerate_answers_a_request_while_the_source_is_silent);
     tcase_add_test(tests, joining_a_gradual_refresh_is_exact_after_one_cycle);
     tcase_add_test(tests, invalidated_frames_are_not_predicted_from);
     tcase_add_test(tests, invalidating_every_frame_gives_an_idr);

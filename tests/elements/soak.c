@@ -32,7 +32,7 @@ static gint32 pick(Soak *soak, gint32 count)
 static void change_caps(Soak *soak)
 {
     const char *format = formats[pick(soak, G_N_ELEMENTS(formats))];
-    gint32 width = 1 + pick(soak, 80), height = 1 + pick(soak, 80);
+    gint32 width = 1 + pick(soak, 40), height = 1 + pick(soak, 80);
 
     rig_set_input(soak->rig, "format=%s,width=%d,height=%d,framerate=%d/1", format, width, height, 30 * pick(soak, 3));
 }

@@ -4,7 +4,14 @@ endif
 
 seek = executable('seek', 'seek.c', dependencies: gst_deps)
 
-foreach name, suite : {'scripts': 'pipelines', 'current': 'interop', 'live': 'long', 'installing': 'packaging'}
+suites = {
+  'scripts': 'pipelines',
+  'current': 'interop',
+  'foreign': 'conformance',
+  'live': 'long',
+  'installing': 'packaging',
+}
+foreach name, suite : suites
   test(
     name,
     find_program('python3'),
