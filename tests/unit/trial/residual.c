@@ -52,7 +52,7 @@ static void test_estimates(void)
         int bit_depth = variant & 1 ? 10 : 8;
         g_autoptr(Stage) stage = inter_stage(C266_CHROMA_420, bit_depth, 27, false);
 
-        add_noise(stage, 16 << (bit_depth - 8), (int[]){2, 2, 2});
+        add_noise(stage, 24 << (bit_depth - 8), (int[]){2, 2, 2});
         for (int shape = 1; shape < 16; shape++) {
             unsigned options = variant & 2 ? C266_TRY_TRANSFORM_SKIP : C266_TRY_TRANSFORM;
             C266Node node;
