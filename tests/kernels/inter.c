@@ -271,18 +271,40 @@ static void check_edges(Bench *bench)
 {
     const C266Rect bounds = {8, 4, 100, 60};
 
-    for (int round = 0; round < (g_test_perf() ? 0 : 100); round++) {
+    for (int round = 0; round < 100; round++) {
         C266Rect area = {pick(bench, -140, 140), pick(bench, -80, 80), pick(bench, 1, 135), pick(bench, 1, 135)};
-        int width = pick(bench, 7, 23), height = pick(bench, 7, 23), move_x = pick(bench, -2, 2),
-            move_y = pick(bench, -2, 2);
-        const uint8_t *plane = reference_at(bench, 0, 0, 0);
 
         RUN_TWINS("extend edges", area.width, area.height,
-                  own->dsp.extend_edges(own->samples[0], PLANE_STRIDE, plane, PLANE_STRIDE, area, bounds))
-        RUN_TWINS(
-            "pad window", width, height,
-            own->dsp.pad_window(own->samples[1] + PLANE_STRIDE, plane, PLANE_STRIDE, width, height, move_x, move_y))
-        assert_same_samples(bench, MAX(area.height, height));
+                  own->dsp.extend_edges(own->samples[0], PLANE_STRIDE, reference_at(bench, 0, 0, 0), PLANE_STRIDE, area,
+                                        bounds))
+        assert_same_samples(bench, area.height);
+    }
+}
+
+static void check_padding(Bench *bench)
+{
+    const int margin = C266_DMVR_RANGE * C266_PADDED_STRIDE;
+
+    for (int round = 0; round < 5 * 25; round++) {
+        int width = 7 + 4 * (round / 25), height = 7 + 4 * pick(bench, 0, 4);
+        C266InterSource window = pick_source(bench, true);
+
+        for (int twin = 0; twin < 2; twin++) {
+            Twin *own = &bench->twins[twin];
+            C266InterBlock padded = {{own->samples[0] + margin, own->samples[1] + margin},
+                                     C266_PADDED_STRIDE,
+                                     width,
+                                     height,
+                                     bench->bit_depth};
+
+            own->dsp.pad_window(&padded, &window, round % 5 - 2, round / 5 % 5 - 2);
+        }
+        for (int row = 0; row < 2 * height; row++) {
+            int start = margin + row / 2 * C266_PADDED_STRIDE, size = width * bench->sample_size;
+
+            g_assert_cmpmem(&bench->twins[0].samples[row % 2][start], size, &bench->twins[1].samples[row % 2][start],
+                            size);
+        }
     }
 }
 
@@ -317,6 +339,7 @@ int main(int argc, char **argv)
         {"/inter/dmvr", check_dmvr},
         {"/inter/bdof", check_bdof},
         {"/inter/edges", check_edges},
+        {"/inter/padding", check_padding},
     };
 
     g_test_init(&argc, &argv, NULL);

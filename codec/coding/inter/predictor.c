@@ -39,29 +39,29 @@ C266_INLINE void begin_request(C266InterPredictor *predictor, const C266Slice *s
 }
 
 static void predict_values(C266InterPredictor *predictor, const C266ChannelBlock *block, const C266Motion *motion,
-                           int list, int16_t *values)
+                           int list, C266LumaFilter filter, int16_t *values)
 {
     const C266Reference *reference = c266_reference_of(predictor->slice, motion, list);
 
     if (reference->scaled)
-        c266_resample_block(predictor, reference, block, motion->mv[list], c266_filter_of(motion), values,
+        c266_resample_block(predictor, reference, block, motion->mv[list], filter, values,
                             c266_values_stride(block->chroma, block->output.width));
     else if (block->chroma)
-        c266_interpolate_values(predictor, reference, block, true, motion->mv[list], C266_FILTER_REGULAR, values);
+        c266_interpolate_values(predictor, reference, block, true, motion->mv[list], filter, values);
     else
-        c266_interpolate_values(predictor, reference, block, false, motion->mv[list], c266_filter_of(motion), values);
+        c266_interpolate_values(predictor, reference, block, false, motion->mv[list], filter, values);
 }
 
 void c266_predict_channel(C266InterPredictor *predictor, C266Rect area, bool chroma, const C266Motion *motion,
-                          C266Weighting weighting)
+                          C266InterStyle style)
 {
     C266ChannelBlock block = c266_channel_block(predictor, area, chroma);
 
     for (int list = 0; list < 2; list++) {
         if (motion->ref_idx[list] >= 0)
-            predict_values(predictor, &block, motion, list, predictor->values[list]);
+            predict_values(predictor, &block, motion, list, style.filter, predictor->values[list]);
     }
-    c266_weigh_block(predictor, &block, motion, weighting);
+    c266_weigh_block(predictor, &block, motion, style.weighting);
 }
 
 /* Motion that the interpolation kernels can finish by themselves: equal weights and no scaling. */
@@ -71,18 +71,16 @@ typedef struct {
     C266LumaFilter filter;
 } PlainMotion;
 
-C266_INLINE bool make_plain(const C266Slice *slice, const C266Motion *motion, C266Weighting weighting,
-                            PlainMotion *plain)
+C266_INLINE bool make_plain(const C266Slice *slice, const C266Motion *motion, C266InterStyle style, PlainMotion *plain)
 {
     int last = motion->ref_idx[1] >= 0, first = motion->ref_idx[0] < 0;
     const C266Reference *early = c266_reference_of(slice, motion, first),
                         *late = c266_reference_of(slice, motion, last);
     bool single = early->frame == late->frame && c266_mv_equal(motion->mv[first], motion->mv[last]);
 
-    *plain =
-        (PlainMotion){{single ? NULL : early, late}, {motion->mv[first], motion->mv[last]}, c266_filter_of(motion)};
+    *plain = (PlainMotion){{single ? NULL : early, late}, {motion->mv[first], motion->mv[last]}, style.filter};
     return !early->scaled && !late->scaled &&
-           (weighting == C266_WEIGHTS_EQUAL || (single && weighting == C266_WEIGHTS_OF_UNIT));
+           (style.weighting == C266_WEIGHTS_EQUAL || (single && style.weighting == C266_WEIGHTS_OF_UNIT));
 }
 
 C266_INLINE void predict_plain(C266InterPredictor *predictor, C266Rect area, bool chroma, const PlainMotion *plain)
@@ -101,13 +99,12 @@ C266_INLINE void predict_plain(C266InterPredictor *predictor, C266Rect area, boo
     c266_average_sources(predictor, &block.output, chroma, sources, places, plain->filter);
 }
 
-static void predict_area(C266InterPredictor *predictor, C266Rect area, const C266Motion *motion,
-                         C266Weighting weighting)
+static void predict_area(C266InterPredictor *predictor, C266Rect area, const C266Motion *motion, C266InterStyle style)
 {
     bool with_luma = predictor->target.data[0];
     PlainMotion plain;
 
-    if (make_plain(predictor->slice, motion, weighting, &plain)) {
+    if (make_plain(predictor->slice, motion, style, &plain)) {
         if (with_luma)
             predict_plain(predictor, area, false, &plain);
         if (predictor->with_chroma)
@@ -115,7 +112,7 @@ static void predict_area(C266InterPredictor *predictor, C266Rect area, const C26
         return;
     }
     for (int chroma = !with_luma; chroma <= predictor->with_chroma; chroma++)
-        c266_predict_channel(predictor, area, chroma, motion, weighting);
+        c266_predict_channel(predictor, area, chroma, motion, style);
 }
 
 static void predict_gpm(C266InterPredictor *predictor, const C266Cu *cu)
@@ -134,7 +131,8 @@ static void predict_gpm(C266InterPredictor *predictor, const C266Cu *cu)
         for (int part = 0; part < 2; part++) {
             const C266Motion *motion = &cu->inter.gpm_motion[part];
 
-            predict_values(predictor, &block, motion, motion->ref_idx[0] < 0, predictor->values[part]);
+            predict_values(predictor, &block, motion, motion->ref_idx[0] < 0, C266_FILTER_REGULAR,
+                           predictor->values[part]);
         }
         for (int plane = 0; plane <= chroma; plane++)
             predictor->dsp.blend(&block.output, plane, predictor->values[0] + plane * stride / 2,
@@ -182,18 +180,17 @@ static void predict_temporal_subblocks(C266InterPredictor *predictor, const C266
 {
     const C266Slice *slice = predictor->slice;
     Mosaic mosaic = {c266_subblock_motion(cu), c266_cell_stride(slice->map), cu->width / 8, cu->height / 8, {0}};
-    /* Scaled positions are rounded from the corner of each subblock, so those cannot be joined. */
-    bool scaled = slice->refs[0][0].scaled || (slice->ref_count[1] > 0 && slice->refs[1][0].scaled);
 
     for (int row = 0; row < mosaic.rows; row++) {
         for (int column; (column = __builtin_ctz(~mosaic.done[row])) < mosaic.columns;) {
             const C266Motion *motion = mosaic_motion(&mosaic, column, row);
-            C266Rect piece = scaled ? (C266Rect){column, row, 1, 1} : gather_equal(&mosaic, column, row);
+            C266Rect piece = c266_refers_to_scaled(slice, motion) ? (C266Rect){column, row, 1, 1}
+                                                                  : gather_equal(&mosaic, column, row);
 
             for (int i = 0; i < piece.height; i++)
                 mosaic.done[row + i] |= ((1U << piece.width) - 1) << column;
             predict_area(predictor, (C266Rect){cu->x + 8 * column, cu->y + 8 * row, 8 * piece.width, 8 * piece.height},
-                         motion, c266_weighting_of(slice, motion));
+                         motion, c266_style_of(slice, motion));
         }
     }
 }
@@ -201,12 +198,14 @@ static void predict_temporal_subblocks(C266InterPredictor *predictor, const C266
 static void predict_whole(C266InterPredictor *predictor, const C266Cu *cu)
 {
     const C266Motion *motion = &cu->inter.motion;
-    C266Weighting weighting = c266_weighting_of(predictor->slice, motion);
+    C266InterStyle style = c266_style_of(predictor->slice, motion);
 
-    if (weighting == C266_WEIGHTS_OF_UNIT && cu->inter.merge_type == C266_MERGE_CIIP)
-        weighting = C266_WEIGHTS_EQUAL;
+    if (style.weighting == C266_WEIGHTS_OF_UNIT && cu->inter.merge_type == C266_MERGE_CIIP)
+        style.weighting = C266_WEIGHTS_EQUAL;
+    if (cu->inter.affine_points)
+        style.filter = C266_FILTER_AFFINE;
     if (!c266_motion_is_bi(motion) || !c266_predict_refined(predictor, cu))
-        predict_area(predictor, c266_cu_area(cu), motion, weighting);
+        predict_area(predictor, c266_cu_area(cu), motion, style);
 }
 
 C266_INLINE void copy_channel(const C266InterPredictor *predictor, const C266Picture *picture,
@@ -285,7 +284,7 @@ void c266_inter_predict_block(C266InterPredictor *predictor, const C266Slice *sl
     predictor->target = *target;
     predictor->target_x = area.x;
     predictor->target_y = area.y;
-    predict_area(predictor, area, motion, c266_weighting_of(slice, motion));
+    predict_area(predictor, area, motion, c266_style_of(slice, motion));
 }
 
 const C266Picture *c266_inter_unmoved_source(const C266Cu *cu)
@@ -295,7 +294,7 @@ const C266Picture *c266_inter_unmoved_source(const C266Cu *cu)
     PlainMotion plain;
 
     if (cu->inter.has_subblock_motion || cu->inter.merge_type == C266_MERGE_CIIP ||
-        !make_plain(slice, motion, c266_weighting_of(slice, motion), &plain) || plain.references[0] ||
+        !make_plain(slice, motion, c266_style_of(slice, motion), &plain) || plain.references[0] ||
         !c266_mv_equal(plain.mv[1], (C266Mv){0, 0}))
         return NULL;
     return &plain.references[1]->frame->picture;

@@ -29,8 +29,8 @@ static bool is_refinable(const C266Slice *slice, const C266Cu *cu)
 {
     const C266Motion *motion = &cu->inter.motion;
 
-    if (!c266_motion_is_bi(motion) || motion->bcw_idx || cu->inter.merge_type == C266_MERGE_CIIP || cu->width < 8 ||
-        cu->height < 8 || cu->width * cu->height < 128)
+    if (!c266_motion_is_bi(motion) || motion->bcw_idx || cu->inter.merge_type == C266_MERGE_CIIP ||
+        c266_is_subblock_mode(cu) || cu->width < 8 || cu->height < 8 || cu->width * cu->height < 128)
         return false;
 
     const C266Reference *first = c266_reference_of(slice, motion, 0), *second = c266_reference_of(slice, motion, 1);
@@ -103,17 +103,19 @@ C266_INLINE C266ReferencePlace fetch_refined(const Region *region, C266Rect area
         return place;
     }
 
-    c266_move_source(predictor, source, chroma, area.x - lead, area.y - lead);
-#pragma GCC unroll 2
-    for (int plane = 0; plane <= chroma; plane++) {
-        uint8_t *padded = predictor->padded[list][chroma + plane] + C266_PADDED_MARGIN;
+    C266InterBlock padded = {{predictor->padded[list][chroma] + C266_PADDED_MARGIN,
+                              chroma ? predictor->padded[list][2] + C266_PADDED_MARGIN : NULL},
+                             C266_PADDED_STRIDE,
+                             area.width + 2 * lead + 1,
+                             area.height + 2 * lead + 1,
+                             predictor->bit_depth};
 
-        predictor->dsp.pad_window(padded, source->samples[plane], source->stride, area.width + 2 * lead + 1,
-                                  area.height + 2 * lead + 1, move_x, move_y);
-        source->samples[plane] = padded;
-    }
+    c266_move_source(predictor, source, chroma, area.x - lead, area.y - lead);
+    predictor->dsp.pad_window(&padded, source, move_x, move_y);
+    source->samples[0] = padded.samples[0];
+    source->samples[1] = padded.samples[1];
     source->stride = C266_PADDED_STRIDE;
-    c266_move_source(predictor, source, chroma, lead + move_x, lead + move_y);
+    c266_move_source(predictor, source, chroma, lead, lead);
     return place;
 }
 
@@ -292,6 +294,6 @@ bool c266_predict_refined(C266InterPredictor *predictor, const C266Cu *cu)
         }
     }
     if (!dmvr && predictor->with_chroma)
-        c266_predict_channel(predictor, c266_cu_area(cu), true, region.motion, C266_WEIGHTS_EQUAL);
+        c266_predict_channel(predictor, c266_cu_area(cu), true, region.motion, c266_style_of(slice, region.motion));
     return true;
 }

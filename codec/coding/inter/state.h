@@ -58,6 +58,11 @@ typedef enum {
     C266_WEIGHTS_OF_SLICE, /* the explicit table */
 } C266Weighting;
 
+typedef struct {
+    C266Weighting weighting;
+    C266LumaFilter filter;
+} C266InterStyle;
+
 /* Copies a window that crosses an edge of the reference to the predictor's memory for one list. */
 void c266_fetch_beyond_edges(C266InterPredictor *predictor, const C266Reference *reference, bool chroma,
                              C266Rect window, int list, C266InterSource *source);
@@ -72,7 +77,7 @@ void c266_weigh_block(C266InterPredictor *predictor, const C266ChannelBlock *blo
 
 /* Predicts one channel of a luma area as a whole. */
 void c266_predict_channel(C266InterPredictor *predictor, C266Rect area, bool chroma, const C266Motion *motion,
-                          C266Weighting weighting);
+                          C266InterStyle style);
 
 void c266_predict_affine(C266InterPredictor *predictor, const C266Cu *cu);
 /* False, with nothing done, if neither DMVR nor BDOF applies to the unit. */
@@ -111,6 +116,11 @@ static inline C266Weighting c266_weighting_of(const C266Slice *slice, const C266
 static inline C266LumaFilter c266_filter_of(const C266Motion *motion)
 {
     return motion->half_sample_filter ? C266_FILTER_HALF_SAMPLE : C266_FILTER_REGULAR;
+}
+
+static inline C266InterStyle c266_style_of(const C266Slice *slice, const C266Motion *motion)
+{
+    return (C266InterStyle){c266_weighting_of(slice, motion), c266_filter_of(motion)};
 }
 
 C266_INLINE C266ChannelBlock c266_channel_block(const C266InterPredictor *predictor, C266Rect area, bool chroma)

@@ -80,33 +80,43 @@ static C266MvPair round_and_clip(C266MvPair precise)
     return (rounded & ~too_long) | (((C266_MV_LIMIT - 1) ^ sign) & too_long);
 }
 
-static void fill_subblocks(C266Cu *cu)
+static void fill_subblocks(const C266Cu *cu, const C266AffineModel models[2])
 {
-    C266AffineModel models[2] = {0};
     C266Motion *cells = c266_subblock_motion(cu);
-    const C266Motion shared = cu->inter.motion;
     int stride = c266_cell_stride(cu->ctu->slice->map), columns = cu->width / 4, rows = cu->height / 4;
-
-    for (int list = 0; list < 2; list++) {
-        if (shared.ref_idx[list] >= 0)
-            models[list] = c266_affine_model(cu, list);
-    }
-
     C266MvPair row_start = c266_mv_pair(precise_vector_at(&models[0], 2, 2), precise_vector_at(&models[1], 2, 2));
     C266MvPair step_x = 4 * c266_mv_pair(models[0].step_x, models[1].step_x);
     C266MvPair step_y = 4 * c266_mv_pair(models[0].step_y, models[1].step_y);
+    uint8_t shared[sizeof(C266Motion) - sizeof cells->mv];
 
+    memcpy(shared, (const uint8_t *)&cu->inter.motion + sizeof cells->mv, sizeof shared);
     for (int y = 0; y < rows; y++, cells += stride, row_start += step_y) {
         C266MvPair precise = row_start;
 
         for (int x = 0; x < columns; x++, precise += step_x) {
             C266MvPair vectors = round_and_clip(precise);
 
-            cells[x] = shared;
             memcpy(cells[x].mv, &vectors, sizeof vectors);
+            memcpy((uint8_t *)&cells[x] + sizeof vectors, shared, sizeof shared);
         }
     }
-    cu->inter.has_subblock_motion = true;
+}
+
+static void apply_control_points(C266Cu *cu)
+{
+    C266Motion *motion = &cu->inter.motion;
+    C266AffineModel models[2] = {0};
+
+    for (int list = 0; list < 2; list++) {
+        if (motion->ref_idx[list] >= 0)
+            models[list] = c266_affine_model(cu, list);
+        motion->mv[list] = vector_at(&models[list], 0, 0);
+    }
+    cu->inter.has_subblock_motion = !c266_affine_is_translation(&models[0]) ||
+                                    !c266_affine_is_translation(&models[1]) ||
+                                    c266_refers_to_scaled(cu->ctu->slice, motion);
+    if (cu->inter.has_subblock_motion)
+        fill_subblocks(cu, models);
 }
 
 /* Carries a neighbour's model on to the corners of a unit. */
@@ -120,8 +130,8 @@ static void inherit_points(const C266Cu *cu, const C266Cu *neighbour, int list, 
         model = fit_model(neighbour->inter.cpmv[list], neighbour->inter.affine_points, neighbour);
     } else {
         /* Of the CTU row above, a decoder need only keep the last row of subblocks. */
-        const C266Motion *last_row = c266_motion_at(map, neighbour, neighbour->x, cu->y - 1);
-        C266Mv ends[3] = {last_row[0].mv[list], last_row[neighbour->width / 4 - 1].mv[list]};
+        C266Mv ends[3] = {c266_motion_at(map, neighbour, neighbour->x, cu->y - 1)->mv[list],
+                          c266_motion_at(map, neighbour, neighbour->x + neighbour->width - 1, cu->y - 1)->mv[list]};
 
         model = fit_model(ends, 2, neighbour);
         y = 0;
@@ -256,7 +266,7 @@ void c266_affine_merge(C266Cu *cu, int index)
         cu->inter.motion = c266_zero_motion(slice, 0);
         cu->inter.affine_points = 2;
     }
-    fill_subblocks(cu);
+    apply_control_points(cu);
 }
 
 static bool predict_inherited(const C266Cu *cu, int list, int32_t poc, int *index, C266Mv points[3])
@@ -330,5 +340,5 @@ void c266_affine_add_differences(C266Cu *cu)
             inter->cpmv[list][i] = c266_mv_add_difference(predictor, inter->mvd[list][i], inter->amvr_shift);
         }
     }
-    fill_subblocks(cu);
+    apply_control_points(cu);
 }

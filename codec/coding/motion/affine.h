@@ -17,7 +17,7 @@ static inline bool c266_affine_is_translation(const C266AffineModel *model)
     return !(model->step_x.x | model->step_x.y | model->step_y.x | model->step_y.y);
 }
 
-/* Each sets the unit's control points, and writes its subblocks' motion to the block map.
+/* Each sets the unit's control points, and its motion or that of its subblocks.
  * index counts from the first affine candidate of the subblock merge list. */
 void c266_affine_merge(C266Cu *cu, int index);
 void c266_affine_add_differences(C266Cu *cu);

@@ -58,7 +58,8 @@ static bool ends_merge_region(const C266Cu *cu)
 
 void c266_history_update(C266MotionHistory *history, const C266Cu *cu)
 {
-    if (cu->pred_mode == C266_MODE_INTER && !cu->inter.has_subblock_motion && ends_merge_region(cu))
+    if (cu->pred_mode == C266_MODE_INTER && !c266_is_subblock_mode(cu) && cu->inter.merge_type != C266_MERGE_GPM &&
+        ends_merge_region(cu))
         remember_motion(history, &cu->inter.motion);
     else if (cu->pred_mode == C266_MODE_IBC && is_larger_than_4x4(cu))
         remember_block_vector(history, cu->inter.motion.mv[0]);

@@ -60,6 +60,12 @@ static inline bool c266_motion_equal(const C266Motion *a, const C266Motion *b)
     return memcmp(a, b, offsetof(C266Motion, bcw_idx)) == 0;
 }
 
+/* Affine or subblock merge. Where all subblocks move alike, derivation leaves has_subblock_motion clear. */
+static inline bool c266_is_subblock_mode(const C266Cu *cu)
+{
+    return cu->inter.affine_points || cu->inter.merge_type == C266_MERGE_SUBBLOCK;
+}
+
 static inline void c266_restrict_bi_prediction(const C266Cu *cu, C266Motion *motion)
 {
     if (cu->width + cu->height == 12 && c266_motion_is_bi(motion)) {

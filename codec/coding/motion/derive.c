@@ -92,13 +92,10 @@ static void merge_subblocks(C266Cu *cu)
     C266SubblockTemporal temporal;
     int index = cu->inter.merge_idx[0];
 
-    if (c266_subblock_temporal_find(cu, &temporal) && index-- == 0) {
+    if (c266_subblock_temporal_find(cu, &temporal) && index-- == 0)
         c266_subblock_temporal_apply(cu, &temporal);
-        cu->inter.motion = temporal.centre;
-        cu->inter.has_subblock_motion = true;
-    } else {
+    else
         c266_affine_merge(cu, index);
-    }
 }
 
 static void derive_inter(C266Cu *cu, const C266MotionHistory *history)
@@ -140,26 +137,39 @@ static void note_rows(const C266Slice *slice, const C266Motion *motion, int bott
     }
 }
 
+/* Raises the vectors of lowest to the longest downward ones in a grid of cells. */
+C266_INLINE void find_lowest(C266Motion *lowest, const C266Motion *cells, int step_x, int columns, int step_y, int rows)
+{
+    for (int y = 0; y < rows; y++) {
+        for (int x = 0; x < columns; x++) {
+            const C266Motion *cell = &cells[y * step_y + x * step_x];
+
+            /* An unused list's zero vector can only ask for more rows than are needed. */
+            lowest->mv[0].y = MAX(lowest->mv[0].y, cell->mv[0].y);
+            lowest->mv[1].y = MAX(lowest->mv[1].y, cell->mv[1].y);
+        }
+    }
+}
+
 static void note_subblock_rows(const C266Cu *cu, C266ReferenceRows *needs)
 {
     const C266Slice *slice = cu->ctu->slice;
     const C266Motion *cells = c266_subblock_motion(cu);
     int stride = c266_cell_stride(slice->map), columns = cu->width / 4, rows = cu->height / 4;
+    C266Motion lowest = *cells;
 
     if (cu->inter.merge_type == C266_MERGE_GPM) {
-        for (int part = 0; part < 2; part++)
-            note_rows(slice, &cu->inter.gpm_motion[part], cu->y + cu->height, true, needs);
+        note_rows(slice, &cu->inter.gpm_motion[0], cu->y + cu->height, true, needs);
+        lowest = cu->inter.gpm_motion[1];
     } else if (cu->inter.affine_points) {
         /* An affine field is most extreme at its corners. */
-        for (int corner = 0; corner < 4; corner++)
-            note_rows(slice, &cells[(corner >> 1) * (rows - 1) * stride + (corner & 1) * (columns - 1)],
-                      cu->y + cu->height, true, needs);
+        find_lowest(&lowest, cells, columns - 1, 2, (rows - 1) * stride, 2);
     } else {
-        for (int y = 0; y < rows; y += 2) {
-            for (int x = 0; x < columns; x += 2)
-                note_rows(slice, &cells[y * stride + x], cu->y + 4 * y + 8, true, needs);
-        }
+        lowest.ref_idx[0] = 0;
+        lowest.ref_idx[1] = slice->ref_count[1] > 0 ? 0 : -1;
+        find_lowest(&lowest, cells, 2, columns / 2, 2 * stride, rows / 2);
     }
+    note_rows(slice, &lowest, cu->y + cu->height, true, needs);
 }
 
 void c266_derive_ctu_motion(const C266Ctu *ctu, C266MotionHistory *history, C266ReferenceRows *needs)

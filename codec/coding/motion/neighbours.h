@@ -73,6 +73,13 @@ static inline C266Motion *c266_subblock_motion(const C266Cu *cu)
     return &map->subblock_motion[c266_cell_index(map, cu->x, cu->y)];
 }
 
+/* Positions in a scaled reference are rounded from the corner of each subblock, so those cannot be joined. */
+static inline bool c266_refers_to_scaled(const C266Slice *slice, const C266Motion *motion)
+{
+    return (motion->ref_idx[0] >= 0 && slice->refs[0][motion->ref_idx[0]].scaled) ||
+           (motion->ref_idx[1] >= 0 && slice->refs[1][motion->ref_idx[1]].scaled);
+}
+
 /* The candidate that fills up merge lists. */
 static inline C266Motion c266_zero_motion(const C266Slice *slice, int ref_idx)
 {

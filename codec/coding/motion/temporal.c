@@ -4,6 +4,8 @@
 #include "coding/motion/neighbours.h"
 #include "coding/motion/vectors.h"
 
+#define MAX_SUBBLOCKS (128 / 8 * 128 / 8)
+
 #define UNUSED_LIST 0
 #define LONG_TERM INT16_MIN
 
@@ -221,13 +223,6 @@ static C266Rect subblock_reach(const C266Cu *cu)
     return (C266Rect){x, y, MIN(size + 4, bounds->x + bounds->width - x), MIN(size, slice->map->height - y)};
 }
 
-static const C266StoredMotion *stored_displaced(const C266SubblockTemporal *candidate, C266Rect reach, int x, int y)
-{
-    return stored_at(candidate->collocated,
-                     c266_clip(x + candidate->displacement.x, reach.x, reach.x + reach.width - 1),
-                     c266_clip(y + candidate->displacement.y, reach.y, reach.y + reach.height - 1));
-}
-
 static bool convert_subblock(const C266Slice *slice, const C266StoredMotion *stored, C266Motion *motion)
 {
     *motion = (C266Motion){.ref_idx = {-1, -1}};
@@ -251,32 +246,63 @@ bool c266_subblock_temporal_find(const C266Cu *cu, C266SubblockTemporal *candida
     const C266Motion *left = c266_merge_neighbour(cu, C266_A1);
     int32_t poc = slice->refs[collocated_list(slice)][slice->sh->sh_collocated_ref_idx].poc;
     int list = left ? c266_list_referring_to(slice, left, 0, poc) : -1;
+    C266Mv displacement = list >= 0 ? c266_mv_shift(left->mv[list], 4) : (C266Mv){0, 0};
+    C266Rect reach = subblock_reach(cu);
 
-    candidate->displacement = list >= 0 ? c266_mv_shift(left->mv[list], 4) : (C266Mv){0, 0};
-    return convert_subblock(
-        slice, stored_displaced(candidate, subblock_reach(cu), cu->x + cu->width / 2, cu->y + cu->height / 2),
-        &candidate->centre);
+    candidate->displacement = displacement;
+    candidate->stored_centre = stored_at(
+        candidate->collocated, c266_clip(cu->x + cu->width / 2 + displacement.x, reach.x, reach.x + reach.width - 1),
+        c266_clip(cu->y + cu->height / 2 + displacement.y, reach.y, reach.y + reach.height - 1));
+    return convert_subblock(slice, candidate->stored_centre, &candidate->centre);
 }
 
-void c266_subblock_temporal_apply(const C266Cu *cu, const C266SubblockTemporal *candidate)
+/* Lists the motion of the 8x8 subblocks in raster order. True if it is the same for all. */
+static bool convert_subblocks(const C266Cu *cu, const C266SubblockTemporal *candidate, C266Motion *motions)
 {
     const C266Slice *slice = cu->ctu->slice;
     C266Rect reach = subblock_reach(cu);
-    C266Motion *cells = c266_subblock_motion(cu), motion = candidate->centre;
-    ptrdiff_t stride = c266_cell_stride(slice->map);
-    const C266StoredMotion *previous = NULL;
+    int left = cu->x + 4 + candidate->displacement.x, top = cu->y + 4 + candidate->displacement.y;
+    int right = left + cu->width, bottom = top + cu->height;
+    const C266StoredMotion *previous = candidate->stored_centre;
+    C266Motion motion = candidate->centre;
+    bool uniform = true;
 
-    for (int y = 0; y < cu->height; y += 8, cells += 2 * stride) {
-        for (int x = 0; x < cu->width; x += 8) {
-            const C266StoredMotion *stored = stored_displaced(candidate, reach, cu->x + x + 4, cu->y + y + 4);
-            C266Motion *cell = cells + x / 4;
+    for (int y = top; y < bottom; y += 8) {
+        const C266StoredMotion *row =
+            stored_at(candidate->collocated, 0, c266_clip(y, reach.y, reach.y + reach.height - 1));
+
+        for (int x = left; x < right; x += 8) {
+            const C266StoredMotion *stored = &row[c266_clip(x, reach.x, reach.x + reach.width - 1) >> 3];
 
             /* Most blocks repeat the one before, which saves their scaling. */
-            if ((!previous || memcmp(previous, stored, sizeof *stored) != 0) &&
-                !convert_subblock(slice, stored, &motion))
-                motion = candidate->centre;
-            previous = stored;
-            cell[0] = cell[1] = cell[stride] = cell[stride + 1] = motion;
+            if (memcmp(previous, stored, sizeof *stored) != 0) {
+                if (!convert_subblock(slice, stored, &motion))
+                    motion = candidate->centre;
+                uniform = uniform && c266_motion_equal(&motion, &candidate->centre);
+                previous = stored;
+            }
+            *motions++ = motion;
         }
     }
+    return uniform;
+}
+
+void c266_subblock_temporal_apply(C266Cu *cu, const C266SubblockTemporal *candidate)
+{
+    const C266Slice *slice = cu->ctu->slice;
+    C266Motion motions[MAX_SUBBLOCKS];
+
+    cu->inter.motion = candidate->centre;
+    if (convert_subblocks(cu, candidate, motions) && !c266_refers_to_scaled(slice, &candidate->centre))
+        return;
+
+    C266Motion *cells = c266_subblock_motion(cu);
+    const C266Motion *motion = motions;
+    ptrdiff_t stride = c266_cell_stride(slice->map), columns = cu->width / 4;
+
+    for (int rows = cu->height / 8; rows > 0; rows--, cells += 2 * stride) {
+        for (ptrdiff_t x = 0; x < columns; x += 2)
+            cells[x] = cells[x + 1] = cells[stride + x] = cells[stride + x + 1] = *motion++;
+    }
+    cu->inter.has_subblock_motion = true;
 }

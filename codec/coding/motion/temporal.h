@@ -24,10 +24,11 @@ bool c266_temporal_motion(const C266Cu *cu, bool with_centre, C266Motion *motion
 /* The subblock-based temporal candidate. */
 typedef struct {
     const C266Frame *collocated;
+    const C266StoredMotion *stored_centre;
     C266Mv displacement; /* in whole samples */
     C266Motion centre;   /* stands in for subblocks without motion */
 } C266SubblockTemporal;
 
 bool c266_subblock_temporal_find(const C266Cu *cu, C266SubblockTemporal *candidate);
-/* Writes the motion of the unit's subblocks to the block map. */
-void c266_subblock_temporal_apply(const C266Cu *cu, const C266SubblockTemporal *candidate);
+/* Sets the unit's motion, or that of its subblocks. */
+void c266_subblock_temporal_apply(C266Cu *cu, const C266SubblockTemporal *candidate);

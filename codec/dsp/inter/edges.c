@@ -4,48 +4,8 @@
 #include "dsp/template.h"
 
 typedef Sample Chunk __attribute__((vector_size(32), aligned(sizeof(Sample)), may_alias));
-typedef Sample HalfChunk __attribute__((vector_size(16), aligned(sizeof(Sample)), may_alias));
 
 #define CHUNK_SAMPLES ((int)(sizeof(Chunk) / sizeof(Sample)))
-
-/* Of the columns beyond the edges, only those on the side that the block moves to are filled. */
-typedef struct {
-    ptrdiff_t edge, beyond;
-} PaddedSide;
-
-C266_INLINE void pad_row(Sample *to, const Sample *from, PaddedSide side, bool two_chunks)
-{
-    uint32_t repeated = from[side.edge] * (UINT32_MAX / ((1U << C266_SAMPLE_BITS) - 1));
-
-    *(Chunk *)to = *(const Chunk *)from;
-    if (two_chunks)
-        *(HalfChunk *)(to + CHUNK_SAMPLES) = *(const HalfChunk *)(from + CHUNK_SAMPLES);
-    memcpy(to + side.beyond, &repeated, C266_DMVR_RANGE * sizeof(Sample));
-}
-
-C266_INLINE void pad_rows(uint8_t *padded, const uint8_t *window, ptrdiff_t stride, int width, int height, int move_x,
-                          int move_y, bool two_chunks)
-{
-    PaddedSide side = {move_x < 0 ? 0 : width - 1, move_x < 0 ? -C266_DMVR_RANGE : width};
-    int edge_row = move_y < 0 ? 0 : height - 1, first_beyond = move_y < 0 ? -C266_DMVR_RANGE : height;
-
-    for (int y = 0; y < C266_DMVR_RANGE; y++)
-        pad_row(sample_row(padded, C266_PADDED_STRIDE, first_beyond + y), const_sample_row(window, stride, edge_row),
-                side, two_chunks);
-    for (; height > 0; height--, padded += C266_PADDED_STRIDE, window += stride) {
-        c266_prefetch_ahead(window);
-        pad_row((Sample *)padded, (const Sample *)window, side, two_chunks);
-    }
-}
-
-static void pad_window(uint8_t *padded, const uint8_t *window, ptrdiff_t stride, int width, int height, int move_x,
-                       int move_y)
-{
-    if (width > CHUNK_SAMPLES)
-        pad_rows(padded, window, stride, width, height, move_x, move_y, true);
-    else
-        pad_rows(padded, window, stride, width, height, move_x, move_y, false);
-}
 
 C266_INLINE void repeat_sample(Sample *to, Sample sample, int count)
 {
@@ -82,6 +42,5 @@ void C266_TEMPLATE(c266_edges_init_avx2)(C266InterDsp *dsp)
 void C266_TEMPLATE(c266_edges_init)(C266InterDsp *dsp)
 #endif
 {
-    dsp->pad_window = pad_window;
     dsp->extend_edges = extend_edges;
 }

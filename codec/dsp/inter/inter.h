@@ -128,9 +128,9 @@ typedef struct {
     /* Returns the index of the best offset in raster order. The centre's cost is cut by a quarter, and it wins ties.
      * If that cost is below the number of samples, the search ends there and the other costs are undefined. */
     int (*dmvr_search)(const C266DmvrSource sources[2], int width, int height, int bit_depth, int32_t costs[32]);
-    /* Copies a window of up to 23 samples a side, and repeats its edges twice in the directions of a move. */
-    void (*pad_window)(uint8_t *padded, const uint8_t *window, ptrdiff_t stride, int width, int height, int move_x,
-                       int move_y);
+    /* Copies a window as if moved by up to 2 samples, with its edges repeated: one plane, or two if padded has them.
+     * Its sides are 7, 11, 15, 19 or 23. It may write whole rows of C266_PADDED_STRIDE, and 2 more above and below. */
+    void (*pad_window)(const C266InterBlock *padded, const C266InterSource *window, int move_x, int move_y);
     void (*bdof)(const C266InterBlock *block, const C266FlowSource sources[2]);
 
     /* Copies area of a plane, in which only bounds may be read. It may write 32 bytes past the end of each row. */

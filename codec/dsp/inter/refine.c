@@ -65,6 +65,22 @@ static int dmvr_search(const C266DmvrSource sources[2], int width, int height, i
     return best;
 }
 
+static void pad_window(const C266InterBlock *padded, const C266InterSource *window, int move_x, int move_y)
+{
+    int width = padded->width, height = padded->height;
+
+    for (int plane = 0; plane < 2 && padded->samples[plane]; plane++) {
+        for (int y = 0; y < height; y++) {
+            const Sample *from =
+                const_sample_row(window->samples[plane], window->stride, c266_clip(y + move_y, 0, height - 1));
+            Sample *to = sample_row(padded->samples[plane], C266_PADDED_STRIDE, y);
+
+            for (int x = 0; x < width; x++)
+                to[x] = from[c266_clip(x + move_x, 0, width - 1)];
+        }
+    }
+}
+
 typedef struct {
     int16_t x[C266_REFINEMENT_SIZE][C266_REFINEMENT_SIZE], y[C266_REFINEMENT_SIZE][C266_REFINEMENT_SIZE];
 } Gradients;
@@ -160,5 +176,6 @@ static void bdof(const C266InterBlock *block, const C266FlowSource sources[2])
 void C266_TEMPLATE(c266_refinement_init)(C266InterDsp *dsp)
 {
     dsp->dmvr_search = dmvr_search;
+    dsp->pad_window = pad_window;
     dsp->bdof = bdof;
 }

@@ -223,6 +223,61 @@ static int dmvr_search(const C266DmvrSource sources[2], int width, int height, i
     return height == 16 ? compare_offsets(areas, width, 16, costs) : compare_offsets(areas, width, 8, costs);
 }
 
+/* For the 32 bytes of a row from sample first on: the shuffle that repeats the samples at low and high outwards.
+ * The widths are such that those two share a lane with the samples that they replace. */
+C266_INLINE __m256i edge_shuffle(int first, int low, int high)
+{
+    const __m256i bytes = _mm256_setr_epi8(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 17, 18, 19, 20, 21,
+                                           22, 23, 24, 25, 26, 27, 28, 29, 30, 31);
+    __m256i within_sample = _mm256_and_si256(bytes, _mm256_set1_epi8(SAMPLE_SIZE - 1));
+    __m256i least = _mm256_add_epi8(within_sample, _mm256_set1_epi8((char)((low - first) * SAMPLE_SIZE)));
+    __m256i most = _mm256_add_epi8(within_sample, _mm256_set1_epi8((char)((high - first) * SAMPLE_SIZE)));
+
+    return _mm256_min_epi8(_mm256_max_epi8(bytes, least), most);
+}
+
+C266_INLINE void pad_row(uint8_t *to, const uint8_t *from, const __m256i shuffles[2], bool long_rows)
+{
+    store_256(to, _mm256_shuffle_epi8(load_256(from), shuffles[0]));
+    if (long_rows)
+        store_128(to + 32, _mm_shuffle_epi8(load_128(from + 32), _mm256_castsi256_si128(shuffles[1])));
+}
+
+C266_INLINE void pad_planes(const C266InterBlock *padded, const C266InterSource *window, int move_x, int move_y,
+                            bool long_rows)
+{
+    int last = padded->width - 1 - move_x, height = padded->height;
+    const __m256i shuffles[2] = {edge_shuffle(0, -move_x, last), edge_shuffle(32 / SAMPLE_SIZE, -move_x, last)};
+    ptrdiff_t stride = window->stride, edge_row = move_y < 0 ? 0 : height - 1;
+    ptrdiff_t beyond = move_y < 0 ? -C266_DMVR_RANGE : height;
+
+    for (int plane = 0; plane < 2 && padded->samples[plane]; plane++) {
+        const uint8_t *from = window->samples[plane] + move_x * SAMPLE_SIZE;
+        uint8_t *to = padded->samples[plane] - (ptrdiff_t)move_y * C266_PADDED_STRIDE;
+
+        for (int y = 0; y < C266_DMVR_RANGE; y++)
+            pad_row(to + (beyond + y) * C266_PADDED_STRIDE, from + edge_row * stride, shuffles, long_rows);
+        pad_row(to, from, shuffles, long_rows);
+        for (int rows = height - 1; rows > 0; rows -= 2) {
+#pragma GCC unroll 2
+            for (int i = 0; i < 2; i++) {
+                to += C266_PADDED_STRIDE;
+                from += stride;
+                c266_prefetch_ahead(from);
+                pad_row(to, from, shuffles, long_rows);
+            }
+        }
+    }
+}
+
+static void pad_window(const C266InterBlock *padded, const C266InterSource *window, int move_x, int move_y)
+{
+    if (sizeof(Sample) == 2 && padded->width > 16)
+        pad_planes(padded, window, move_x, move_y, true);
+    else
+        pad_planes(padded, window, move_x, move_y, false);
+}
+
 typedef struct {
     __m256i x[C266_REFINEMENT_SIZE], y[C266_REFINEMENT_SIZE];
 } Gradients;
@@ -412,5 +467,6 @@ static void bdof(const C266InterBlock *block, const C266FlowSource sources[2])
 void C266_TEMPLATE(c266_refinement_init_avx2)(C266InterDsp *dsp)
 {
     dsp->dmvr_search = dmvr_search;
+    dsp->pad_window = pad_window;
     dsp->bdof = bdof;
 }
