@@ -292,21 +292,21 @@ GST_START_TEST(joining_mid_stream_asks_for_a_keyframe_unless_told_not_to)
 GST_END_TEST
 
 static const char *const malformed[] = {
-    "",                            /* no payload header */
-    "00",                          /* half of one */
-    "8001 aa",                     /* the forbidden bit */
-    "0000 aa",                     /* temporal id plus 1 is 0 */
-    "00f1 aa",                     /* type 30 */
-    "00e1",                        /* an empty aggregate */
-    "00e1 0004" SLICE "00",        /* half a size */
-    "00e1 0004" SLICE "0009 0001", /* a size past the end */
-    "00e1 0001 00",                /* a unit without a header */
-    "00e1 0003 00e9 80",           /* a fragment inside an aggregate */
-    "00e9 80",                     /* an empty fragment */
-    "00e9 c0 aa",                  /* both start and end */
-    "00e9 9c aa",                  /* a fragment of an aggregate */
-    "00e9 40 aa",                  /* an end without a start */
-    "00e9 80 aa",                  /* a start without an end */
+    "",                             /* no payload header */
+    "00",                           /* half of one */
+    "8001 aa",                      /* the forbidden bit */
+    "0000 aa",                      /* temporal id plus 1 is 0 */
+    "00f1 aa",                      /* type 30 */
+    "00e1",                         /* an empty aggregate */
+    "00e1 0004 0001d1d2 00",        /* half a size */
+    "00e1 0004 0001d1d2 0009 0001", /* a size past the end */
+    "00e1 0001 00",                 /* a unit without a header */
+    "00e1 0003 00e9 80",            /* a fragment inside an aggregate */
+    "00e9 80",                      /* an empty fragment */
+    "00e9 c0 aa",                   /* both start and end */
+    "00e9 9c aa",                   /* a fragment of an aggregate */
+    "00e9 40 aa",                   /* an end without a start */
+    "00e9 80 aa",                   /* a start without an end */
 };
 
 GST_START_TEST(malformed_packet_is_dropped_with_a_warning)
