@@ -48,7 +48,6 @@ void c266_sequence_flush(C266Sequence *sequence)
 
 void c266_sequence_end(C266Sequence *sequence)
 {
-    c266_dpb_output_all(&sequence->dpb);
     c266_dpb_keep_references(&sequence->dpb, NULL, 0);
     g_clear_pointer(&sequence->last_picture, c266_decoded_unref);
     sequence->access = (C266Access){0};

@@ -61,7 +61,7 @@ C266SliceTask *c266_sequence_add_slice(C266Sequence *sequence, const C266SliceHe
 /* Starts the decoding of the open picture, if there is one. */
 void c266_sequence_close_picture(C266Sequence *sequence);
 
-/* After an end of sequence: all pictures become due, and the next one needs none of them. */
+/* After an end of sequence: the next picture needs none of the others, and says if those still waiting are shown. */
 void c266_sequence_end(C266Sequence *sequence);
 void c266_sequence_note_fault(C266Sequence *sequence);
 

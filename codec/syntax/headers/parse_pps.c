@@ -42,11 +42,12 @@ static int parse_bounds(uint16_t *bounds, C266BitReader *reader, int explicit_co
 {
     int count = 0, size = span;
 
-    for (bounds[0] = 0; bounds[count] < span; count++) {
+    bounds[0] = 0;
+    do {
         if (count < explicit_count)
             size = c266_get_ue(reader, span - bounds[count] - 1, name) + 1;
         bounds[count + 1] = (uint16_t)MIN(bounds[count] + size, span);
-    }
+    } while (bounds[++count] < span);
     c266_require(reader, count >= explicit_count, name);
     return count;
 }

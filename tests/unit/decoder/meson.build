@@ -1,2 +1,7 @@
-unit_tests += {'splitter': files('splitter.c'), 'decoder-limits': files('limits.c')}
-unit_tests += {'decoder-api': files('api.c', 'clip.c'), 'decoder-damage': files('clip.c', 'damage.c')}
+unit_tests += {
+  'decoder-api': files('api.c', 'clip.c'),
+  'decoder-damage': files('clip.c', 'damage.c'),
+  'decoder-limits': files('limits.c'),
+  'dpb': files('dpb.c'),
+  'splitter': files('splitter.c'),
+}
