@@ -233,7 +233,7 @@ C266_INLINE __m256i byte_pairs(int span, const uint16_t *main, int position, int
     const uint8_t *low = (const uint8_t *)(main + (position >> 5)),
                   *high = (const uint8_t *)(main + ((position + angle) >> 5));
 
-    return _mm256_or_si256(gather_rows(span, low, high, NULL, NULL), gather_rows(span, low + 1, high + 1, NULL, NULL));
+    return _mm256_or_si256(gather_rows(span, low, high, low, high), gather_rows(span, low + 1, high + 1, low, high));
 }
 
 C266_INLINE __m256i filter_byte_tile(int span, const uint16_t *main, Filter filter, int position, int angle)
@@ -321,16 +321,27 @@ C266_INLINE void store_eight_rows_at_once(int span, C266Block block, const uint1
     }
 }
 
+/* For blocks of one or two rows, whose columns were made 4 long. */
+C266_INLINE void store_short_columns(C266Block block, const uint16_t *columns)
+{
+    for (int x = 0; x < block.width; x += 4, columns += 16) {
+        __m256i tile =
+            clip_words(gather_columns(columns, columns + 4, columns + 8, columns + 12), C266_DEPTH(block.bit_depth));
+        __m128i rows = _mm256_castsi256_si128(tile);
+
+        store_4_samples(sample_row(block.samples, block.stride, 0) + x, rows);
+        if (block.height == 2)
+            store_4_samples(sample_row(block.samples, block.stride, 1) + x, _mm_unpackhi_epi64(rows, rows));
+    }
+}
+
 /* The columns lie one after the other, each at least 4 words long. */
 C266_INLINE void store_columns(C266Block block, const uint16_t *columns)
 {
     ptrdiff_t length = block.height;
 
     if (block.height < 4) {
-        for (int y = 0; y < block.height; y++)
-            for (ptrdiff_t x = 0; x < block.width; x++)
-                sample_row(block.samples, block.stride, y)[x] =
-                    (Sample)c266_clip_sample((int16_t)columns[4 * x + y], C266_DEPTH(block.bit_depth));
+        store_short_columns(block, columns);
     } else if (block.width == 4 || block.height == 4) {
         for (int x = 0; x < block.width; x += 4, columns += 4 * length)
             for (int y = 0; y < block.height; y += 4)

@@ -35,6 +35,12 @@ C266_INLINE Lanes products(__m256i a, __m256i b)
     return (Lanes)_mm256_madd_epi16(a, b);
 }
 
+C266_INLINE __m256i broadcast(const int32_t *pair)
+{
+    /* NOLINTNEXTLINE(clang-analyzer-core.CallAndMessage): it supposes a block without coefficients */
+    return _mm256_set1_epi32(*pair);
+}
+
 C266_INLINE Lanes rounding_of(int shift)
 {
     return (Lanes)_mm256_set1_epi32(1 << (shift - 1));
@@ -75,8 +81,8 @@ C266_INLINE Sums multiply(int lines, Cover cover, Pass pass, const int32_t *pair
 
 #pragma GCC unroll 4
         for (int i = 0; i < lines; i++) {
-            sums.at[i][0] += products(_mm256_set1_epi32(pairs[i]), first);
-            sums.at[i][1] += products(_mm256_set1_epi32(pairs[64 * (rows - 1) + i]), second);
+            sums.at[i][0] += products(broadcast(pairs + i), first);
+            sums.at[i][1] += products(broadcast(pairs + 64 * (rows - 1) + i), second);
         }
         matrix += 2 * rows * pass.size;
         pairs += 64 * rows;
