@@ -245,7 +245,7 @@ static void settle_entries(C266Shades *shades, const Candidates *candidates, C26
     }
     index_of[ESCAPED] = palette->size;
     for (int i = 0; i < shades->count; i++)
- shades->indices[i] = index_of[shades->indices[i]];
+        shades->indices[i] = index_of[shades->indices[i]];
 }
 
 void c266_shades_choose_palette(C266Shades *shades, const C266MatchingDsp *dsp, const C266Trial *trial,

@@ -32,4 +32,3 @@ bool c266_shades_gather(C266Shades *shades, const C266Trial *trial, const C266No
 /* Sets the palette's entries, sizes and reuse flags. escape_bits is the whole cost of one escaped sample. */
 void c266_shades_choose_palette(C266Shades *shades, const C266MatchingDsp *dsp, const C266Trial *trial,
                                 float escape_bits, C266Palette *palette);
-

@@ -2,7 +2,6 @@
 
 #include "coding/residual/residual.h"
 
-
 /* Of the escapes' quantiser, in 1/64. */
 static int escape_step(int qp)
 {
@@ -88,7 +87,8 @@ C266Cost c266_search_palette(C266Trial *trial, const C266MatchingDsp *dsp, C266S
         palette->indices[i] = shades->indices[shades->shade_of[i]];
 
     quantise_escapes(trial, shades, cu);
-    palette->transposed = palette->size + palette->has_escapes > 1 && prefers_columns(palette->indices, node->width, node->height);
-c266_reconstruct_cu(trial->reconstructor, cu);
+    palette->transposed =
+        palette->size + palette->has_escapes > 1 && prefers_columns(palette->indices, node->width, node->height);
+    c266_reconstruct_cu(trial->reconstructor, cu);
     return c266_distortion(trial, node) + c266_rate_cost(trial, c266_cu_bits(trial, node, cu));
 }

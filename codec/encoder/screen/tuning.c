@@ -14,7 +14,7 @@ const C266ScreenTuning *c266_screen_tuning(C266Effort effort)
                               .max_graphic_area = 1024,
                               .min_split_area = 4096,
                               .intra_softness = 0.5F,
-                              
+
                               .fades_as_video = true},
         [C266_EFFORT_SLOW] = {.max_leads = 192,
                               .signalled_shifts = 12,

@@ -43,8 +43,6 @@
 #define C266_REUSED_ENTRY_BITS 4.0F
 #define C266_INDEX_GROWTH_BITS 1.4F
 
-
-
 typedef struct {
     int max_leads;        /* whose shifts are compared, in one CTU */
     int signalled_shifts; /* whose exact cost is worked out, for one unit */
@@ -52,7 +50,7 @@ typedef struct {
     int max_graphic_area; /* of a unit with new text or graphics */
     int min_split_area;   /* such units are also tried in halves, down to this */
     float intra_softness; /* intra prediction competes with a palette below this many sharp samples to a fresh one */
-    
+
     bool fades_as_video; /* also where they are of text */
 } C266ScreenTuning;
 

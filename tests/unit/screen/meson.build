@@ -1,0 +1,1 @@
+unit_tests += {'matcher': files('matcher.c')}
