@@ -22,7 +22,8 @@
 #define EVEN_SHARE 0.2
 /* A slice that was denied its quantiser gets a finer one again rather than fall below this share of its plan. */
 #define LEAST_SHARE 0.7
-#define LIGHT_WORK_CTUS 12
+/* Slices must take more busy CTUs than this off the busiest one. */
+#define MIN_SHARED_CTUS 4
 
 static int ctu_count(const C266Config *config)
 {
@@ -235,7 +236,15 @@ static int count_busy(const C266Task *task, int first_row, int end_row)
 
 bool c266_is_light_work(const C266Task *task)
 {
-    return count_busy(task, 0, task->config->ctu_rows) <= LIGHT_WORK_CTUS;
+    int rows = task->config->ctu_rows, count = task->config->info.slices, all = 0, most = 0;
+
+    for (int i = 0; i < count; i++) {
+        int busy = count_busy(task, c266_slice_first_row(rows, count, i), c266_slice_first_row(rows, count, i + 1));
+
+        all += busy;
+        most = MAX(most, busy);
+    }
+    return all - most <= MIN_SHARED_CTUS;
 }
 
 static bool is_video(const C266Task *task, const C266SliceJob *job)

@@ -1,6 +1,7 @@
 #include "encoder/stream/parameter_sets.h"
 
 #include "encoder/stream/header_writer.h"
+#include "encoder/stream/references.h"
 
 #define INITIAL_QP 26
 /* Added to the luma quantiser in 4:4:4 YCbCr, where chroma has twice the samples of luma and matters less. */
@@ -53,7 +54,7 @@ static void describe_pictures(C266Sps *sps, const C266Config *config)
         .general_tier_flag = info->tier == CRISP266_TIER_HIGH,
         .ptl_frame_only_constraint_flag = true,
     };
-    sps->dpb_max_dec_pic_buffering_minus1 = C266_ENCODER_MAX_REFS;
+    sps->dpb_max_dec_pic_buffering_minus1 = C266_MAX_STORED_REFS;
     sps->sps_timing_hrd_params_present_flag = config->settings.rate_num > 0;
     sps->num_units_in_tick = (uint32_t)config->settings.rate_den;
     sps->time_scale = (uint32_t)config->settings.rate_num;

@@ -8,14 +8,16 @@
 /* However rare the frames, the next one may come soon. */
 #define MAX_INTERVAL 0.1
 /* The bucket is steered back to its level within about this time, in seconds. */
-#define STEERING_TIME 0.25
+#define STEERING_TIME 0.16
 #define BUSY_TIME 0.4
 /* A frame may be this many times as complex as the recent mean before its quantiser rises as much. */
 #define SMOOTHING 4
+/* And it may turn out this many times as large as planned before its slices step in. */
+#define MAX_SURPRISE 1.7
 /* Shares of a frame's cap and of the bucket. */
 #define LIMIT_SHARE 0.9
 #define BURST_SHARE 0.7
-#define PLANNED_BURST_SHARE 0.5
+#define MAX_REPAYMENT 0.4
 #define CALM_LEVEL 0.2
 #define REFINEMENT_LEVEL 0.5
 /* Still areas get at least this share of the bitrate while they are coarse. */
@@ -96,7 +98,7 @@ static double steered_allowance(const C266Rate *rate, const Bucket *bucket, bool
                             : CALM_LEVEL * bucket->capacity * (1 - rate->busy);
     double correction = (level - bucket->expected) * MIN(1, rate->interval / STEERING_TIME);
 
-    return bucket->frame_allowance + MAX(correction, -bucket->frame_allowance / 2);
+    return bucket->frame_allowance + MAX(correction, -bucket->frame_allowance * MAX_REPAYMENT);
 }
 
 /* Quality stays even over a short burst, and a quiet frame does not pay for the one before. */
@@ -117,6 +119,15 @@ static int finest_fitting_qp(const C266Complexity *complexity, int qp, double bi
     return qp;
 }
 
+/* Of the largest burst. A photograph is likely to move on, and its next frames need bits too. */
+static double planned_share(const C266Complexity *complexity)
+{
+    const float *of_kind = complexity->of_kind;
+    float photographic = of_kind[C266_KIND_PHOTOGRAPHIC] + of_kind[C266_KIND_PHOTOGRAPHIC | C266_KIND_FRESH];
+
+    return 2 * photographic > c266_scaled_sum(complexity, 0) ? 0.4 : 0.75;
+}
+
 static void plan_in_bucket(C266Rate *rate, const Bucket *bucket, const C266Complexity *complexity, double overhead,
                            bool constant, C266Budget *budget)
 {
@@ -130,15 +141,14 @@ static void plan_in_bucket(C266Rate *rate, const Bucket *bucket, const C266Compl
     if (!calm)
         budget->qp = finest_fitting_qp(&mean, budget->qp, allowance);
     else if (c266_predict_bits(complexity, budget->qp) > burst)
-        budget->qp =
-            finest_fitting_qp(complexity, budget->qp, MAX(allowance, burst * PLANNED_BURST_SHARE / BURST_SHARE));
+        budget->qp = finest_fitting_qp(complexity, budget->qp, MAX(allowance, burst * planned_share(complexity)));
 
     double predicted = c266_predict_bits(complexity, budget->qp), room = bucket->capacity - bucket->worst;
     /* Frames that overlap share the room, since none knows what the others will take. */
     double share = MAX(room / rate->frame_threads, MAX(2 * predicted, 2 * allowance) + overhead);
 
     budget->cap = MIN(budget->cap, MIN(room, share));
-    budget->limit = calm ? INFINITY : MAX(burst, 2 * allowance + overhead);
+    budget->limit = calm ? INFINITY : MAX(MIN(burst, MAX_SURPRISE * predicted), MAX_SURPRISE * allowance) + overhead;
     if (bucket->expected < REFINEMENT_LEVEL * bucket->capacity)
         budget->spare = MAX(allowance - predicted, REFINEMENT_SHARE * allowance);
     rate->busy += ((budget->qp > wanted_qp) - rate->busy) * MIN(1, rate->interval / BUSY_TIME);

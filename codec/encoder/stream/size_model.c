@@ -11,9 +11,9 @@
 
 static const C266SizeModel first_guess = {{
     [0] = 300,
-    [C266_KIND_PHOTOGRAPHIC] = 130,
+    [C266_KIND_PHOTOGRAPHIC] = 100,
     [C266_KIND_FRESH] = 450,
-    [C266_KIND_FRESH | C266_KIND_PHOTOGRAPHIC] = 350,
+    [C266_KIND_FRESH | C266_KIND_PHOTOGRAPHIC] = 400,
 }};
 
 void c266_size_model_init(C266SizeModel *model)

@@ -243,16 +243,16 @@ static void run_slice(C266Job *base, int worker)
     }
 }
 
-/* That of the first CTU with work, which then needs no difference. */
+/* That of the first CTU with work, which then needs no difference. The contexts of the coarsest expect skips most. */
 static int first_qp(C266SliceJob *job)
 {
-    int columns = job->task->config->ctu_columns, first = job->first_row * columns;
+    int columns = job->task->config->ctu_columns;
 
-    for (int i = first; i < job->end_row * columns; i++) {
+    for (int i = job->first_row * columns; i < job->end_row * columns; i++) {
         if (job->task->orders[i].complexity > 0)
             return c266_pacer_qp(&job->pacer, &job->task->orders[i], 0);
     }
-    return job->task->orders[first].qp;
+    return CRISP266_MAX_QP;
 }
 
 static void prepare_job(C266SliceJob *job)
