@@ -75,6 +75,11 @@ static void check_measures(Twins *twins, int width, int height)
         g_assert_cmpuint(twins->dsp[i].subtract(twins->outputs[i][0], a, b, width, height), ==,
                          plain->sse(a, b, width, height));
     assert_same_output(twins, 0, 0, width * height);
+    if (MIN(width, height) > 2 && MAX(width, height) <= 32) {
+        C266Gradients expected = plain->gradients(a, width, height), found = vector->gradients(a, width, height);
+
+        g_assert_cmpmem(&expected, sizeof expected, &found, sizeof found);
+    }
     for (int i = 0; i < 2 && width == 32 && height == 32; i++) {
         TWINS_TIME(i ? "sad 32x32, AVX2" : "sad 32x32, C", twins->dsp[i].sad(a, b, 32, 32));
         TWINS_TIME(i ? "satd 32x32, AVX2" : "satd 32x32, C", twins->dsp[i].satd(a, b, 32, 32));

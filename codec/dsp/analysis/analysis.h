@@ -32,10 +32,18 @@ typedef struct {
     uint32_t over_low, over_high;  /* what exceeds each bound */
 } C266Spectrum;
 
+/* Sums over the differences across each 2x2 square: down to the right (falling) and down to the left (rising). */
+typedef struct {
+    uint32_t falling_squares, rising_squares;
+    int32_t products;
+} C266Gradients;
+
 typedef struct {
     C266Measure sad, sse;
     /* Of Hadamard transforms of 8x8, or of 4x4 where a side is 4; scaled to be near the SAD. No side may be 2. */
     C266Measure satd;
+    /* Reads one more column and row. Sides are 4 to 32. */
+    C266Gradients (*gradients)(C266Samples block, int width, int height);
     /* Returns the sum of squares. */
     uint32_t (*subtract)(int16_t *residual, C266Samples source, C266Samples prediction, int width, int height);
 

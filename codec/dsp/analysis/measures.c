@@ -35,10 +35,30 @@ static uint32_t satd(C266Samples a, C266Samples b, int width, int height)
     return sum / (uint32_t)(size / 2);
 }
 
+static C266Gradients gradients(C266Samples block, int width, int height)
+{
+    C266Gradients sums = {0};
+
+    for (int y = 0; y < height; y++) {
+        const Sample *upper = const_sample_row(block.data, block.stride, y);
+        const Sample *lower = const_sample_row(block.data, block.stride, y + 1);
+
+        for (int x = 0; x < width; x++) {
+            int falling = lower[x + 1] - upper[x], rising = lower[x] - upper[x + 1];
+
+            sums.falling_squares += (uint32_t)(falling * falling);
+            sums.rising_squares += (uint32_t)(rising * rising);
+            sums.products += falling * rising;
+        }
+    }
+    return sums;
+}
+
 void C266_TEMPLATE(c266_measures_init)(C266AnalysisDsp *dsp)
 {
     dsp->sad = plain_sad;
     dsp->sse = plain_sse;
     dsp->satd = satd;
+    dsp->gradients = gradients;
     dsp->subtract = plain_subtract;
 }

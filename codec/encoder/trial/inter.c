@@ -131,13 +131,21 @@ static void weigh_leader(Search *search)
     }
 }
 
+/* Whether the leader's rough cost is below so many bits for 256 samples. */
+static bool is_below(const Search *search, int measure)
+{
+    return search->choice->rough < c266_rough_rate(search->trial, measure * search->node->width * search->node->height);
+}
+
 static void try_merges(Search *search)
 {
-    const C266Motion *merges = c266_signaller_merges(&search->signaller);
+    const C266Tuning *tuning = search->tuning;
+    int most = search->choice->tried_count + tuning->merge_trials;
 
-    for (int i = 0; i < search->signaller.merge_count && search->choice->tried_count < search->tuning->merge_trials;
+    for (int i = 0; i < search->signaller.merge_count && search->choice->tried_count < most &&
+                    !is_below(search, tuning->quiet_measure);
          i++)
-        try_motion(search, &merges[i], (i + 1) * C266_ONE_BIT);
+        try_motion(search, &search->signaller.merges[i], (i + 1) * C266_ONE_BIT);
 }
 
 static C266Bits rough_motion_bits(Search *search, const C266Motion *motion)
@@ -282,17 +290,18 @@ void c266_search_inter(C266Trial *trial, const C266Node *node, const C266InterQu
     search.leader = search.weighed = NULL;
     c266_signaller_init(&search.signaller, trial, node);
 
-    try_merges(&search);
-    for (int i = 0; i < query->hint_count; i++)
-        try_any_motion(&search, &query->hints[i]);
+    c266_signaller_merges(&search.signaller);
     if (trial->plan->fading)
         try_any_motion(&search, &trial->plan->fade);
+    try_merges(&search);
+    for (int i = 0; i < query->hint_count && !is_below(&search, search.tuning->quiet_measure); i++)
+        try_any_motion(&search, &query->hints[i]);
     if (search.leader && choice->rough > give_up) {
         choice->cu = search.signaller.blank;
         choice->cu.inter.motion = search.leader->motion;
         return;
     }
-    if (choice->rough < c266_rough_rate(trial, search.tuning->likely_skip_measure * node->width * node->height)) {
+    if (is_below(&search, search.tuning->likely_skip_measure)) {
         weigh_leader(&search);
         choice->conclusive = is_good_skip(&search);
     }

@@ -5,6 +5,8 @@
 
 /* Sub-partitions are kept to 4 samples or more across. */
 #define LEAST_SPLIT_SIDE 16
+/* A plain mode that leaves less error than this is worth is not challenged. */
+#define LEAST_BDPCM_BITS (16 * C266_ONE_BIT)
 
 typedef struct {
     C266Cu cu;
@@ -17,6 +19,7 @@ typedef struct {
     C266Trial *trial;
     const C266Node *node;
     unsigned options;
+    C266Cost limit;
     C266Predicted predicted;
     C266PlaneRange planes; /* of the present stage */
     Attempt settled, best;
@@ -48,8 +51,10 @@ static void code_tus(Search *search, Attempt *attempt)
         if (planes.first == planes.end)
             continue;
         predict_tu(search, cu, &cu->tus[i], planes);
-        c266_add_outcome(&attempt->outcome,
-                         c266_code_tu(search->trial, cu, &cu->tus[i], planes, &search->predicted, search->options));
+
+        C266Cost room = MIN(search->limit, search->best.cost) - c266_outcome_cost(search->trial, attempt->outcome);
+        c266_add_outcome(&attempt->outcome, c266_code_tu(search->trial, cu, &cu->tus[i], planes, &search->predicted,
+                                                         search->options, room));
         if (i < cu->tu_count - 1)
             c266_add_tu(search->trial, cu, &cu->tus[i], planes);
     }
@@ -80,11 +85,11 @@ static void try_modes(Search *search, const C266Cu *modes)
 }
 
 /* Leaves the stage's reconstruction, unless its cost has reached the limit. */
-static bool settle_stage(Search *search, C266Cost limit)
+static bool settle_stage(Search *search)
 {
     const C266Cu *cu = &search->best.cu;
 
-    if (search->best.cost >= limit)
+    if (search->best.cost >= search->limit)
         return false;
     for (int i = search->best_in_place ? cu->tu_count - 1 : 0; i < cu->tu_count; i++) {
         C266PlaneRange planes = planes_of_tu(search, &cu->tus[i]);
@@ -100,10 +105,12 @@ static bool settle_stage(Search *search, C266Cost limit)
     return true;
 }
 
-static void begin_search(Search *search, C266Trial *trial, const C266Node *node, const C266Cu *blank, unsigned options)
+static void begin_search(Search *search, C266Trial *trial, const C266Node *node, const C266Cu *blank, unsigned options,
+                         C266Cost limit)
 {
     search->trial = trial;
     search->node = node;
+    search->limit = limit;
     search->options = c266_usable_options(trial, node->tree, options);
     search->planes = c266_tree_planes(trial, node->tree);
     search->settled.outcome = (C266ResidualOutcome){0};
@@ -174,7 +181,7 @@ static void try_bdpcm_variants(Search *search)
         try_bdpcm(search, C266_DIRECTION_HORIZONTAL + C266_DIRECTION_VERTICAL - direction, false);
 }
 
-static bool search_graphic(Search *search, C266Cost limit)
+static bool search_graphic(Search *search)
 {
     if (search->node->tree == C266_TREE_CHROMA) {
         try_chroma_choices(search);
@@ -183,9 +190,9 @@ static bool search_graphic(Search *search, C266Cost limit)
 
         try_luma_modes(search, &ranking);
     }
-    if (search->best.outcome.bits)
+    if (search->best.outcome.uncoded_error > c266_rate_cost(search->trial, LEAST_BDPCM_BITS))
         try_bdpcm_variants(search);
-    return settle_stage(search, limit);
+    return settle_stage(search);
 }
 
 static void try_sub_partitions(Search *search)
@@ -205,7 +212,7 @@ static void try_sub_partitions(Search *search)
 }
 
 /* The ranking of luma modes is not looked at in a chroma tree. */
-static bool search_photographic(Search *search, const C266ModeRanking *ranking, C266Cost limit)
+static bool search_photographic(Search *search, const C266ModeRanking *ranking)
 {
     C266PlaneRange all = search->planes;
     bool lossless = search->trial->plan->lossless, together = search->options & C266_TRY_ACT || lossless;
@@ -217,14 +224,14 @@ static bool search_photographic(Search *search, const C266ModeRanking *ranking, 
             try_bdpcm_variants(search);
         else
             try_sub_partitions(search);
-        if (!settle_stage(search, limit))
+        if (!settle_stage(search))
             return false;
         if (search->planes.end == all.end)
             return true;
     }
     search->planes = (C266PlaneRange){1, all.end};
     try_chroma_choices(search);
-    return settle_stage(search, limit);
+    return settle_stage(search);
 }
 
 C266Cost c266_code_ranked_intra(C266Trial *trial, const C266Node *node, const C266ModeRanking *ranking, C266Cost limit,
@@ -232,8 +239,8 @@ C266Cost c266_code_ranked_intra(C266Trial *trial, const C266Node *node, const C2
 {
     Search search;
 
-    begin_search(&search, trial, node, cu, C266_PHOTOGRAPHIC_RESIDUAL);
-    if (!search_photographic(&search, ranking, limit))
+    begin_search(&search, trial, node, cu, C266_PHOTOGRAPHIC_RESIDUAL, limit);
+    if (!search_photographic(&search, ranking))
         return C266_COST_NEVER;
     *cu = search.settled.cu;
     return search.settled.cost;
@@ -246,10 +253,10 @@ C266Cost c266_search_intra(C266Trial *trial, const C266Node *node, C266IntraFlav
     Search search;
 
     c266_trial_prepare(trial, node, cu);
-    begin_search(&search, trial, node, cu, C266_PHOTOGRAPHIC_RESIDUAL | (graphic ? C266_TRY_TRANSFORM_SKIP : 0));
+    begin_search(&search, trial, node, cu, C266_PHOTOGRAPHIC_RESIDUAL | (graphic ? C266_TRY_TRANSFORM_SKIP : 0), limit);
     if (!graphic && node->tree != C266_TREE_CHROMA)
         ranking = c266_rank_luma_modes(trial, cu, C266_ROUGH_NEVER);
-    if (!(graphic ? search_graphic(&search, limit) : search_photographic(&search, &ranking, limit)))
+    if (!(graphic ? search_graphic(&search) : search_photographic(&search, &ranking)))
         return C266_COST_NEVER;
     *cu = search.settled.cu;
     if (!search.settled.outcome.bits || trial->plan->lossless)

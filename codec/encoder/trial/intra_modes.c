@@ -1,5 +1,9 @@
 #include "encoder/trial/intra_modes.h"
 
+#include <math.h>
+
+#include "coding/intra/tables.h"
+
 #define MAX_BLOCK 32
 #define FIRST_ANGULAR 2
 
@@ -72,11 +76,11 @@ static void try_luma_mode(LumaSearch *search, int mode)
     }
 }
 
-static void refine_angle(LumaSearch *search, int first_step, int last_step)
+static void refine_angle(LumaSearch *search, int first_step)
 {
     const C266Tuning *tuning = c266_tuning(search->trial);
 
-    for (int step = first_step; step >= last_step; step /= 2) {
+    for (int step = first_step; step > 0; step /= 2) {
         int centre = search->best_angle;
 
         /* Fine steps gain too little to catch up with planar or DC from far behind. */
@@ -89,6 +93,34 @@ static void refine_angle(LumaSearch *search, int first_step, int last_step)
     }
 }
 
+/* The steps from horizontal or vertical of the angle that is nearest to a slope of up to 1. */
+static int angle_steps(float slope)
+{
+    int steps = 0, twice = (int)(fabsf(slope) * 64);
+
+    while (steps < 16 && twice >= c266_intra_angles[steps] + c266_intra_angles[steps + 1])
+        steps++;
+    return slope < 0 ? -steps : steps;
+}
+
+/* The angular mode along which the source changes least, from the eigenvector of its structure tensor. */
+static int mode_along_texture(const C266Trial *trial, C266Rect block)
+{
+    const C266PictureFormat *format = &trial->source->format;
+    int x = MAX(block.x - 1, 0), y = MAX(block.y - 1, 0);
+
+    if (x + block.width == format->width || y + block.height == format->height)
+        return C266_INTRA_VERTICAL;
+
+    C266Gradients sums = trial->dsp.gradients(c266_samples_at(trial->source, 0, x, y), block.width, block.height);
+    /* How much more it changes down than across, and twice the product of both changes. */
+    float excess = 2 * (float)sums.products, shear = (float)sums.falling_squares - (float)sums.rising_squares;
+    float length = sqrtf(excess * excess + shear * shear);
+    int steps = length > 0 ? angle_steps(shear / (length + fabsf(excess))) : 0;
+
+    return excess > 0 ? C266_INTRA_HORIZONTAL - steps : C266_INTRA_VERTICAL + steps;
+}
+
 C266ModeRanking c266_rank_luma_modes(C266Trial *trial, const C266Cu *cu, C266RoughCost limit)
 {
     const C266Tuning *tuning = c266_tuning(trial);
@@ -96,17 +128,16 @@ C266ModeRanking c266_rank_luma_modes(C266Trial *trial, const C266Cu *cu, C266Rou
 
     begin_luma_search(&search, trial, cu, c266_rough_measure(trial), tuning->intra_trials);
     try_luma_mode(&search, C266_INTRA_PLANAR);
-    try_luma_mode(&search, search.probable.modes[0]);
-    if (search.ranking.costs[0] > limit)
-        return (C266ModeRanking){0};
     if (search.ranking.costs[0] < c266_rough_rate(trial, tuning->flat_block_bits * C266_ONE_BIT))
         return search.ranking;
-    try_luma_mode(&search, search.probable.modes[1]);
-    for (int mode = FIRST_ANGULAR; mode <= C266_INTRA_LAST_ANGULAR; mode += tuning->first_angle_step)
+    try_luma_mode(&search, mode_along_texture(trial, search.block));
+    if (search.ranking.costs[0] > limit)
+        return (C266ModeRanking){0};
+    for (int i = 0; i < tuning->probable_modes; i++)
+        try_luma_mode(&search, search.probable.modes[i]);
+    for (int mode = FIRST_ANGULAR; tuning->angle_grid && mode <= C266_INTRA_LAST_ANGULAR; mode += tuning->angle_grid)
         try_luma_mode(&search, mode);
-    if (search.ranking.modes[0] == C266_INTRA_PLANAR)
-        try_luma_mode(&search, C266_INTRA_DC);
-    refine_angle(&search, tuning->first_angle_step / 2, tuning->finest_angle_step);
+    refine_angle(&search, tuning->first_angle_step);
     return search.ranking;
 }
 
@@ -120,7 +151,7 @@ C266ModeRanking c266_rank_nearby_modes(C266Trial *trial, const C266Cu *cu)
     try_luma_mode(&search, C266_INTRA_PLANAR);
     try_luma_mode(&search, search.probable.modes[0]);
     if (search.ranking.modes[0] >= FIRST_ANGULAR)
-        refine_angle(&search, tuning->finest_angle_step / 2, 1);
+        refine_angle(&search, tuning->finishing_angle_step);
     return search.ranking;
 }
 

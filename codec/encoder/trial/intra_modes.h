@@ -12,7 +12,7 @@ typedef struct C266ModeRanking {
     C266RoughCost costs[C266_MAX_RANKED_MODES];
 } C266ModeRanking;
 
-/* Among all modes. The ranking is empty if the most probable ones cost more than limit. */
+/* Among all modes. The ranking is empty if planar and the angle of the texture cost more than limit. */
 C266ModeRanking c266_rank_luma_modes(C266Trial *trial, const C266Cu *cu, C266RoughCost limit);
 /* Among the most probable modes and those near the unit's own. */
 C266ModeRanking c266_rank_nearby_modes(C266Trial *trial, const C266Cu *cu);

@@ -187,7 +187,8 @@ static C266Cost search_node(Search *search, const C266Node *node, Lineage lineag
     if (whole.inter.tried_count > 0)
         lineage.outer = &whole.inter;
 
-    C266Cost whole_cost = MIN(whole.weighing.cost + c266_split_cost(trial, node, C266_SPLIT_NONE), C266_COST_NEVER);
+    C266Bits flag = c266_allowed_split_bits(trial->contexts, trial->ctu, node, allowed, C266_SPLIT_NONE);
+    C266Cost whole_cost = MIN(whole.weighing.cost + c266_rate_cost(trial, flag), C266_COST_NEVER);
     C266Cost cost = splits ? try_splits(search, node, splits, lineage, whole_cost) : whole_cost;
 
     if (cost == whole_cost)

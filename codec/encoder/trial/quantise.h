@@ -12,6 +12,7 @@ typedef struct {
     const C266AnalysisDsp *dsp;
     int64_t inverse_step; /* see c266_in_steps() */
     int64_t lambda;       /* the error that 1/256 bit is worth; 0 rounds with a dead zone instead */
+    int step;             /* rounded down */
     int group_limit;      /* the largest value that a group may hold and be passed over */
     bool chroma;
 } C266Quantiser;
@@ -49,6 +50,9 @@ C266LevelOutcome c266_quantise_coefficients(const C266Quantiser *quantiser, C266
 /* For transform skip residual coding. */
 C266LevelOutcome c266_quantise_samples(const C266Quantiser *quantiser, C266TransformBlock *block,
                                        const int16_t *residual, C266Direction bdpcm);
+/* Each sample less the one before it in that direction. */
+void c266_take_differences(int16_t *restrict to, const int16_t *restrict samples, int width, int height,
+                           C266Direction direction);
 /* For lossless coding. */
 void c266_keep_samples(const C266AnalysisDsp *dsp, C266TransformBlock *block, const int16_t *residual,
                        C266Direction bdpcm);

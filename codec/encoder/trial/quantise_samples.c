@@ -171,17 +171,26 @@ C266LevelOutcome c266_quantise_samples(const C266Quantiser *quantiser, C266Trans
     return total;
 }
 
+void c266_take_differences(int16_t *restrict to, const int16_t *restrict samples, int width, int height,
+                           C266Direction direction)
+{
+    int count = width * height, back = direction == C266_DIRECTION_VERTICAL ? width : 1;
+
+    memcpy(to, samples, sizeof *to * (size_t)back);
+    for (int i = back; i < count; i++)
+        to[i] = (int16_t)(samples[i] - samples[i - back]);
+    for (int i = 0; direction == C266_DIRECTION_HORIZONTAL && i < count; i += width)
+        to[i] = samples[i];
+}
+
 void c266_keep_samples(const C266AnalysisDsp *dsp, C266TransformBlock *block, const int16_t *residual,
                        C266Direction bdpcm)
 {
     C266LevelLayout layout = c266_level_layout(c266_log2(block->width), c266_log2(block->height));
-    int width = block->width, count = width * block->height, back = bdpcm == C266_DIRECTION_VERTICAL ? width : 1;
-    int16_t *restrict levels = block->levels;
 
-    memcpy(levels, residual, sizeof *levels * (size_t)count);
-    for (int i = back; bdpcm && i < count; i++)
-        levels[i] = (int16_t)(residual[i] - residual[i - back]);
-    for (int i = 0; bdpcm == C266_DIRECTION_HORIZONTAL && i < count; i += width)
-        levels[i] = residual[i];
-    set_extent(block, layout, subblocks_above(dsp, layout, levels, width, block->height, 0));
+    if (bdpcm)
+        c266_take_differences(block->levels, residual, block->width, block->height, bdpcm);
+    else
+        memcpy(block->levels, residual, sizeof *residual * block->width * block->height);
+    set_extent(block, layout, subblocks_above(dsp, layout, block->levels, block->width, block->height, 0));
 }

@@ -10,7 +10,8 @@ static C266Cost code_all_tus(C266Trial *trial, const C266Node *node, C266Cu *cod
     c266_give_tus(trial, coded);
     *outcome = (C266ResidualOutcome){0};
     for (int i = 0; i < coded->tu_count; i++)
-        c266_add_outcome(outcome, c266_code_tu(trial, coded, &coded->tus[i], planes, predicted, options));
+        c266_add_outcome(outcome,
+                         c266_code_tu(trial, coded, &coded->tus[i], planes, predicted, options, C266_COST_NEVER));
     if (!outcome->bits)
         return C266_COST_NEVER;
     return outcome->error + c266_rate_cost(trial, outcome->bits + c266_unit_header_bits(trial->contexts, node, coded));

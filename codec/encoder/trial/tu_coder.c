@@ -7,6 +7,8 @@
 
 /* No coded block takes fewer bits, so less error than they are worth is left alone. */
 #define LEAST_BLOCK_BITS (6 * C266_ONE_BIT)
+/* A level takes at least this, sign and neighbouring zeros included. */
+#define LEAST_LEVEL_BITS (4 * C266_ONE_BIT)
 /* What the flag of a coded block costs more than that of an uncoded one. */
 #define CODED_FLAG_BITS C266_ONE_BIT
 /* Above this rate a block runs out of context-coded bins, which the quantisers do not count. */
@@ -18,6 +20,7 @@ typedef struct {
     const int16_t *residual;
     int component, joint_mode;
     C266Cost weight, error;
+    C266Cost limit; /* a coding that costs this much is of no use */
 } Job;
 
 /* What a coded block does; all zero for an uncoded one. */
@@ -83,28 +86,58 @@ static double prepare_quantiser(const C266Trial *trial, const Job *job, const C2
         .dsp = &trial->dsp,
         .inverse_step = (int64_t)((C266_STEP << 16) / step),
         .lambda = rate_aware ? (int64_t)((double)trial->lambda / (C266_ONE_BIT * worth)) + 1 : 0,
+        .step = (int)MIN(scaled_step / 64, INT16_MAX - 1),
         .group_limit = (int)(scaled_step * c266_tuning(trial)->group_threshold >> 14),
         .chroma = job->component > 0,
     };
     return worth;
 }
 
+/* Whether the values that exceed the step are so many that coding them would reach the job's limit. */
+static bool is_beyond_limit(const C266Trial *trial, const Job *job, const int16_t *values,
+                            const C266ForwardShape *shape, int step)
+{
+    if (job->limit >= job->error || MIN(shape->width, shape->height) < 4)
+        return false;
+
+    C266Spectrum sums = trial->dsp.spectrum(values, shape, step, step + 1);
+    return c266_rate_cost(trial, (C266Bits)(sums.over_low - sums.over_high) * LEAST_LEVEL_BITS) >= job->limit;
+}
+
+/* What is quantised in the end: coefficients, samples, or the differences of samples. */
+static const int16_t *coded_values(C266Trial *trial, const Job *job, C266TransformBlock *block, C266ForwardShape *shape)
+{
+    C266Direction bdpcm = job->cu->intra.bdpcm[job->component > 0];
+    int16_t *values = trial->workspace->coefficients;
+
+    if (!block->transform_skip) {
+        *shape = c266_forward_shape(trial, block->width, block->height, job->error);
+        trial->dsp.forward_transform(values, job->residual, shape, &trial->dsp.matrices);
+        return values;
+    }
+    *shape = (C266ForwardShape){block->width, block->height, block->width, block->height, 0};
+    if (!bdpcm)
+        return job->residual;
+    c266_take_differences(values, job->residual, block->width, block->height, bdpcm);
+    return values;
+}
+
 static Saving quantise_block(C266Trial *trial, const Job *job, C266TransformBlock *block)
 {
     C266Direction bdpcm = job->cu->intra.bdpcm[job->component > 0];
     C266Quantiser quantiser;
-    C266LevelOutcome outcome;
+    C266ForwardShape shape;
     double worth = prepare_quantiser(trial, job, block, &quantiser);
+    const int16_t *values = coded_values(trial, job, block, &shape);
 
-    if (block->transform_skip) {
-        outcome = c266_quantise_samples(&quantiser, block, job->residual, bdpcm);
-    } else {
-        C266ForwardShape shape = c266_forward_shape(trial, block->width, block->height, job->error);
-        int16_t *coefficients = trial->workspace->coefficients;
+    block->coded = false;
+    if (is_beyond_limit(trial, job, values, &shape, quantiser.step))
+        return (Saving){0};
 
-        trial->dsp.forward_transform(coefficients, job->residual, &shape, &trial->dsp.matrices);
-        outcome = c266_quantise_coefficients(&quantiser, block, coefficients, shape.kept_width, shape.kept_height);
-    }
+    C266LevelOutcome outcome = block->transform_skip ? c266_quantise_samples(&quantiser, block, job->residual, bdpcm)
+                                                     : c266_quantise_coefficients(&quantiser, block, values,
+                                                                                  shape.kept_width, shape.kept_height);
+
     if (outcome.bits > block->width * block->height * DENSE_SAMPLE_BITS && block->coded)
         outcome.bits = c266_levels_bits(trial->contexts, trial->slice, block, job->component > 0, bdpcm);
     return (Saving){MIN((C266Cost)((double)outcome.gain * worth), job->error), outcome.bits};
@@ -114,8 +147,12 @@ static Saving keep_block(C266Trial *trial, const Job *job, C266TransformBlock *b
 {
     bool chroma = job->component > 0;
     C266Direction bdpcm = job->cu->intra.bdpcm[chroma];
+    C266ForwardShape shape = {block->width, block->height, block->width, block->height, 0};
 
     c266_keep_samples(&trial->dsp, block, job->residual, bdpcm);
+    block->coded = !is_beyond_limit(trial, job, block->levels, &shape, 0);
+    if (!block->coded)
+        return (Saving){0};
     return (Saving){job->error, c266_levels_bits(trial->contexts, trial->slice, block, chroma, bdpcm)};
 }
 
@@ -148,7 +185,7 @@ static Saving code_block(C266Trial *trial, const Job *job, C266TransformBlock *b
     Saving best = {0};
 
     *block = (C266TransformBlock){.x = block->x, .y = block->y, .width = block->width, .height = block->height};
-    if (job->error <= c266_rate_cost(trial, LEAST_BLOCK_BITS))
+    if (MIN(job->error, job->limit) <= c266_rate_cost(trial, LEAST_BLOCK_BITS))
         return best;
 
     bool skip = bdpcm || (options & C266_TRY_TRANSFORM_SKIP &&
@@ -180,7 +217,7 @@ static void try_joint_coding(C266Trial *trial, const Job chroma[2], C266Tu *tu, 
     /* The least-squares fit to both residuals, in 256ths. */
     static const int16_t fits[4][2] = {{0, 0}, {205, 102}, {128, 128}, {102, 205}};
     int count = tu->blocks[1].width * tu->blocks[1].height;
-    Job job = {.cu = chroma[0].cu, .residual = trial->workspace->joint};
+    Job job = {.cu = chroma[0].cu, .residual = trial->workspace->joint, .limit = chroma[0].limit};
     int mode = choose_joint_mode(trial, chroma, count, &job);
 
     if (!mode || job.error <= net_saving(trial, *separate) + c266_rate_cost(trial, LEAST_BLOCK_BITS))
@@ -220,7 +257,7 @@ static Job subtract_block(C266Trial *trial, const C266Cu *cu, const C266Transfor
 
     uint32_t squares = trial->dsp.subtract(residual, c266_samples_at(source, plane, block->x, block->y), predicted,
                                            block->width, block->height);
-    return (Job){cu, residual, plane, 0, trial->weights[plane], trial->weights[plane] * squares};
+    return (Job){cu, residual, plane, 0, trial->weights[plane], trial->weights[plane] * squares, C266_COST_NEVER};
 }
 
 static void transform_colours(C266Trial *trial, Job jobs[3], int count)
@@ -238,7 +275,7 @@ static void transform_colours(C266Trial *trial, Job jobs[3], int count)
 }
 
 C266ResidualOutcome c266_code_tu(C266Trial *trial, const C266Cu *cu, C266Tu *tu, C266PlaneRange planes,
-                                 const C266Predicted *predicted, unsigned options)
+                                 const C266Predicted *predicted, unsigned options, C266Cost limit)
 {
     C266ResidualOutcome outcome = {0};
     Saving savings[2] = {{0}};
@@ -252,8 +289,11 @@ C266ResidualOutcome c266_code_tu(C266Trial *trial, const C266Cu *cu, C266Tu *tu,
     if (cu->act && outcome.uncoded_error > 0)
         transform_colours(trial, jobs, tu->blocks[0].width * tu->blocks[0].height);
     for (int plane = planes.first; plane < planes.end; plane++) {
+        jobs[plane].limit = limit;
+
         Saving saving = code_block(trial, &jobs[plane], &tu->blocks[plane], options);
 
+        limit -= jobs[plane].error - net_saving(trial, saving);
         savings[plane > 0].gain += saving.gain;
         savings[plane > 0].bits += saving.bits;
         outcome.error += jobs[plane].error;

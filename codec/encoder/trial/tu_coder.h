@@ -39,9 +39,10 @@ unsigned c266_usable_options(const C266Trial *trial, C266TreeType tree, unsigned
 void c266_give_tus(C266Trial *trial, C266Cu *cu);
 C266Predicted c266_predicted_in_place(const C266Trial *trial, const C266Cu *cu);
 
-/* Codes the luma, the chroma or both; with cu->act, both. Blocks that would not pay stay uncoded. */
+/* Codes the luma, the chroma or both; with cu->act, both. Blocks that would not pay stay uncoded, and so may
+ * those that would take the cost to the limit. */
 C266ResidualOutcome c266_code_tu(C266Trial *trial, const C266Cu *cu, C266Tu *tu, C266PlaneRange planes,
-                                 const C266Predicted *predicted, unsigned options);
+                                 const C266Predicted *predicted, unsigned options, C266Cost limit);
 /* Adds the residual of the same planes to the picture. */
 void c266_add_tu(C266Trial *trial, const C266Cu *cu, const C266Tu *tu, C266PlaneRange planes);
 

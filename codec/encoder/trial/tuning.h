@@ -17,11 +17,13 @@ typedef struct {
     int joint_share; /* joint chroma coding is tried if it can hold this many percent of the error */
 
     /* Intra modes */
-    int intra_trials, chroma_trials;         /* modes that are coded in full */
-    int chroma_choices;                      /* that are looked at, in the order of their bits */
-    int flat_block_bits;                     /* a rough cost below this ends the search for a luma mode */
-    int first_angle_step, finest_angle_step; /* a sketch goes on to single steps when it is finished */
-    int angle_hope;                          /* the 32nds of the rough cost that a step of one angle may gain */
+    int intra_trials, chroma_trials;            /* modes that are coded in full */
+    int chroma_choices;                         /* that are looked at, in the order of their bits */
+    int flat_block_bits;                        /* a rough cost below this ends the search for a luma mode */
+    int probable_modes;                         /* that are tried after planar and the angle of the texture */
+    int angle_grid;                             /* then every so many angles, or none */
+    int first_angle_step, finishing_angle_step; /* then steps around the best that halve, also to finish a sketch */
+    int angle_hope;                             /* the 32nds of the rough cost that a step of one angle may gain */
     bool sub_partitions;
 
     /* Intra against inter: the least bits of the inter unit, and the percentages of its rough cost that the first
@@ -30,6 +32,7 @@ typedef struct {
 
     /* Motion */
     int merge_trials;        /* distinct merge candidates that are predicted */
+    int quiet_measure;       /* a motion below this rough cost for 256 samples is taken without a look at others */
     int likely_skip_measure; /* below this rough cost for 256 samples, they are weighed before any search */
     int good_skip_error;     /* and a skipped unit with less error for 256 samples ends the search at its node */
     int hopeless_measure;    /* above this one, a node of 64 is split at once */

@@ -2,12 +2,18 @@
 
 #include "encoder/write/unit_syntax.h"
 
-C266Bits c266_split_bits(const C266Contexts *contexts, const C266Ctu *ctu, const C266Node *node, C266Split split)
+C266Bits c266_allowed_split_bits(const C266Contexts *contexts, const C266Ctu *ctu, const C266Node *node,
+                                 unsigned allowed, C266Split split)
 {
     Sink sink = {contexts, 0};
 
-    put_split(&sink, node, c266_node_neighbours(ctu, node), c266_allowed_splits(ctu->slice, node), split);
+    put_split(&sink, node, c266_node_neighbours(ctu, node), allowed, split);
     return sink.bits;
+}
+
+C266Bits c266_split_bits(const C266Contexts *contexts, const C266Ctu *ctu, const C266Node *node, C266Split split)
+{
+    return c266_allowed_split_bits(contexts, ctu, node, c266_allowed_splits(ctu->slice, node), split);
 }
 
 static C266Bits count_unit(const C266Contexts *contexts, UnitContext *context, const C266Node *node, const C266Cu *cu)

@@ -21,6 +21,10 @@ C266_INLINE C266Bits c266_bin_bits(const C266Contexts *contexts, unsigned contex
 /* Without non_inter_flag. */
 C266Bits c266_split_bits(const C266Contexts *contexts, const C266Ctu *ctu, const C266Node *node, C266Split split);
 
+/* The same for a caller that has c266_allowed_splits() at hand. */
+C266Bits c266_allowed_split_bits(const C266Contexts *contexts, const C266Ctu *ctu, const C266Node *node,
+                                 unsigned allowed, C266Split split);
+
 /* All of a unit but its quantiser. The size of the palette predictor matters to palette units only. */
 C266Bits c266_unit_bits(const C266Contexts *contexts, const C266Node *node, const C266Cu *cu, int predictor_size);
 /* The same without the blocks' levels and transform_skip_flag. */

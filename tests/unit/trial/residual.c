@@ -106,8 +106,8 @@ static void test_joint_modes(void)
 
         C266Predicted predicted = c266_predicted_in_place(stage->trial, &cu);
         C266PlaneRange chroma = {1, 3};
-        C266ResidualOutcome outcome =
-            c266_code_tu(stage->trial, &cu, cu.tus, chroma, &predicted, C266_TRY_TRANSFORM | C266_TRY_JOINT_CHROMA);
+        C266ResidualOutcome outcome = c266_code_tu(stage->trial, &cu, cu.tus, chroma, &predicted,
+                                                   C266_TRY_TRANSFORM | C266_TRY_JOINT_CHROMA, C266_COST_NEVER);
 
         c266_add_tu(stage->trial, &cu, cu.tus, chroma);
         g_assert_cmpint(cu.tus->joint_mode, ==, mode);

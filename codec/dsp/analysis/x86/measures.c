@@ -229,10 +229,36 @@ static uint32_t satd(C266Samples a, C266Samples b, int width, int height)
     return width == 8 ? narrow_satd(a, b, height) : wide_satd(a, b, width, height);
 }
 
+C266_INLINE C266Gradients sum_gradients(C266Samples block, int width, int height)
+{
+    C266Samples right = {block.data + sizeof(Sample), block.stride};
+    __m256i zero = _mm256_setzero_si256(), sums[3] = {zero, zero, zero};
+
+    for (int y = 0; y < height; y += MAX(16 / width, 1)) {
+        for (int x = 0; x < width; x += 16) {
+            __m256i falling = _mm256_sub_epi16(load_run(right, x, y + 1, width), load_run(block, x, y, width));
+            __m256i rising = _mm256_sub_epi16(load_run(block, x, y + 1, width), load_run(right, x, y, width));
+
+            sums[0] = _mm256_add_epi32(sums[0], _mm256_madd_epi16(falling, falling));
+            sums[1] = _mm256_add_epi32(sums[1], _mm256_madd_epi16(rising, rising));
+            sums[2] = _mm256_add_epi32(sums[2], _mm256_madd_epi16(falling, rising));
+        }
+    }
+    return (C266Gradients){sum_lanes(sums[0]), sum_lanes(sums[1]), (int32_t)sum_lanes(sums[2])};
+}
+
+static C266Gradients gradients(C266Samples block, int width, int height)
+{
+    if (width < 16)
+        return width == 4 ? sum_gradients(block, 4, height) : sum_gradients(block, 8, height);
+    return width == 16 ? sum_gradients(block, 16, height) : sum_gradients(block, 32, height);
+}
+
 void C266_TEMPLATE(c266_measures_init_avx2)(C266AnalysisDsp *dsp)
 {
     dsp->sad = sad;
     dsp->sse = sse;
     dsp->satd = satd;
+    dsp->gradients = gradients;
     dsp->subtract = subtract;
 }
