@@ -2,7 +2,7 @@
 
 /* A change is large if it touches one CTU in this many. */
 #define LARGE_CHANGE_SHARE 5
-#define NOVELTY_SHARE 3
+#define NOVELTY_SHARE 2
 /* In steps of the quantiser. */
 #define MAX_MEAN_LACK 12
 #define ANCHOR_INTERVAL 128
