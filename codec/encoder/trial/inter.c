@@ -174,8 +174,14 @@ static C266RoughCost try_any_motion(Search *search, const C266Motion *motion)
     return try_motion(search, motion, rough_motion_bits(search, motion));
 }
 
-/* Steps one vector of a motion along each axis by a quarter sample. */
-static void refine(Search *search, C266Motion *motion, int list, C266RoughCost cost)
+static bool is_worth_refining(const Search *search, C266RoughCost cost)
+{
+    return cost < C266_ROUGH_NEVER &&
+           (int64_t)cost * 100 <= (int64_t)search->choice->rough * search->tuning->refine_margin;
+}
+
+/* Steps one vector of a motion along each axis by a quarter sample, and returns the rough cost that it comes to. */
+static C266RoughCost refine(Search *search, C266Motion *motion, int list, C266RoughCost cost)
 {
     int rounds = search->trial->plan->tools & C266_USE_SUBSAMPLE_MOTION ? search->tuning->refine_rounds : 0;
 
@@ -195,6 +201,7 @@ static void refine(Search *search, C266Motion *motion, int list, C266RoughCost c
             direction |= 1;
         }
     }
+    return cost;
 }
 
 /* A vector into another picture is stretched to this one's distance, if both are recent. */
@@ -236,34 +243,42 @@ static bool search_reference(Search *search, int ref_idx, const C266Motion *near
     *found = c266_uni_motion(0, ref_idx, mv);
 
     C266RoughCost cost = try_any_motion(search, found);
-    if ((int64_t)cost * 100 <= (int64_t)search->choice->rough * search->tuning->refine_margin)
+    if (is_worth_refining(search, cost))
         refine(search, found, 0, cost);
     return true;
 }
 
 static void try_pair(Search *search, const C266Motion *first, const C266Motion *second)
 {
+    int list = second->ref_idx[0] < 0;
     C266Motion pair = *first;
 
-    pair.mv[1] = second->mv[0];
-    pair.ref_idx[1] = second->ref_idx[0];
-    refine(search, &pair, 1, try_any_motion(search, &pair));
+    pair.mv[1] = second->mv[list];
+    pair.ref_idx[1] = second->ref_idx[list];
+    if ((pair.mv[1].x | pair.mv[1].y) & 3 ||
+        (pair.ref_idx[0] == pair.ref_idx[1] && c266_mv_equal(pair.mv[0], pair.mv[1])))
+        return;
+
+    C266RoughCost cost = try_any_motion(search, &pair);
+    if (is_worth_refining(search, cost))
+        refine(search, &pair, 0, refine(search, &pair, 1, cost));
 }
 
 static void search_references(Search *search)
 {
     const C266Slice *slice = search->trial->slice;
-    bool pairs = search->tuning->bi_prediction && slice->sh->sh_slice_type == C266_SLICE_B;
     C266Motion found[C266_ENCODER_MAX_REFS];
     int count = 0;
 
-    for (int ref_idx = 0; ref_idx < slice->ref_count[0] && count < search->tuning->references; ref_idx++) {
-        if (!search_reference(search, ref_idx, count ? &found[0] : NULL, &found[count]))
-            continue;
-        if (pairs && count > 0 && ref_idx < slice->ref_count[1])
-            try_pair(search, &found[0], &found[count]);
-        count++;
-    }
+    for (int ref_idx = 0; ref_idx < slice->ref_count[0] && count < search->tuning->references; ref_idx++)
+        count += search_reference(search, ref_idx, count ? &found[0] : NULL, &found[count]);
+    if (count == 0 || !search->tuning->bi_prediction || slice->sh->sh_slice_type != C266_SLICE_B)
+        return;
+    /* Noise that one prediction has, the mean of two has less of; so has an edge between two motions. */
+    weigh_leader(search);
+    for (int i = 1; i < count; i++)
+        try_pair(search, &found[0], &found[i]);
+    try_pair(search, &found[0], &search->signaller.merges[0]);
 }
 
 static bool is_good_skip(const Search *search)

@@ -9,8 +9,8 @@
  * slowly from the high bound on. The bounds are in 64ths of a step, and the slopes in 1/256 bits for a step. */
 #define LOW_BOUND 44
 #define HIGH_BOUND 200
-#define LOW_SLOPE 560
-#define HIGH_SLOPE 110
+#define LOW_SLOPE 800
+#define HIGH_SLOPE 180
 /* For the flags and the last position of a coded block, and for each group of coefficients in use. */
 #define BLOCK_BITS (3 * C266_ONE_BIT)
 #define GROUP_BITS (4 * C266_ONE_BIT)
@@ -19,8 +19,10 @@
 /* What a residual adds to the flags of an inter unit. */
 #define INTER_RESIDUAL_BITS (2 * C266_ONE_BIT)
 /* The modes of an intra unit besides that of its luma, and what real neighbours lose against those of the source. */
-#define INTRA_EXTRA_BITS (4 * C266_ONE_BIT)
+#define INTRA_EXTRA_BITS (2 * C266_ONE_BIT)
 #define INTRA_PERCENT 103
+#define YCBCR_PERCENT 115
+#define ACT_LUMA_QP_DROP 5
 
 void c266_sketch_begin(C266Trial *trial, const C266Node *node)
 {
@@ -32,16 +34,16 @@ void c266_sketch_begin(C266Trial *trial, const C266Node *node)
                    MIN(node->height, picture->format.height - node->y));
 }
 
-/* Under the colour transform, green stands for the luma of all three planes. */
-static bool stands_for_all_planes(const C266Trial *trial)
+/* Luma stands for all planes: green for two more like it, and Y for a little chroma. */
+static C266Cost luma_weight(const C266Trial *trial)
 {
-    return trial->plan->rgb;
+    return trial->plan->rgb ? 3 * trial->weights[0] : trial->weights[0] * YCBCR_PERCENT / 100;
 }
 
 static C266ResidualOutcome estimate_block(C266Trial *trial, C266Rect block, C266Samples predicted)
 {
     C266Workspace *workspace = trial->workspace;
-    C266Cost weight = trial->weights[0] * (stands_for_all_planes(trial) ? 3 : 1);
+    C266Cost weight = luma_weight(trial);
     uint32_t squares = trial->dsp.subtract(workspace->residuals[0], c266_samples_at(trial->source, 0, block.x, block.y),
                                            predicted, block.width, block.height);
     C266ResidualOutcome uncoded = {weight * squares, weight * squares, 0};
@@ -51,7 +53,7 @@ static C266ResidualOutcome estimate_block(C266Trial *trial, C266Rect block, C266
 
     C266ForwardShape shape = c266_forward_shape(trial, block.width, block.height, uncoded.error);
     int log2_scale = c266_log2_coefficient_scale(trial, block.width * block.height);
-    int qp = trial->qp + trial->slice->sps->qp_bd_offset - (stands_for_all_planes(trial) ? 5 : 0);
+    int qp = trial->qp + trial->slice->sps->qp_bd_offset - (trial->plan->rgb ? ACT_LUMA_QP_DROP : 0);
     int64_t step = c266_scaled_step(MAX(qp, 0), log2_scale);
     int low = (int)(step * LOW_BOUND >> 12), high = (int)MIN(step * HIGH_BOUND >> 12, INT16_MAX);
 
