@@ -5,6 +5,7 @@
 
 /* Sub-partitions are kept to 4 samples or more across. */
 #define LEAST_SPLIT_SIDE 16
+#define GRAPHIC_RESIDUAL (C266_TRY_TRANSFORM | C266_TRY_TRANSFORM_SKIP | C266_TRY_ACT | C266_TRY_JOINT_CHROMA)
 /* A plain mode that leaves less error than this is worth is not challenged. */
 #define LEAST_BDPCM_BITS (16 * C266_ONE_BIT)
 
@@ -253,7 +254,7 @@ C266Cost c266_search_intra(C266Trial *trial, const C266Node *node, C266IntraFlav
     Search search;
 
     c266_trial_prepare(trial, node, cu);
-    begin_search(&search, trial, node, cu, C266_PHOTOGRAPHIC_RESIDUAL | (graphic ? C266_TRY_TRANSFORM_SKIP : 0), limit);
+    begin_search(&search, trial, node, cu, graphic ? GRAPHIC_RESIDUAL : C266_PHOTOGRAPHIC_RESIDUAL, limit);
     if (!graphic && node->tree != C266_TREE_CHROMA)
         ranking = c266_rank_luma_modes(trial, cu, C266_ROUGH_NEVER);
     if (!(graphic ? search_graphic(&search) : search_photographic(&search, &ranking)))

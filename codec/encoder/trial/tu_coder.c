@@ -9,6 +9,9 @@
 #define LEAST_BLOCK_BITS (6 * C266_ONE_BIT)
 /* A level takes at least this, sign and neighbouring zeros included. */
 #define LEAST_LEVEL_BITS (4 * C266_ONE_BIT)
+/* For guesses: a level of 1 with its sign, and each step up to 4. */
+#define GUESSED_LEVEL_BITS (7 * C266_ONE_BIT / 4)
+#define GUESSED_SMALL_STEP_BITS C266_ONE_BIT
 /* What the flag of a coded block costs more than that of an uncoded one. */
 #define CODED_FLAG_BITS C266_ONE_BIT
 /* Above this rate a block runs out of context-coded bins, which the quantisers do not count. */
@@ -21,6 +24,7 @@ typedef struct {
     int component, joint_mode;
     C266Cost weight, error;
     C266Cost limit; /* a coding that costs this much is of no use */
+    bool guess_bits;
 } Job;
 
 /* What a coded block does; all zero for an uncoded one. */
@@ -34,6 +38,8 @@ unsigned c266_usable_options(const C266Trial *trial, C266TreeType tree, unsigned
     const unsigned codings = C266_TRY_TRANSFORM | C266_TRY_TRANSFORM_SKIP;
     unsigned tools = trial->plan->tools;
 
+    if (!c266_tuning(trial)->sketches)
+        options &= ~(unsigned)C266_GUESS_LOSSLESS_BITS;
     if (!(tools & C266_USE_ACT) || tree != C266_TREE_SINGLE)
         options &= ~(unsigned)C266_TRY_ACT;
     if (!(options & C266_TRY_ACT))
@@ -143,6 +149,22 @@ static Saving quantise_block(C266Trial *trial, const Job *job, C266TransformBloc
     return (Saving){MIN((C266Cost)((double)outcome.gain * worth), job->error), outcome.bits};
 }
 
+/* From how many levels there are, how they cluster and how large they get. */
+static C266Bits guess_bits(const C266Trial *trial, const C266TransformBlock *block, const C266ForwardShape *shape)
+{
+    C266Spectrum small = trial->dsp.spectrum(block->levels, shape, 0, 1),
+                 large = trial->dsp.spectrum(block->levels, shape, 4, 16);
+    int groups =
+        __builtin_popcountll(trial->dsp.groups_above(block->levels, block->width, block->width, block->height, 0));
+    int count = (int)(small.over_low - small.over_high), places = 16 * groups, density = 255 * count / MAX(places, 1);
+    C266Bits significance =
+        count * c266_bits_by_probability[density] + (places - count) * c266_bits_by_probability[255 - density];
+
+    return groups * 2 * C266_ONE_BIT + significance + count * GUESSED_LEVEL_BITS +
+           (C266Bits)(small.over_high - large.over_low) * GUESSED_SMALL_STEP_BITS +
+           (C266Bits)large.over_low * C266_ONE_BIT / 2 - (C266Bits)large.over_high * (7 * C266_ONE_BIT / 16);
+}
+
 static Saving keep_block(C266Trial *trial, const Job *job, C266TransformBlock *block)
 {
     bool chroma = job->component > 0;
@@ -150,6 +172,8 @@ static Saving keep_block(C266Trial *trial, const Job *job, C266TransformBlock *b
     C266ForwardShape shape = {block->width, block->height, block->width, block->height, 0};
 
     c266_keep_samples(&trial->dsp, block, job->residual, bdpcm);
+    if (job->guess_bits && MIN(block->width, block->height) >= 4)
+        return (Saving){job->error, guess_bits(trial, block, &shape)};
     block->coded = !is_beyond_limit(trial, job, block->levels, &shape, 0);
     if (!block->coded)
         return (Saving){0};
@@ -257,7 +281,8 @@ static Job subtract_block(C266Trial *trial, const C266Cu *cu, const C266Transfor
 
     uint32_t squares = trial->dsp.subtract(residual, c266_samples_at(source, plane, block->x, block->y), predicted,
                                            block->width, block->height);
-    return (Job){cu, residual, plane, 0, trial->weights[plane], trial->weights[plane] * squares, C266_COST_NEVER};
+    return (Job){cu,   residual, plane, 0, trial->weights[plane], trial->weights[plane] * squares, C266_COST_NEVER,
+                 false};
 }
 
 static void transform_colours(C266Trial *trial, Job jobs[3], int count)
@@ -290,6 +315,7 @@ C266ResidualOutcome c266_code_tu(C266Trial *trial, const C266Cu *cu, C266Tu *tu,
         transform_colours(trial, jobs, tu->blocks[0].width * tu->blocks[0].height);
     for (int plane = planes.first; plane < planes.end; plane++) {
         jobs[plane].limit = limit;
+        jobs[plane].guess_bits = options & C266_GUESS_LOSSLESS_BITS;
 
         Saving saving = code_block(trial, &jobs[plane], &tu->blocks[plane], options);
 

@@ -52,7 +52,8 @@ typedef struct {
     bool has_residual;
 } C266Weighing;
 
-#define C266_PHOTOGRAPHIC_RESIDUAL (C266_TRY_TRANSFORM | C266_TRY_ACT | C266_TRY_JOINT_CHROMA)
+#define C266_PHOTOGRAPHIC_RESIDUAL \
+    (C266_TRY_TRANSFORM | C266_TRY_ACT | C266_TRY_JOINT_CHROMA | C266_GUESS_LOSSLESS_BITS)
 
 /* Codes all of an inter or block copy unit from the signaller, or leaves it without a residual. */
 C266Weighing c266_code_predicted(C266Trial *trial, const C266Node *node, C266Cu *cu, const C266Predicted *predicted,
