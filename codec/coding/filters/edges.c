@@ -378,7 +378,7 @@ C266_INLINE void find_luma_edges(const Finder *finder, bool horizontal, const C2
         transform_edges |= (uint64_t)1 << (offset >> 2);
         offset += c266_clip(q.size, 4, max_step);
     }
-    if (subblocks && !(cu->inter.affine_points && is_smooth_affine(cu, horizontal)))
+    if (subblocks && cu->inter.has_subblock_motion && !(cu->inter.affine_points && is_smooth_affine(cu, horizontal)))
         find_subblock_edges(finder, horizontal, cu, transform_edges);
 }
 
