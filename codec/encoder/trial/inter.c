@@ -110,7 +110,7 @@ static void weigh_leader(Search *search)
     C266Weighing weighing;
     C266Cu cu;
 
-    if (leader == search->weighed)
+    if (!leader || leader == search->weighed)
         return;
     search->weighed = leader;
 

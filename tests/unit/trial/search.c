@@ -19,7 +19,7 @@ static void code_picture(Stage *stage)
 static double mean_squared_error(const Stage *stage)
 {
     const C266Picture *source = &stage->current.source, *picture = &stage->current.frame.picture;
-    double sum = 0, count = 0;
+    int64_t sum = 0, count = 0;
 
     for (int plane = 0; plane < source->plane_count; plane++) {
         for (int y = 0; y < source->planes[plane].height; y++) {
@@ -31,7 +31,7 @@ static double mean_squared_error(const Stage *stage)
             }
         }
     }
-    return sum / count / (1 << 2 * (source->format.bit_depth - 8));
+    return (double)sum / (double)count / (1 << 2 * (source->format.bit_depth - 8));
 }
 
 static void test_every_setup_decodes(void)

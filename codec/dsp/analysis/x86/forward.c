@@ -28,28 +28,36 @@ C266_INLINE __m256i broadcast_pair(const int16_t *words)
     return _mm256_set1_epi32(pair);
 }
 
-C266_INLINE __m256i multiply_add(__m256i sums, __m256i a, __m256i b)
+/* As __m256i, whose lanes have 64 bits, gcc copies each running sum in every round. */
+typedef int32_t Sums __attribute__((vector_size(32)));
+
+C266_INLINE Sums multiply_add(Sums sums, __m256i a, __m256i b)
 {
-    return _mm256_add_epi32(sums, _mm256_madd_epi16(a, b));
+    return sums + (Sums)_mm256_madd_epi16(a, b);
+}
+
+C266_INLINE __m256i narrow(Sums low, Sums high, int shift)
+{
+    return _mm256_packs_epi32((__m256i)(low >> shift), (__m256i)(high >> shift));
 }
 
 static void mix(int16_t *to, const int16_t *a, const int16_t *b, const int16_t weights[2], int count)
 {
-    __m256i factors = broadcast_pair(weights), half = _mm256_set1_epi32(128);
+    __m256i factors = broadcast_pair(weights);
+    Sums half = (Sums)_mm256_set1_epi32(128);
 
     for (int i = 0; i < count; i += 16) {
-        __m256i low = multiply_add(half, _mm256_unpacklo_epi16(load_256(a + i), load_256(b + i)), factors);
-        __m256i high = multiply_add(half, _mm256_unpackhi_epi16(load_256(a + i), load_256(b + i)), factors);
+        Sums low = multiply_add(half, _mm256_unpacklo_epi16(load_256(a + i), load_256(b + i)), factors);
+        Sums high = multiply_add(half, _mm256_unpackhi_epi16(load_256(a + i), load_256(b + i)), factors);
 
-        store_256(to + i, _mm256_packs_epi32(_mm256_srai_epi32(low, 8), _mm256_srai_epi32(high, 8)));
+        store_256(to + i, narrow(low, high, 8));
     }
 }
 
 /* A lane holds the products of an eighth of a block, each of two residuals of 12 bits. */
 static int64_t dot(const int16_t *a, const int16_t *b, int count)
 {
-    __m256i sums = _mm256_setzero_si256();
-    int32_t lanes[8];
+    Sums sums = {0};
     int64_t sum = 0;
     int i = 0;
 
@@ -57,9 +65,8 @@ static int64_t dot(const int16_t *a, const int16_t *b, int count)
         sums = multiply_add(sums, load_256(a + i), load_256(b + i));
     for (; i < count; i++)
         sum += (int64_t)a[i] * b[i];
-    store_256(lanes, sums);
     for (i = 0; i < 8; i++)
-        sum += lanes[i];
+        sum += sums[i];
     return sum;
 }
 
@@ -67,7 +74,8 @@ static int64_t dot(const int16_t *a, const int16_t *b, int count)
 C266_INLINE void transform_strip(int16_t *lines, const int16_t *residual, const C266ForwardShape *shape, int height)
 {
     int shift = c266_forward_column_shift(shape), width = shape->width, kept = shape->kept_height;
-    __m256i folded[2][8][2], half = _mm256_set1_epi32(1 << shift >> 1), count = _mm256_set1_epi32(shift);
+    Sums half = (Sums)_mm256_set1_epi32(1 << shift >> 1);
+    __m256i folded[2][8][2];
 
     for (int pair = 0; pair < height / 4; pair++) {
         const int16_t *upper = residual + 2 * pair * width, *lower = residual + (height - 1 - 2 * pair) * width;
@@ -83,7 +91,7 @@ C266_INLINE void transform_strip(int16_t *lines, const int16_t *residual, const 
     }
     for (int row = 0; row < kept; row++) {
         const int16_t *basis = c266_dct2_matrix[row * (32 / height)];
-        __m256i low = half, high = half;
+        Sums low = half, high = half;
 
 #pragma GCC unroll 8
         for (int pair = 0; pair < height / 4; pair++) {
@@ -92,8 +100,7 @@ C266_INLINE void transform_strip(int16_t *lines, const int16_t *residual, const 
             low = multiply_add(low, folded[row & 1][pair][0], factors);
             high = multiply_add(high, folded[row & 1][pair][1], factors);
         }
-        store_256(lines + row * LINE_STRIDE,
-                  _mm256_packs_epi32(_mm256_srav_epi32(low, count), _mm256_srav_epi32(high, count)));
+        store_256(lines + row * LINE_STRIDE, narrow(low, high, shift));
     }
 }
 
@@ -115,7 +122,7 @@ static void transform_columns(int16_t *lines, const int16_t *residual, const C26
 C266_INLINE void transform_lines(int16_t *to, const int16_t *lines, const int16_t *matrix, int width)
 {
     int shift = c266_log2(width) + 6;
-    __m256i half = _mm256_set1_epi32(1 << (shift - 1)), sums[4] = {half, half, half, half};
+    Sums half = (Sums)_mm256_set1_epi32(1 << (shift - 1)), sums[4] = {half, half, half, half};
 
 #pragma GCC unroll 4
     for (int x = 0; x < width; x += 2) {
@@ -127,9 +134,8 @@ C266_INLINE void transform_lines(int16_t *to, const int16_t *lines, const int16_
     }
 #pragma GCC unroll 2
     for (int i = 0; i < 4; i += 2) {
-        __m256i packed = _mm256_packs_epi32(_mm256_srai_epi32(sums[i], shift), _mm256_srai_epi32(sums[i + 1], shift));
+        __m256i packed = _mm256_permute4x64_epi64(narrow(sums[i], sums[i + 1], shift), 0xd8);
 
-        packed = _mm256_permute4x64_epi64(packed, 0xd8);
         store_128(to + i * width, _mm256_castsi256_si128(packed));
         store_128(to + (i + 1) * width, _mm256_extracti128_si256(packed, 1));
     }
@@ -186,7 +192,7 @@ static uint64_t groups_above(const int16_t *values, int stride, int width, int h
     return groups & UINT64_C(0x0101010101010101) * ((1U << width / 4) - 1);
 }
 
-C266_INLINE void add_to_spectrum(__m256i sums[4], __m256i coefficients, int low, int high)
+C266_INLINE void add_to_spectrum(Sums sums[4], __m256i coefficients, int low, int high)
 {
     __m256i magnitudes = _mm256_min_epu16(_mm256_abs_epi16(coefficients), _mm256_set1_epi16(INT16_MAX));
     __m256i cut = _mm256_min_epu16(magnitudes, _mm256_set1_epi16((int16_t)low)), ones = _mm256_set1_epi16(1);
@@ -199,7 +205,7 @@ C266_INLINE void add_to_spectrum(__m256i sums[4], __m256i coefficients, int low,
 
 static C266Spectrum spectrum(const int16_t *coefficients, const C266ForwardShape *shape, int low, int high)
 {
-    __m256i zero = _mm256_setzero_si256(), sums[4] = {zero, zero, zero, zero};
+    Sums sums[4] = {{0}};
     int width = shape->width, count = width * shape->kept_height;
     C266Spectrum result;
 
@@ -212,7 +218,8 @@ static C266Spectrum spectrum(const int16_t *coefficients, const C266ForwardShape
             add_to_spectrum(sums, load_256(coefficients + i), low, high);
     }
 
-    __m256i halves = _mm256_hadd_epi32(_mm256_hadd_epi32(sums[0], sums[1]), _mm256_hadd_epi32(sums[2], sums[3]));
+    __m256i halves = _mm256_hadd_epi32(_mm256_hadd_epi32((__m256i)sums[0], (__m256i)sums[1]),
+                                       _mm256_hadd_epi32((__m256i)sums[2], (__m256i)sums[3]));
     store_128(&result, _mm_add_epi32(_mm256_castsi256_si128(halves), _mm256_extracti128_si256(halves, 1)));
     return result;
 }
