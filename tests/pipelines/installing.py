@@ -104,18 +104,19 @@ class Packaging(ProgramTest):
         (self.scratch / "cross.ini").write_text(CROSS_FILE.format(root=root))
         self.run_program("meson", "setup", self.work, SOURCE, "--cross-file", self.scratch / "cross.ini",
                          "-Dgstreamer=disabled", "-Dwerror=true", *QUICK_BUILD)
-        programs = ["pipelines/crisp266-library-example", "tests/crisp266-md5"]
-        self.run_program("ninja", "-C", self.work, *programs, patience=BUILD_PATIENCE)
+        encode, decode = "tests/interop/crisp266-encode", "tests/crisp266-md5"
+        self.run_program("ninja", "-C", self.work, encode, decode, patience=BUILD_PATIENCE)
 
-        # Lossy colour too: the emulated decoder must agree with this machine's on a stream made here.
-        stream = self.scratch / "stream.266"
-        self.launch(f"videotestsrc num-buffers=4 horizontal-speed=3 ! video/x-raw,format=BGRx,width=160,height=96 "
-                    f"! crisp266enc ! filesink location={stream}")
+        raw, native, emulated = (self.scratch / name for name in ("clip.bgr0", "native.266", "emulated.266"))
+        self.launch("videotestsrc num-buffers=4 horizontal-speed=3 ! video/x-raw,format=BGRx,width=160,height=96 "
+                    f"! filesink location={raw}")
         qemu = ["qemu-aarch64", "-L", "/usr/aarch64-linux-gnu",
                 "-E", f"LD_LIBRARY_PATH={root}/usr/lib/aarch64-linux-gnu"]
-        for program, arguments in zip(programs, ([], [stream])):
-            self.assertEqual(self.run_program(*qemu, self.work / program, *arguments),
-                             self.run_program(BUILD / program, *arguments))
+        self.run_program(*qemu, self.work / encode, raw, "--size=160x96", "--hash", "--output", emulated)
+        self.run_program(BUILD / encode, raw, "--size=160x96", "--hash", "--output", native)
+        self.assertTrue(emulated.read_bytes() == native.read_bytes())
+        self.assertEqual(self.run_program(*qemu, self.work / decode, "--verify", "--stop", emulated),
+                         self.run_program(BUILD / decode, emulated))
 
 
 if __name__ == "__main__":
