@@ -13,7 +13,8 @@ typedef struct {
     C266Tiling tiling;
 } C266Layout;
 
-void c266_layout_plan(C266Layout *layout, const C266Survey *survey);
+/* In restless content, cells match by chance: it gets fewer splits. */
+void c266_layout_plan(C266Layout *layout, const C266Survey *survey, bool restless);
 
 /* These are for nodes within the picture. */
 C266Split c266_layout_split(const C266Layout *layout, const C266Node *node);

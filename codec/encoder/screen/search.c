@@ -195,10 +195,15 @@ static void code_afresh(C266Search *search, const C266Node *node, G_GNUC_UNUSED 
 
 static void set_quantiser(C266Search *search)
 {
+    /* Every fourth frame of a film is finer, and the others live off it. */
+    static const int8_t cascade[4] = {-2, 1, 0, 1};
     C266Trial *trial = search->trial;
-    bool varies = trial->plan->tools & C266_USE_BLOCK_QP && !trial->plan->lossless;
+    const C266FramePlan *plan = trial->plan;
+    int qp = trial->ctu_plan->qp;
 
-    search->fresh_quality = MIN(trial->ctu_plan->qp + (search->restless && varies ? C266_RESTLESS_QP_OFFSET : 0), 63);
+    if (search->restless && plan->tools & C266_USE_BLOCK_QP && !plan->lossless)
+        qp += C266_RESTLESS_QP_OFFSET + cascade[plan->current->number % 4];
+    search->fresh_quality = MIN(qp, 63);
     if (search->fresh_quality != trial->qp)
         c266_trial_set_qp(trial, search->fresh_quality);
 }
@@ -229,7 +234,7 @@ static void code_changed(C266Search *search, const C266Node *root, const C266Ctu
         code_undivided(search, root, code_afresh, found->shift);
     } else {
         search->pending = survey->ink;
-        c266_layout_plan(&search->layout, survey);
+        c266_layout_plan(&search->layout, survey, search->restless);
         code_undivided(search, root, code_planned, found->shift);
     }
 }

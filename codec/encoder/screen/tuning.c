@@ -5,11 +5,13 @@ const C266ScreenTuning *c266_screen_tuning(C266Effort effort)
     static const C266ScreenTuning presets[] = {
         [C266_EFFORT_ULTRAFAST] = {.max_leads = 24,
                                    .signalled_shifts = 1,
+                                   .split_bits = 30,
                                    .max_graphic_area = 1024,
                                    .min_split_area = 4096,
                                    .fades_as_video = true},
         [C266_EFFORT_FAST] = {.max_leads = 96,
                               .signalled_shifts = 4,
+                              .split_bits = 10,
 
                               .max_graphic_area = 1024,
                               .min_split_area = 4096,
@@ -18,6 +20,7 @@ const C266ScreenTuning *c266_screen_tuning(C266Effort effort)
                               .fades_as_video = true},
         [C266_EFFORT_SLOW] = {.max_leads = 192,
                               .signalled_shifts = 12,
+                              .split_bits = 3,
 
                               .max_graphic_area = 4096,
                               .min_split_area = 64,

@@ -23,12 +23,12 @@
 #define C266_MAX_INK_TO_COME 12
 
 /* The parts of a layout. */
-#define C266_SPLIT_BITS 3.0F
+#define C266_RESTLESS_SPLIT_BITS 40.0F
 #define C266_COPY_BITS 7.0F
 #define C266_FILL_BITS 10.0F
 #define C266_GOOD_FILL_BITS 20.0F
 #define C266_MIN_FILL_CELLS 4
-#define C266_NOVEL_UNIT_BITS 24.0F
+#define C266_NOVEL_UNIT_BITS 32.0F
 #define C266_NOVEL_CELL_BITS 1.0F
 #define C266_NOVEL_INK_BITS 3.0F
 #define C266_FRESH_BITS_PER_QP 0.2F
@@ -41,12 +41,13 @@
 #define C266_SHADE_WIDTH 0.8F
 #define C266_BACKGROUND_WEIGHT 2.0F
 #define C266_REUSED_ENTRY_BITS 4.0F
-#define C266_INDEX_GROWTH_BITS 1.4F
+#define C266_INDEX_GROWTH_BITS 1.0F
 
 typedef struct {
     int max_leads;        /* whose shifts are compared, in one CTU */
     int signalled_shifts; /* whose exact cost is worked out, for one unit */
 
+    float split_bits;     /* more than they take, where fewer units are worth the time */
     int max_graphic_area; /* of a unit with new text or graphics */
     int min_split_area;   /* such units are also tried in halves, down to this */
     float intra_softness; /* intra prediction competes with a palette below this many sharp samples to a fresh one */
