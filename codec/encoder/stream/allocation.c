@@ -13,7 +13,6 @@
 /* Each round of sharpening codes graphics anew, so there is a second one only if one would take more frames than
  * this, and the steps of the quantiser are many. */
 #define REFINEMENT_FRAMES 24
-#define MIN_REFINEMENT_STEP 6
 /* A CTU that finds no room waits twice as long each time, so that it cannot hold up the others. */
 #define MAX_FAILURES 5
 /* While bits are short, only areas that have been still for this many frames get any. */
@@ -21,7 +20,7 @@
 /* Of the bits to share, this part goes to the slices by their number of busy CTUs, in case the model errs. */
 #define EVEN_SHARE 0.2
 /* A slice that was denied its quantiser gets a finer one again rather than fall below this share of its plan. */
-#define LEAST_SHARE 0.7
+#define LEAST_SHARE 0.8
 /* Slices must take more busy CTUs than this off the busiest one. */
 #define MIN_SHARED_CTUS 4
 
@@ -179,19 +178,20 @@ static int choose_refinement(const C266Task *task, const C266History *history, c
     }
     if (worst == 0)
         return -1;
-    bool halfway = worst >= 2 * MIN_REFINEMENT_STEP && c266_scaled_sum(&bits, 0) > REFINEMENT_FRAMES * budget->spare;
+    bool halfway =
+        worst >= 2 * C266_MIN_REFINEMENT_STEP && c266_scaled_sum(&bits, 0) > REFINEMENT_FRAMES * budget->spare;
     return halfway ? worst / 2 : 0;
 }
 
-static void order_refinement(C266Task *task, const C266History *history, const C266Budget *budget)
+/* Takes what it orders out of the spare bits. */
+static void order_refinement(C266Task *task, const C266History *history, C266Budget *budget)
 {
     int left = budget->spare > 0 ? choose_refinement(task, history, budget) : -1;
-    double spare = budget->spare;
 
-    for (int i = 0; i < ctu_count(task->config) && left >= 0 && spare > 0; i++) {
+    for (int i = 0; i < ctu_count(task->config) && left >= 0 && budget->spare > 0; i++) {
         C266CtuOrder *order = &task->orders[i];
 
-        if (shortfall(task, history, budget, i) < (left > 0 ? left + MIN_REFINEMENT_STEP : 1))
+        if (shortfall(task, history, budget, i) < (left > 0 ? left + C266_MIN_REFINEMENT_STEP : 1))
             continue;
         give_work(order, &history->looks[i], &task->model, true, 1);
         order->goal = C266_CTU_REFINE;
@@ -200,8 +200,28 @@ static void order_refinement(C266Task *task, const C266History *history, const C
         /* A smaller step may fit where a large one did not. */
         if (history->failures[i] > 1)
             order->qp = (int8_t)((order->qp + MIN(history->quality[i], CRISP266_MAX_QP)) / 2);
-        spare -= c266_order_bits(order, order->qp);
+        budget->spare -= c266_order_bits(order, order->qp);
     }
+}
+
+/* Text that keeps scrolling never comes to rest, and its copies would keep a coarse start alive for ever. */
+static void order_sharpening(C266Task *task, const C266History *history, C266Budget *budget)
+{
+    bool any = false;
+
+    for (int i = 0; i < ctu_count(task->config); i++) {
+        C266CtuOrder *order = &task->orders[i];
+
+        order->renewable = order->changed && order->kind == 0 && !task->matches->ctus[i].restless &&
+                           history->quality[i] >= order->qp + C266_MIN_REFINEMENT_STEP;
+        any |= order->renewable;
+    }
+    double for_renewal = any && budget->spare > 0 ? budget->spare / 2 : 0;
+
+    budget->spare = isinf(budget->spare) ? budget->spare : budget->spare - for_renewal;
+    order_refinement(task, history, budget);
+    budget->spare = any ? for_renewal + MAX(0, budget->spare) : 0;
+    task->sharpens |= budget->spare > 0;
 }
 
 C266Budget c266_order_ctus(C266Task *task, C266History *history, C266Rate *rate)
@@ -217,7 +237,7 @@ C266Budget c266_order_ctus(C266Task *task, C266History *history, C266Rate *rate)
     task->sharpens = false;
     set_quantisers(task, &budget);
     if (task->refines)
-        order_refinement(task, history, &budget);
+        order_sharpening(task, history, &budget);
     for (int i = 0; i < ctu_count(task->config); i++) {
         if (task->orders[i].complexity > 0)
             history->touched_at[i] = task->plan.current->number;
@@ -262,6 +282,27 @@ static bool is_video(const C266Task *task, const C266SliceJob *job)
     return 2 * photographic > (job->end_row - job->first_row) * columns && 2 * novelty > (float)changed;
 }
 
+static int count_renewable(const C266Task *task, int first_row, int end_row)
+{
+    int count = 0;
+
+    for (int i = first_row * task->config->ctu_columns; i < end_row * task->config->ctu_columns; i++)
+        count += task->orders[i].renewable;
+    return count;
+}
+
+static double share_renewal(C266Task *task, double spare)
+{
+    int all = task->refines ? count_renewable(task, 0, task->config->ctu_rows) : 0;
+
+    for (C266SliceJob *job = task->slices; job < task->slices + task->slice_count && all > 0; job++) {
+        int own = count_renewable(task, job->first_row, job->end_row);
+
+        job->pacer.renewal = own > 0 ? spare * own / all : 0;
+    }
+    return all > 0 ? spare : 0;
+}
+
 double c266_share_among_slices(C266Task *task, const C266Budget *budget)
 {
     const C266Config *config = task->config;
@@ -284,7 +325,7 @@ double c266_share_among_slices(C266Task *task, const C266Budget *budget)
         pacer->limit = isinf(budget->limit) ? INFINITY : share * MAX(0, budget->limit - fixed);
         pacer->least = budget->limited ? LEAST_SHARE * MIN(pacer->planned, pacer->limit) : 0;
     }
-    return MIN(predicted + overhead_of(task), budget->limit);
+    return MIN(predicted + share_renewal(task, budget->spare) + overhead_of(task), budget->limit);
 }
 
 int c266_min_frame_size(const C266Config *config, const C266ParameterSets *sets)

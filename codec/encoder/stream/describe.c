@@ -96,7 +96,7 @@ void c266_task_describe_picture(C266Task *task, Crisp266FrameType type, int reco
     ph->ph_joint_cbcr_sign_flag =
         task->sets->sps.sps_joint_cbcr_enabled_flag && c266_probe_chroma_opposed(&probe, &task->plan);
     list_references(task, &ph->ref_lists[0]);
-    if (ph->weights.count[1] > 0) {
+    if (task->plan.fading ? ph->weights.count[1] > 0 : type == CRISP266_FRAME_B) {
         ph->ref_lists[1] = ph->ref_lists[0];
         ph->ph_mvd_l1_zero_flag = false;
     }

@@ -4,6 +4,9 @@
 #include "encoder/stream/config.h"
 #include "encoder/stream/size_model.h"
 
+/* Quantisers closer than this are not worth coding anything again for. */
+#define C266_MIN_REFINEMENT_STEP 6
+
 /* What the frame level wants of one CTU. */
 typedef struct {
     float complexity; /* 0 where nothing is to be done */
@@ -11,6 +14,7 @@ typedef struct {
     uint8_t goal; /* C266CtuGoal */
     int8_t qp, final_qp;
     bool changed;
+    bool renewable; /* graphics that may have been moved here from where they were coded coarsely */
 } C266CtuOrder;
 
 typedef struct {
@@ -18,6 +22,7 @@ typedef struct {
     double reserve;           /* what the CTUs still to come need at the least */
     C266Complexity left;      /* their predicted bits, at the quantisers ordered */
     double planned;           /* those of all its CTUs */
+    double renewal;           /* what may still go into coding renewable CTUs anew */
     int raise;
     C266Spending spending;
 } C266Pacer;

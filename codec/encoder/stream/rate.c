@@ -10,13 +10,14 @@
 /* The bucket is steered back to its level within about this time, in seconds. */
 #define STEERING_TIME 0.16
 #define BUSY_TIME 0.4
+#define EXCESS_FRAMES 10
 /* A frame may be this many times as complex as the recent mean before its quantiser rises as much. */
 #define SMOOTHING 4
 /* And it may turn out this many times as large as planned before its slices step in. */
 #define MAX_SURPRISE 1.7
 /* Shares of a frame's cap and of the bucket. */
 #define LIMIT_SHARE 0.9
-#define BURST_SHARE 0.7
+#define BURST_SHARE 0.85
 #define MAX_REPAYMENT 0.4
 #define CALM_LEVEL 0.2
 #define REFINEMENT_LEVEL 0.5
@@ -125,7 +126,7 @@ static double planned_share(const C266Complexity *complexity)
     const float *of_kind = complexity->of_kind;
     float photographic = of_kind[C266_KIND_PHOTOGRAPHIC] + of_kind[C266_KIND_PHOTOGRAPHIC | C266_KIND_FRESH];
 
-    return 2 * photographic > c266_scaled_sum(complexity, 0) ? 0.4 : 0.75;
+    return 2 * photographic > c266_scaled_sum(complexity, 0) ? 0.35 : 0.95;
 }
 
 static void plan_in_bucket(C266Rate *rate, const Bucket *bucket, const C266Complexity *complexity, double overhead,
@@ -134,12 +135,13 @@ static void plan_in_bucket(C266Rate *rate, const Bucket *bucket, const C266Compl
     double allowance = steered_allowance(rate, bucket, constant) - overhead;
     double burst = BURST_SHARE * bucket->capacity - bucket->expected;
     C266Complexity mean = smooth(rate, complexity);
-    bool calm = bucket->expected <= CALM_LEVEL * bucket->capacity * (1 - 2 * rate->busy);
+    double calm_level = CALM_LEVEL * bucket->capacity * (1 - 2 * rate->busy);
+    bool calm = bucket->expected <= calm_level;
     int wanted_qp = budget->qp;
 
     /* After a quiet time, a frame may take much of the bucket. */
     if (!calm)
-        budget->qp = finest_fitting_qp(&mean, budget->qp, allowance);
+        budget->qp = finest_fitting_qp(&mean, budget->qp, allowance / (1 + rate->excess));
     else if (c266_predict_bits(complexity, budget->qp) > burst)
         budget->qp = finest_fitting_qp(complexity, budget->qp, MAX(allowance, burst * planned_share(complexity)));
 
@@ -149,8 +151,12 @@ static void plan_in_bucket(C266Rate *rate, const Bucket *bucket, const C266Compl
 
     budget->cap = MIN(budget->cap, MIN(room, share));
     budget->limit = calm ? INFINITY : MAX(MIN(burst, MAX_SURPRISE * predicted), MAX_SURPRISE * allowance) + overhead;
+    /* What earlier frames left unused is spare too, as long as the next frame finds the bucket calm. */
+    double unused = calm ? calm_level + bucket->frame_allowance / 2 - bucket->expected : 0;
+
     if (bucket->expected < REFINEMENT_LEVEL * bucket->capacity)
-        budget->spare = MAX(allowance - predicted, REFINEMENT_SHARE * allowance);
+        budget->spare = MAX(MAX(allowance, unused) - predicted, REFINEMENT_SHARE * allowance);
+    rate->promises[rate->promise_count - 1].steered = !calm && budget->qp > wanted_qp;
     rate->busy += ((budget->qp > wanted_qp) - rate->busy) * MIN(1, rate->interval / BUSY_TIME);
 }
 
@@ -189,6 +195,8 @@ void c266_rate_expect(C266Rate *rate, double bits)
 
 void c266_rate_settle(C266Rate *rate, double bits)
 {
+    if (rate->promises[0].steered)
+        rate->excess += (CLAMP(bits / rate->promises[0].expected, 0.7, 1.7) - 1 - rate->excess) / EXCESS_FRAMES;
     rate->fullness = drained(rate->fullness, &rate->promises[0]) + (rate->promises[0].cap > 0 ? bits : 0);
     rate->promise_count--;
     memmove(rate->promises, rate->promises + 1, (size_t)rate->promise_count * sizeof rate->promises[0]);

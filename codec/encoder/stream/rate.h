@@ -17,6 +17,7 @@ typedef struct {
 typedef struct {
     double rescale, drain; /* what happens to the bucket before the frame enters it */
     double cap, expected;
+    bool steered; /* its quantiser was chosen to meet the bitrate */
 } C266Promise;
 
 typedef struct {
@@ -29,6 +30,7 @@ typedef struct {
     int64_t timestamp;
     double interval;     /* the usual time between frames, in seconds */
     double busy;         /* the recent share of frames that were limited */
+    double excess;       /* by what share steered frames have lately come out larger than expected */
     C266Complexity mean; /* of recent frames */
 } C266Rate;
 

@@ -4,7 +4,7 @@
 #define LARGE_CHANGE_SHARE 5
 #define NOVELTY_SHARE 2
 /* In steps of the quantiser. */
-#define MAX_MEAN_LACK 12
+#define MAX_MEAN_LACK 3
 #define ANCHOR_INTERVAL 128
 #define MAX_ANCHORS 2
 /* A dissolve repeats the picture it started from in the lists, which needs that to be a short-term one. */

@@ -4,6 +4,8 @@
 #define MAX_FRAMES_AFTER_KEYFRAME (1 << 30)
 /* For fewer changed CTUs than this, waking other threads takes longer than the matching. */
 #define MIN_CTUS_TO_SHARE 8
+/* A frame counts as film if one CTU in this many is a changing photograph. */
+#define FILM_SHARE 10
 
 typedef void (*RowFunc)(const void *data, int row);
 
@@ -294,6 +296,28 @@ static Crisp266FrameType place_in_refresh(const C266Config *config, C266Task *ta
     return step == 0 ? CRISP266_FRAME_REFRESH : CRISP266_FRAME_P;
 }
 
+/* Averaging two predictions pays in film, if there is time to search for both. */
+static bool deserves_two_lists(const C266Sequence *sequence, const C266FramePlan *plan)
+{
+    int ctus = sequence->config.ctu_columns * sequence->config.ctu_rows, film = 0;
+
+    if (plan->effort != C266_EFFORT_SLOW || plan->ref_count < 2 || !(sequence->config.tools & CRISP266_TOOL_B_SLICES))
+        return false;
+    for (int i = 0; i < ctus; i++)
+        film += sequence->history.looks[i].photographic &&
+                !c266_same_ctu(&plan->current->source, &plan->refs[0]->source, i);
+    return film * FILM_SHARE >= ctus;
+}
+
+static void describe_picture(const C266Sequence *sequence, C266Task *task)
+{
+    Crisp266FrameType type = place_in_refresh(&sequence->config, task);
+
+    if (type == CRISP266_FRAME_P && deserves_two_lists(sequence, &task->plan))
+        type = CRISP266_FRAME_B;
+    c266_task_describe_picture(task, type, sequence->config.refresh_frames - 1);
+}
+
 static void scan_row(const void *data, int row)
 {
     const Scan *scan = data;
@@ -361,7 +385,7 @@ C266Task *c266_sequence_prepare(C266Sequence *sequence, const Crisp266Image *ima
     task->start_time = start_time;
     import(sequence, image, picture);
     make_plan(sequence, task, picture);
-    c266_task_describe_picture(task, place_in_refresh(&sequence->config, task), sequence->config.refresh_frames - 1);
+    describe_picture(sequence, task);
     match(sequence, task);
     plan_slices(sequence, task);
     c266_references_add(references, picture, lasting_novelty(task));

@@ -10,6 +10,8 @@
 #define MIN_USEFUL_BITS 48
 #define MAX_ATTEMPTS 2
 #define CELLS_PER_CTU (C266_ENCODER_CTU * C266_ENCODER_CTU / 16)
+/* A mean squared error, as a share of the squared step, that graphics hardly ever have. */
+#define COARSE_ERROR (1.0 / 12)
 #define RETRY_SHARE 0.75
 /* The standard allows a slice this many bins for each bit, beyond a 32nd of its raw size. */
 #define BINS_PER_BIT (4.0 / 3)
@@ -64,20 +66,33 @@ static const C266CtuOrder *order_at(const C266SliceJob *job, int column, int row
     return &job->task->orders[row * job->task->config->ctu_columns + column];
 }
 
-static C266CtuOutcome code_ctu(C266SliceJob *job, const C266Workbench *bench, const C266CtuPlan *plan, int column,
-                               int row)
+static C266CtuOutcome search_and_write(C266SliceJob *job, const C266Workbench *bench, const C266CtuPlan *plan,
+                                       int column, int row)
 {
-    double before = bits_spent(job);
-
     c266_trial_begin_ctu(bench->trial, &job->coder, &job->task->plan, plan, column, row);
 
     C266CtuOutcome outcome = c266_search_ctu(bench->search, bench->trial, job->task->matches, plan);
 
     c266_trial_write_ctu(bench->trial);
+    return outcome;
+}
+
+static C266CtuOutcome code_ctu(C266SliceJob *job, const C266Workbench *bench, const C266CtuPlan *plan, int column,
+                               int row)
+{
+    double before = bits_spent(job);
+    C266CtuOutcome outcome = search_and_write(job, bench, plan, column, row);
+
     /* A refinement that would be no finer is not carried out. */
     if (plan->goal == C266_CTU_CODE || outcome.photographic_area + outcome.graphic_area > 0)
         c266_pacer_learn(&job->pacer, order_at(job, column, row), plan->qp, bits_spent(job) - before);
     return outcome;
+}
+
+static void take_back(C266SliceJob *job, const C266SliceCoder *mark, int column, int row)
+{
+    c266_slice_coder_rewind(&job->coder, mark);
+    *c266_picture_stamp(&job->slice.frame->picture, column, row) = C266_STAMP_UNKNOWN;
 }
 
 /* The quantiser at which a CTU should shrink from so many bits to well within the room; past the last if none. */
@@ -104,13 +119,54 @@ static C266CtuOutcome code_within(C266SliceJob *job, const C266Workbench *bench,
 
         if (bits <= room)
             return outcome;
-        c266_slice_coder_rewind(&job->coder, &mark);
-        *c266_picture_stamp(&job->slice.frame->picture, column, row) = C266_STAMP_UNKNOWN;
+        take_back(job, &mark, column, row);
         plan->qp = coarser_qp(order, plan->qp, bits, room);
     }
     plan->qp = MIN(plan->qp, CRISP266_MAX_QP);
     plan->goal = C266_CTU_CHEAPEST;
     return code_ctu(job, bench, plan, column, row);
+}
+
+/* The quality map holds only the worst of all that a CTU copies from, so the samples have the last word. */
+static bool looks_coarse(const C266SliceJob *job, const C266Workbench *bench, int qp, int column, int row)
+{
+    const C266Picture *source = &job->task->plan.current->source, *picture = &job->slice.frame->picture;
+    C266Rect area = c266_picture_ctu_area(source, column, row);
+    double error = 0, squared_step = 1 / c266_size_factor(C266_KIND_PHOTOGRAPHIC, qp - 4);
+
+    for (int x = area.x; x < area.x + area.width; x += 8) {
+        for (int y = area.y; y < area.y + area.height; y += 8)
+            error += (double)bench->trial->dsp.sse(
+                (C266Samples){c266_picture_at(source, 0, x, y), source->planes[0].stride},
+                (C266Samples){c266_picture_at(picture, 0, x, y), picture->planes[0].stride}, 8, 8);
+    }
+    squared_step *= squared_step * (1 << 2 * (source->format.bit_depth - 8));
+    return error > area.width * area.height * MAX(1, COARSE_ERROR * squared_step);
+}
+
+/* Codes a CTU without references, if its copies from them look worse than its quantiser should. */
+static C266CtuOutcome code_renewable(C266SliceJob *job, const C266Workbench *bench, C266CtuPlan *plan, int column,
+                                     int row, double room)
+{
+    C266SliceCoder mark = job->coder;
+    C266CtuPlan ordered = *plan, afresh = {.goal = C266_CTU_CODE, .qp = plan->qp};
+    double before = bits_spent(job);
+    C266CtuOutcome outcome = code_within(job, bench, plan, column, row, room);
+
+    if (plan->qp != ordered.qp || outcome.quality < plan->qp + C266_MIN_REFINEMENT_STEP ||
+        !looks_coarse(job, bench, plan->qp, column, row))
+        return outcome;
+    take_back(job, &mark, column, row);
+    outcome = search_and_write(job, bench, &afresh, column, row);
+
+    double bits = bits_spent(job) - before;
+    job->pacer.renewal -= bits;
+    if (bits <= room - c266_scaled_sum(&job->pacer.left, 0))
+        return outcome;
+    job->pacer.renewal = 0;
+    take_back(job, &mark, column, row);
+    *plan = ordered;
+    return code_within(job, bench, plan, column, row, room);
 }
 
 static void carry_out_order(C266SliceJob *job, const C266Workbench *bench, C266CtuPlan *plan, int column, int row)
@@ -127,9 +183,12 @@ static void carry_out_order(C266SliceJob *job, const C266Workbench *bench, C266C
     plan->goal = idle || room >= MIN_USEFUL_BITS ? order->goal : C266_CTU_CHEAPEST;
 
     bool safe = plan->goal == C266_CTU_CHEAPEST || room >= (idle ? MAX_IDLE_CTU_BITS : MAX_CTU_BITS);
-    C266CtuOutcome outcome =
-        safe ? code_ctu(job, bench, plan, column, row) : code_within(job, bench, plan, column, row, room);
+    C266CtuOutcome outcome;
 
+    if (order->renewable && job->pacer.renewal > 0 && plan->goal != C266_CTU_CHEAPEST)
+        outcome = code_renewable(job, bench, plan, column, row, room);
+    else
+        outcome = safe ? code_ctu(job, bench, plan, column, row) : code_within(job, bench, plan, column, row, room);
     c266_pacer_pass(&job->pacer, order);
     c266_count_areas(job, c266_ctu_at(&task->map, column, row), plan->goal == C266_CTU_REFINE && !order->changed);
     job->photographic_area += outcome.photographic_area;

@@ -79,7 +79,8 @@ struct C266Task {
     C266Progress done;
 };
 
-/* Sets the plan's weighted references and the picture header. The plan, the references and the type must be set. */
+/* Sets the plan's weighted references and the picture header. The plan and the references must be set.
+ * A fade overrules the choice between P and B. */
 void c266_task_describe_picture(C266Task *task, Crisp266FrameType type, int recovery_frames);
 /* Divides the picture, and sets the slices' headers but for their quantisers. */
 void c266_task_describe_slices(C266Task *task, bool whole);

@@ -184,6 +184,20 @@ static void test_still_areas_sharpen_and_rest(void)
     }
 }
 
+static void test_scrolling_text_sharpens(void)
+{
+    g_auto(Rig) rig;
+
+    init_limited(&rig, CRISP266_RATE_VBR, 1000);
+    rig.frame.qp = 20;
+    rig.frame.max_frame_size = 1500;
+    rig_code(&rig, scene_scroll, 1);
+    g_assert_cmpfloat(rig_psnr(&rig), <, 30);
+    rig.frame.max_frame_size = 0;
+    rig_code(&rig, scene_scroll, 10);
+    g_assert_cmpfloat(rig_psnr(&rig), >, 38);
+}
+
 static void test_repeats_sharpen(void)
 {
     g_auto(Rig) rig;
@@ -231,6 +245,7 @@ int main(int argc, char **argv)
     g_test_add_func("/rate/level-is-held", test_level_is_held);
     g_test_add_func("/rate/slices-share-by-content", test_slices_share_by_content);
     g_test_add_func("/rate/still-areas-sharpen-and-rest", test_still_areas_sharpen_and_rest);
+    g_test_add_func("/rate/scrolling-text-sharpens", test_scrolling_text_sharpens);
     g_test_add_func("/rate/repeats-sharpen", test_repeats_sharpen);
     g_test_add_func("/rate/regions", test_regions);
     return g_test_run();

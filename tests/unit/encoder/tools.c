@@ -110,6 +110,7 @@ static const Case cases[] = {
     {"joint-chroma/positive", scene_like_chroma, AREA(JOINT_CHROMA_POSITIVE), TOOL(JOINT_CHROMA), 0, Y420, 1, FAST},
     {"weighted-p", scene_fade, AREA(WEIGHTED_P), TOOL(WEIGHTED_PREDICTION), 0, Y444, 4, FAST},
     {"weighted-b", scene_dissolve, AREA(WEIGHTED_B), TOOL(B_SLICES), 0, Y444, 8, FAST},
+    {"bi-prediction", scene_film, AREA(BI_PREDICTION), TOOL(B_SLICES), 0, Y420, 4, SLOW},
     {"several-references", scene_glance, AREA(OLDER_REFERENCE), TOOL(SEVERAL_REFERENCES), TOOL(LONG_TERM_REFERENCES),
      Y444, 3, SLOW},
     {"long-term-references", scene_windows, AREA(LONG_TERM_REFERENCE), TOOL(LONG_TERM_REFERENCES), 0, Y444, 13, FAST},
