@@ -76,15 +76,17 @@ static gboolean upstream_can_seek(GstPad *pad, GstFormat format)
     return seekable;
 }
 
-/* Only a file is sure to send more without waiting; a pipe or a socket need not call itself live. */
+/* Only a file is sure to send more without waiting; a pipe, a socket or a generator need not call itself live. */
 static gboolean upstream_is_file(GstPad *pad)
 {
-    g_autoptr(GstQuery) query = gst_query_new_latency();
+    g_autoptr(GstQuery) latency = gst_query_new_latency();
+    g_autoptr(GstQuery) uri = gst_query_new_uri();
     gboolean live = FALSE;
 
-    if (gst_pad_peer_query(pad, query))
-        gst_query_parse_latency(query, &live, NULL, NULL);
-    return !live && (upstream_can_seek(pad, GST_FORMAT_TIME) || upstream_can_seek(pad, GST_FORMAT_BYTES));
+    if (gst_pad_peer_query(pad, latency))
+        gst_query_parse_latency(latency, &live, NULL, NULL);
+    return !live && gst_pad_peer_query(pad, uri) &&
+           (upstream_can_seek(pad, GST_FORMAT_TIME) || upstream_can_seek(pad, GST_FORMAT_BYTES));
 }
 
 static void open_decoder(GstCrisp266Dec *self)

@@ -144,7 +144,26 @@ GST_START_TEST(missing_or_broken_codec_data_is_an_error)
 }
 GST_END_TEST
 
-static const char *const file_readers[] = {"video/x-h266 ! crisp266dec ! videoconvert", "decodebin", "crisp266dec"};
+static GstClockTime latency_of(GstElement *decoder)
+{
+    GstClockTime latency;
+
+    gst_video_decoder_get_latency(GST_VIDEO_DECODER(decoder), &latency, NULL);
+    return latency;
+}
+
+GST_START_TEST(source_that_is_neither_live_nor_a_file_gets_no_delay)
+{
+    g_autoptr(Rig) rig = rig_new("videotestsrc num-buffers=1 ! crisp266enc ! crisp266dec threads=2");
+
+    gst_harness_play(rig->harness);
+    gst_buffer_unref(rig_pull(rig));
+    fail_unless_equals_uint64(latency_of(rig_element(rig, "crisp266dec")), 0);
+}
+GST_END_TEST
+
+static const char *const file_readers[] = {"video/x-h266 ! crisp266dec ! videoconvert", "decodebin",
+                                           "crisp266dec name=threaded threads=2"};
 
 GST_START_TEST(file_plays_without_a_parser)
 {
@@ -172,6 +191,8 @@ GST_START_TEST(file_plays_without_a_parser)
         fail_unless(sample && gst_video_info_from_caps(&info, gst_sample_get_caps(sample)));
         fail_unless(mean_squared_error(&encoder->input, original, &info, gst_sample_get_buffer(sample)) == 0);
     }
+    g_autoptr(GstElement) threaded = gst_bin_get_by_name(GST_BIN(player), "threaded");
+    fail_unless(!threaded || latency_of(threaded) > 0, "a file should get frame threads");
     gst_element_set_state(player, GST_STATE_NULL);
     g_unlink(path);
 }
@@ -413,6 +434,7 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, single_nal_units_add_no_delay);
     tcase_add_loop_test(tests, length_prefixed_input_takes_its_codec_data, 0, 2);
     tcase_add_loop_test(tests, missing_or_broken_codec_data_is_an_error, 0, 2);
+    tcase_add_test(tests, source_that_is_neither_live_nor_a_file_gets_no_delay);
     tcase_add_loop_test(tests, file_plays_without_a_parser, 0, G_N_ELEMENTS(file_readers));
     tcase_add_test(tests, typefinder_tells_the_streams_apart);
     tcase_add_loop_test(tests, truncated_stream_is_an_error, 0, 3);
