@@ -12,8 +12,8 @@
 /* For guesses: a level of 1 with its sign, and each step up to 4. */
 #define GUESSED_LEVEL_BITS (7 * C266_ONE_BIT / 4)
 #define GUESSED_SMALL_STEP_BITS C266_ONE_BIT
-/* What the flag of a coded block costs more than that of an uncoded one. */
-#define CODED_FLAG_BITS C266_ONE_BIT
+/* What the flag of a coded block costs more than that of an uncoded one, and the contexts that it upsets. */
+#define CODED_FLAG_BITS (4 * C266_ONE_BIT)
 /* Above this rate a block runs out of context-coded bins, which the quantisers do not count. */
 #define DENSE_SAMPLE_BITS (3 * C266_ONE_BIT / 2)
 
@@ -85,13 +85,14 @@ static double prepare_quantiser(const C266Trial *trial, const Job *job, const C2
     int64_t scaled_step = c266_scaled_step(qp, log2_scale);
     double step = (double)scaled_step / 64;
     double worth = (double)job->weight * step * step / (double)(INT64_C(1) << (log2_scale + 2 * C266_STEP_SHIFT));
+    int percent = job->cu->pred_mode == C266_MODE_INTRA ? C266_INTRA_LEVEL_PERCENT : C266_INTER_LEVEL_PERCENT;
     bool rate_aware = trial->plan->tools & C266_USE_RATE_AWARE_QUANTISATION;
 
     *quantiser = (C266Quantiser){
         .contexts = trial->contexts,
         .dsp = &trial->dsp,
         .inverse_step = (int64_t)((C266_STEP << 16) / step),
-        .lambda = rate_aware ? (int64_t)((double)trial->lambda / (C266_ONE_BIT * worth)) + 1 : 0,
+        .lambda = rate_aware ? (int64_t)((double)(trial->lambda * percent) / (100 * C266_ONE_BIT * worth)) + 1 : 0,
         .step = (int)MIN(scaled_step / 64, INT16_MAX - 1),
         .group_limit = (int)(scaled_step * c266_tuning(trial)->group_threshold >> 14),
         .chroma = job->component > 0,

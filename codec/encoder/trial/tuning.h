@@ -7,6 +7,9 @@
 #define C266_LAMBDA_AT_QP_12 200
 /* The square of the rough lambda, in 256ths of lambda. */
 #define C266_ROUGH_LAMBDA_SQUARED 400
+/* Lambda for the choice of levels. More is predicted from intra blocks, so their error matters more. */
+#define C266_INTRA_LEVEL_PERCENT 75
+#define C266_INTER_LEVEL_PERCENT 115
 
 /* Errors and rough costs are compared with what bits cost, so thresholds on them count bits. */
 typedef struct {
