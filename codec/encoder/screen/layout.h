@@ -13,8 +13,8 @@ typedef struct {
     C266Tiling tiling;
 } C266Layout;
 
-/* In restless content, cells match by chance: it gets fewer splits. */
-void c266_layout_plan(C266Layout *layout, const C266Survey *survey, bool restless);
+/* A coarse layout has few splits: for film, whose cells match by chance, and for refinement. */
+void c266_layout_plan(C266Layout *layout, const C266Survey *survey, bool coarse);
 
 /* These are for nodes within the picture. */
 C266Split c266_layout_split(const C266Layout *layout, const C266Node *node);

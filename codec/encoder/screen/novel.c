@@ -19,7 +19,9 @@ bool c266_is_photographic(const C266Search *search, C266Rect cells)
         return false;
     if (search->restless)
         return 2 * texture.calm < area || 8 * texture.sharp <= texture.fresh;
-    /* Dense text has no calm samples either, but it has as many sharp ones as fresh ones. */
+    if (area >= C266_MIN_NOISE_AREA && 32 * texture.calm < area)
+        return true;
+    /* Small blocks of dense text have no calm samples either, but as many sharp ones as fresh ones. */
     return (float)texture.calm < C266_PHOTO_MAX_CALM * (float)area &&
            (float)texture.sharp < C266_PHOTO_MAX_SHARP * (float)(area - texture.calm);
 }
@@ -278,22 +280,29 @@ void c266_code_novel(C266Search *search, const C266Node *node, const C266Shift *
         code_node(search, node);
 }
 
+/* The least error in a flat area shows as a patch, so bits count for less here. */
 void c266_code_flat(C266Search *search, const C266Node *node, const C266Shift *copy)
 {
+    C266Trial *trial = search->trial;
+    C266Cost lambda = trial->lambda;
     C266Contest contest;
 
-    c266_contest_begin(&contest, search->trial, node);
-    if (search->trial->plan->fading)
+    if (!search->restless)
+        trial->lambda = MAX(lambda / C266_FLAT_LAMBDA_DIVISOR, 1);
+    c266_contest_begin(&contest, trial, node);
+    if (trial->plan->fading)
         try_fade(search, &contest);
-    if (!search->trial->plan->force_palette && !is_cheap(search, &contest, C266_FILL_BITS))
-        try_blank(search, &contest);
+
     if (copy && !is_cheap(search, &contest, C266_FILL_BITS))
         try_shift(search, &contest, *copy, 0);
+    if (!trial->plan->force_palette && !is_cheap(search, &contest, C266_FILL_BITS))
+        try_blank(search, &contest);
     if (may_use_palette(search, node) && !is_cheap(search, &contest, C266_GOOD_FILL_BITS))
         try_palette(search, &contest);
     if (contest.best == C266_COST_NEVER ||
         (!may_use_palette(search, node) && !is_cheap(search, &contest, C266_GOOD_FILL_BITS)))
         try_intra(search, &contest);
     c266_contest_end(&contest);
+    trial->lambda = lambda;
     search->outcome.quality = MAX(search->outcome.quality, search->fresh_quality);
 }

@@ -173,24 +173,34 @@ static void code_leaf(C266Search *search, const C266Node *node)
         c266_code_novel(search, node, near ? &shift : NULL);
 }
 
+/* Every shift would only bring back the coarse samples, but they are still a start. */
+static void refine_leaf(C266Search *search, const C266Node *node)
+{
+    C266Shift unmoved = {0};
+    C266Signaller signaller;
+
+    c266_signaller_init(&signaller, search->trial, node);
+    if (c266_layout_is_flat(&search->layout, node))
+        c266_code_flat(search, node,
+                       c266_shift_usable(search, &signaller, unmoved) && !search->trial->plan->force_palette ? &unmoved
+                                                                                                             : NULL);
+    else
+        c266_code_novel(search, node, NULL);
+}
+
 static void code_planned(C266Search *search, const C266Node *node, C266Shift unused)
 {
     C266Split split = c266_layout_split(&search->layout, node);
     C266Node children[4];
 
     if (split == C266_SPLIT_NONE) {
-        code_leaf(search, node);
+        (search->refining ? refine_leaf : code_leaf)(search, node);
         return;
     }
     c266_trial_split(search->trial, node, split);
     for (int i = 0, count = c266_split_node(search->trial->slice, node, split, C266_MODE_TYPE_ALL, children); i < count;
          i++)
         code_planned(search, &children[i], unused);
-}
-
-static void code_afresh(C266Search *search, const C266Node *node, G_GNUC_UNUSED C266Shift shift)
-{
-    c266_code_novel(search, node, NULL);
 }
 
 static void set_quantiser(C266Search *search)
@@ -202,7 +212,7 @@ static void set_quantiser(C266Search *search)
     int qp = trial->ctu_plan->qp;
 
     if (search->restless && plan->tools & C266_USE_BLOCK_QP && !plan->lossless)
-        qp += C266_RESTLESS_QP_OFFSET + cascade[plan->current->number % 4];
+        qp += plan->fading ? C266_FADE_QP_OFFSET : C266_RESTLESS_QP_OFFSET + cascade[plan->current->number % 4];
     search->fresh_quality = MIN(qp, 63);
     if (search->fresh_quality != trial->qp)
         c266_trial_set_qp(trial, search->fresh_quality);
@@ -230,11 +240,10 @@ static void code_changed(C266Search *search, const C266Node *root, const C266Ctu
         (photographic && search->restless && c266_cells_empty(c266_cells_and(survey->found, survey->ink)))) {
         search->outcome.quality = search->fresh_quality;
         c266_code_photographic(search, root);
-    } else if (search->refining) {
-        code_undivided(search, root, code_afresh, found->shift);
+
     } else {
         search->pending = survey->ink;
-        c266_layout_plan(&search->layout, survey, search->restless);
+        c266_layout_plan(&search->layout, survey, search->restless || search->refining);
         code_undivided(search, root, code_planned, found->shift);
     }
 }

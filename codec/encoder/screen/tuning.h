@@ -5,11 +5,14 @@
 
 /* Still content is seen, and copied, for many frames; video and fades are gone in a few. */
 #define C266_RESTLESS_QP_OFFSET 8
+#define C266_FADE_QP_OFFSET 5
 #define C266_FRAMES_BEFORE_REFINING 2
 
 /* Photographic content has few samples equal to their neighbours, and few of the others far from them. */
 #define C266_PHOTO_MAX_CALM 0.25F
 #define C266_PHOTO_MAX_SHARP 0.4F
+/* Without any calm samples, a block of this size is noise or fine texture, however sharp. */
+#define C266_MIN_NOISE_AREA 512
 
 /* The price of naming a shift: a new one before its vector, one of a neighbouring CTU, and the most for a known one. */
 #define C266_NEW_SHIFT_BITS 8.0F
@@ -23,7 +26,7 @@
 #define C266_MAX_INK_TO_COME 12
 
 /* The parts of a layout. */
-#define C266_RESTLESS_SPLIT_BITS 40.0F
+#define C266_COARSE_SPLIT_BITS 40.0F
 #define C266_COPY_BITS 7.0F
 #define C266_FILL_BITS 10.0F
 #define C266_GOOD_FILL_BITS 20.0F
@@ -37,9 +40,11 @@
 #define C266_NEAR_MATCH_BITS 60.0F
 #define C266_CHEAP_FRESH_BITS 1.0F
 
+#define C266_FLAT_LAMBDA_DIVISOR 64
+
 /* Palettes. A shade is at most this wide in each component, where squared distance counts bits. */
 #define C266_SHADE_WIDTH 0.8F
-#define C266_BACKGROUND_WEIGHT 2.0F
+#define C266_BACKGROUND_WEIGHT 16.0F
 #define C266_REUSED_ENTRY_BITS 4.0F
 #define C266_INDEX_GROWTH_BITS 1.0F
 
