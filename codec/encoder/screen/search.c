@@ -253,8 +253,10 @@ static bool wants_refining(const C266Search *search, const C266CtuMatches *found
     const C266Trial *trial = search->trial;
     int quality = trial->plan->refs[0]->quality[index];
 
+    /* A spinner or a caret never lets its CTU come to rest, and must not keep the rest of it stale. */
     if (quality == C266_QUALITY_STALE)
-        return trial->ctu_plan->goal == C266_CTU_REFINE;
+        return trial->ctu_plan->goal == C266_CTU_REFINE &&
+               c266_cells_count(found->changed_cells) < C266_BAND_CELLS * C266_BAND_CELLS / 4 && !found->whole;
     if (found->still_frames < C266_FRAMES_BEFORE_REFINING || quality <= trial->ctu_plan->qp)
         return false;
     return trial->ctu_plan->goal == C266_CTU_REFINE || found->was_restless;
@@ -274,7 +276,7 @@ C266CtuOutcome c266_search_ctu(C266Search *search, C266Trial *trial, const C266M
     search->matches = matches;
     search->tuning = c266_screen_tuning(trial->plan->effort);
     search->outcome = (C266CtuOutcome){.quality = INT8_MIN};
-    search->refining = !cheapest && !found->changed && wants_refining(search, found, index);
+    search->refining = !cheapest && trial->plan->ref_count > 0 && wants_refining(search, found, index);
     if (cheapest) {
         shift = (C266Shift){0};
         search->ahead.end = 0;
