@@ -13,7 +13,10 @@ static inline int c266_predict_qp(const C266Ctu *ctu, int x, int y, int previous
 
     if (!((x | y) & mask) && !near.left && near.above)
         return near.above->qp;
-    return ((x & mask ? near.left->qp : previous_qp) + (y & mask ? near.above->qp : previous_qp) + 1) >> 1;
+
+    int left = near.left && x & mask ? near.left->qp : previous_qp;
+    int above = near.above && y & mask ? near.above->qp : previous_qp;
+    return (left + above + 1) >> 1;
 }
 
 /* CuQpDeltaVal lies from minus this to this minus one. The sum wraps around. */
