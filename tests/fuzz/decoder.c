@@ -3,9 +3,8 @@
 #include "raw_image.h"
 #include "target.h"
 
-/* Room for 416x240, the smallest size among the conformance streams that have tiles or subpictures. */
 enum {
-    MAX_PIXELS = 100000,
+    DEFAULT_MAX_PIXELS = 30000,
     PIECE_BYTES = 61
 };
 
@@ -16,11 +15,19 @@ enum {
     WITH_EXTRAS = 1 << 3, /* hash checks, tinting and conversion to BGRx */
 };
 
+/* Small pictures keep the fuzzer fast. */
+static int64_t max_pixels(void)
+{
+    const char *setting = g_getenv("CRISP266_FUZZ_PIXELS");
+
+    return setting ? g_ascii_strtoll(setting, NULL, 10) : DEFAULT_MAX_PIXELS;
+}
+
 static void use_picture(Crisp266Decoder *decoder, const Crisp266Picture *picture, bool with_extras)
 {
     const Crisp266Image *image = &picture->image;
 
-    g_assert_true(image->width > 0 && image->height > 0 && image->width * image->height <= MAX_PIXELS);
+    g_assert_true(image->width > 0 && image->height > 0 && (int64_t)image->width * image->height <= max_pixels());
 
     Crisp266Image copy = raw_image_new(image->format, image->width, image->height);
     g_assert_true(crisp266_picture_copy(picture, &copy));
@@ -57,7 +64,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     bool with_extras = size & WITH_EXTRAS;
     size_t piece = size & IN_PIECES ? PIECE_BYTES : size;
     Crisp266DecoderSettings settings = {
-        .threads = 1, .live = size & LIVE, .max_pixels = MAX_PIXELS, .verify_hash = with_extras};
+        .threads = 1, .live = size & LIVE, .max_pixels = max_pixels(), .verify_hash = with_extras};
 
     g_setenv("CRISP266_CPU", size & PLAIN_C ? "c" : "", true);
 

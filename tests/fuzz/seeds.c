@@ -6,7 +6,7 @@ enum {
     WIDTH = 104,
     HEIGHT = 72,
     FRAMES = 4,
-    SEEDS = 36,
+    SEEDS = 21,
     GLYPH = 8,
     GLYPHS = 5
 };

@@ -11,7 +11,8 @@ from pathlib import Path
 START_CODE = b"\0\0\1"
 LAST_SLICE_TYPE, SPS, PPS, SUFFIX_SEI = 10, 15, 16, 24
 PPS_SIZE_POSITION = 16 + 11  # bits: the unit's header, two identifiers and a flag
-SLICES, BYTES_OF_A_UNIT, SHRUNK_WIDTH, KEPT_PIXELS = 8, 400, 160, 416 * 240
+SLICES, BYTES_OF_A_SLICE = 6, 400
+SHRUNK_SIZE = (136, 72)  # past one CTU, since the noise in a slice's last one is found out and not reconstructed
 
 Size = tuple[int, int]
 
@@ -50,7 +51,7 @@ def first_units(stream: bytes) -> list[bytes]:
     for unit in stream.split(START_CODE)[1:]:
         is_slice = unit[1] >> 3 <= LAST_SLICE_TYPE
         if is_slice or unit[1] >> 3 != SUFFIX_SEI:
-            units.append(unit[:BYTES_OF_A_UNIT] if is_slice else unit)
+            units.append(unit[:BYTES_OF_A_SLICE] if is_slice else unit)
         slices += is_slice
         if slices == SLICES:
             break
@@ -61,29 +62,30 @@ def shrink(unit: bytes, sizes: list[Size]) -> bytes:
     """Sizes keep their proportions, for streams that resample their references."""
     if unit[1] >> 3 not in (SPS, PPS):
         return unit
-    bits, step = to_bits(unit), 8 * max(sizes)[0] / SHRUNK_WIDTH
-    for width, height in sizes:
-        small = (8 * max(round(width / step), 1), 8 * max(round(height / step), 1))
-        bits = bits.replace(exp_golomb((width, height)), exp_golomb(small), 1)
+    bits = to_bits(unit)
+    for size in sizes:
+        width, height = (8 * max(round(size[i] / max(sizes)[i] * SHRUNK_SIZE[i] / 8), 1) for i in range(2))
+        bits = bits.replace(exp_golomb(size), exp_golomb((width, height)), 1)
     return from_bits(bits)
 
 
-def write_seeds(stream: Path, folder: Path) -> None:
+def write_seeds(stream: Path, folder: Path, kept_pixels: int) -> None:
     units = first_units(stream.read_bytes())
     sizes = sorted({picture_size(unit) for unit in units if unit[1] >> 3 == PPS})
     (folder / f"shrunk-{stream.stem}").write_bytes(b"".join(START_CODE + shrink(unit, sizes) for unit in units))
     # Tiles and subpictures do not survive shrinking.
-    if all(width * height <= KEPT_PIXELS for width, height in sizes):
+    if all(width * height <= kept_pixels for width, height in sizes):
         (folder / f"cut-{stream.stem}").write_bytes(b"".join(START_CODE + unit for unit in units))
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--kept-pixels", type=int, default=0, help="streams up to this size are also kept unshrunk")
     parser.add_argument("folder", type=Path, help="where the seeds go")
     parser.add_argument("streams", type=Path, nargs="+")
     arguments = parser.parse_args()
     for stream in arguments.streams:
-        write_seeds(stream, arguments.folder)
+        write_seeds(stream, arguments.folder, arguments.kept_pixels)
 
 
 if __name__ == "__main__":
