@@ -16,9 +16,10 @@ static void test_finding(gconstpointer path)
 
     g_assert_true(g_file_get_contents(path, &contents, &size, NULL));
     for (gsize padded = size; padded < size + SETTINGS; padded++) {
-        g_autofree uint8_t *data = g_malloc0(padded);
+        uint8_t *data = g_malloc0(padded);
 
         g_assert_cmpint(LLVMFuzzerTestOneInput(memcpy(data, contents, size), padded), ==, 0);
+        g_free(data);
     }
 }
 
