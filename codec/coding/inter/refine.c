@@ -98,7 +98,7 @@ C266_INLINE C266ReferencePlace fetch_refined(const Region *region, C266Rect area
     int lead = c266_filter_lead(chroma), move_x = place.x - start.x, move_y = place.y - start.y;
 
     *source = region->sources[chroma][list];
-    if (!(leaves_window(move_x, place.fraction_x, chroma) | leaves_window(move_y, place.fraction_y, chroma))) {
+    if (!(leaves_window(move_x, place.fraction_x, chroma) || leaves_window(move_y, place.fraction_y, chroma))) {
         c266_move_source(predictor, source, chroma, area.x + move_x, area.y + move_y);
         return place;
     }
