@@ -191,7 +191,7 @@ int main(int argc, char **argv)
     static const Clip clips[] = {
         {"editor", 10, CRISP266_FORMAT_BGRX},  {"terminal", 10, CRISP266_FORMAT_Y444},
         {"browser", 10, CRISP266_FORMAT_Y444}, {"windows", 10, CRISP266_FORMAT_BGRX},
-        {"sheet", 10, CRISP266_FORMAT_Y444},   {"slides", 10, CRISP266_FORMAT_Y444},
+        {"sheet", 10, CRISP266_FORMAT_Y444},   {"slides", 31, CRISP266_FORMAT_Y444},
         {"video", 10, CRISP266_FORMAT_Y444},   {"camera", 0, CRISP266_FORMAT_Y420},
     };
 
