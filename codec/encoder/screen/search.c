@@ -282,8 +282,10 @@ C266CtuOutcome c266_search_ctu(C266Search *search, C266Trial *trial, const C266M
         search->ahead.end = 0;
     }
 
-    bool copied = (matched || cheapest) && !search->refining && is_in_reach(search, area, shift);
-    if (copied && !shift.x && !shift.y) {
+    bool moved = shift.x || shift.y;
+    bool copied = (matched || cheapest) && !search->refining && !(moved && trial->plan->force_palette) &&
+                  is_in_reach(search, area, shift);
+    if (copied && !moved) {
         keep_ctu(search, &root, shift.ref);
     } else {
         trial->picture->stamps[index] = trial->plan->current->frame.stamp;
