@@ -1,5 +1,14 @@
 fuzz_target = files('decoder.c')
 
+test(
+  'fuzz-cases',
+  executable('fuzz-replay', fuzz_target, 'replay.c', include_directories: test_includes, dependencies: codec_internal_dep),
+  env: {'G_TEST_SRCDIR': meson.current_source_dir()},
+  suite: 'fuzz',
+  protocol: 'tap',
+  timeout: 120,
+)
+
 if get_option('fuzzers')
   executable(
     'fuzz-decoder',

@@ -1,4 +1,4 @@
-/* Runs the fuzz target on each stored finding. Its assertions, the sanitizers and the time limit are the judges. */
+/* Runs the fuzz target on each stream in cases/. Its assertions, the sanitizers and the time limit are the judges. */
 #include <glib.h>
 #include <string.h>
 
@@ -9,7 +9,7 @@ enum {
     SETTINGS = 16
 };
 
-static void test_finding(gconstpointer path)
+static void test_case(gconstpointer path)
 {
     g_autofree char *contents = NULL;
     gsize size = 0;
@@ -27,13 +27,12 @@ int main(int argc, char **argv)
 {
     g_test_init(&argc, &argv, NULL);
 
-    g_autoptr(GDir) findings = g_dir_open(g_test_get_filename(G_TEST_DIST, "findings", NULL), 0, NULL);
-    g_assert_nonnull(findings);
-    for (const char *name; (name = g_dir_read_name(findings));) {
+    g_autoptr(GDir) cases = g_dir_open(g_test_get_filename(G_TEST_DIST, "cases", NULL), 0, NULL);
+    g_assert_nonnull(cases);
+    for (const char *name; (name = g_dir_read_name(cases));) {
         g_autofree char *title = g_strconcat("/fuzz/", name, NULL);
 
-        g_test_add_data_func_full(title, g_test_build_filename(G_TEST_DIST, "findings", name, NULL), test_finding,
-                                  g_free);
+        g_test_add_data_func_full(title, g_test_build_filename(G_TEST_DIST, "cases", name, NULL), test_case, g_free);
     }
     return g_test_run();
 }
