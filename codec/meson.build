@@ -10,6 +10,7 @@ subdir('base')
 subdir('syntax')
 subdir('dsp')
 subdir('coding')
+subdir('ext')
 subdir('decoder')
 subdir('encoder')
 

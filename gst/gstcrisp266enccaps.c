@@ -123,9 +123,9 @@ static GError *explain_mismatch(const Search *search, int required, const GstCap
     g_autofree gchar *wish = gst_caps_to_string(downstream);
 
     return g_error_new(CRISP266_ERROR, CRISP266_ERROR_SETTINGS,
-                       "the output is %s, as a byte-stream of whole access units in profile %s, "
+                       "the output is %s%s, as a byte-stream of whole access units in profile %s, "
                        "but downstream accepts only %s",
-                       search->media_type,
+                       search->media_type, search->stream.extensions ? " because the extensions property is set" : "",
                        required == GST_CRISP266_PROFILE_AUTO ? "main-10-444 or main-10" : name_of(profiles, required),
                        wish);
 }
@@ -137,7 +137,7 @@ const Crisp266StreamInfo *gst_crisp266_enc_negotiate(Crisp266Encoder *encoder, c
     Search search = {
         .encoder = encoder,
         .stream = describe_stream(settings, input),
-        .media_type = GST_CRISP266_STANDARD_TYPE,
+        .media_type = settings->extensions ? GST_CRISP266_EXTENDED_TYPE : GST_CRISP266_STANDARD_TYPE,
     };
     g_autoptr(GstCaps) unconstrained = gst_caps_new_empty_simple(search.media_type);
     const GstCaps *wishes = gst_caps_is_any(downstream) ? unconstrained : downstream;

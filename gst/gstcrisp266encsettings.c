@@ -63,6 +63,16 @@ static const GFlagsValue tools[] = {
     {0},
 };
 
+static const GFlagsValue extensions[] = {
+    {CRISP266_EXTENSION_PALETTE_RUNS, "Palette indices in one stretch, ahead of their runs", "palette-runs"},
+    {CRISP266_EXTENSION_CHROMA_LINES, "Chroma predicted from three reference lines", "chroma-lines"},
+    {CRISP266_EXTENSION_FAR_MPM, "Probable intra modes from blocks further away", "far-mpm"},
+    {CRISP266_EXTENSION_TWO_SIDED_INTRA, "Intra references on the right and below too", "two-sided-intra"},
+    {CRISP266_EXTENSION_SHARED_WEIGHTS, "Prediction weights that both lists share", "shared-weights"},
+    {CRISP266_EXTENSION_WEIGHTED_MERGE, "Merge candidates that pair two others", "weighted-merge"},
+    {0},
+};
+
 /* A spec carries the offset of its field. */
 GQuark gst_crisp266_field_quark(void);
 G_DEFINE_QUARK(gst_crisp266_field, gst_crisp266_field)
@@ -130,6 +140,11 @@ static void install_tool_properties(Installer *installer)
     INSTALL(disable_tools,
             g_param_spec_flags("disable-tools", "Disabled tools", "Coding tools to leave out, to measure their gain",
                                g_flags_register_static("GstCrisp266Tools", tools), 0, READY));
+    INSTALL(extensions,
+            g_param_spec_flags("extensions", "Extensions",
+                               "Coding tools beyond H.266; with any, the output is " GST_CRISP266_EXTENDED_TYPE
+                               ", which only crisp266dec decodes",
+                               g_flags_register_static("GstCrisp266Extensions", extensions), 0, READY));
 }
 
 static void install_stream_properties(Installer *installer)
@@ -271,6 +286,7 @@ Crisp266StreamSettings gst_crisp266_enc_stream_settings(const GstCrisp266EncSett
     stream.intra_refresh = settings->intra_refresh;
     stream.picture_hash = settings->picture_hash;
     stream.disabled_tools = settings->disable_tools;
+    stream.extensions = settings->extensions;
     return stream;
 }
 

@@ -15,7 +15,7 @@ typedef struct {
     guint qp, bitrate, max_bitrate, vbv_buf_capacity, max_frame_size, palette_max_size;
     guint threads, frame_threads, slices, key_int_max, min_framerate;
     gint roi_qp_offset;
-    guint disable_tools;
+    guint disable_tools, extensions;
     gboolean ibc, intra_refresh, picture_hash, post_stats;
 } GstCrisp266EncSettings;
 

@@ -108,6 +108,7 @@ typedef struct {
     uint8_t isp;           /* C266Direction */
     uint8_t bdpcm[2];      /* C266Direction for luma and chroma; mode is then horizontal or vertical to match */
     bool mip, mip_transposed;
+    bool two_sided, chroma_lines; /* the flags of two extensions */
 } C266IntraInfo;
 
 /* Block copy uses list 0 of these fields, with ref_idx 0. */
@@ -127,6 +128,7 @@ typedef struct {
     uint8_t affine_points; /* 0, 2 or 3; derivation sets it for merged units */
     bool symmetric_mvd;
     bool has_subblock_motion; /* set by derivation: the motion is in the block map, for each 4x4 */
+    bool merges_pair;         /* set by the encoder, for its counters: weighted-merge made the candidate */
 } C266InterInfo;
 
 struct C266Cu {

@@ -2,3 +2,11 @@ if has_gstreamer
   stopwatch = executable('stopwatch', 'stopwatch.c', dependencies: gst_deps)
 endif
 test('bench', find_program('python3'), args: files('test_curves.py'), suite: 'unit')
+executable(
+  'count-switches',
+  'switches.c',
+  '../interop/encode.c',
+  include_directories: test_includes,
+  link_args: '-Wl,--wrap=c266_write_ctu',
+  dependencies: codec_internal_dep,
+)

@@ -9,7 +9,7 @@
 #define RING (CRISP266_MAX_FRAME_THREADS + 1)
 
 typedef struct {
-    char *output, *reconstruction, *format, *size, *mode, *preset, *palette, *off;
+    char *output, *reconstruction, *format, *size, *mode, *preset, *palette, *off, *extensions;
     int first, count, threads, frame_threads;
     gboolean main_10, refresh, hash, verbose, skip_psnr;
     Crisp266StreamSettings stream;
@@ -47,6 +47,10 @@ static const char *const tool_names[] = {
     NULL,
 };
 
+static const char *const extension_names[] = {
+    "palette-runs", "chroma-lines", "far-mpm", "two-sided-intra", "shared-weights", "weighted-merge", NULL,
+};
+
 static G_GNUC_NORETURN void fail(const char *what, const char *detail)
 {
     g_printerr("crisp266-encode: %s: %s\n", what, detail);
@@ -62,6 +66,16 @@ static int choose(const char *name, const char *const *names, int fallback)
     if (name)
         fail(name, g_strconcat("must be one of ", g_strjoinv(", ", (char **)names), NULL));
     return fallback;
+}
+
+static unsigned choose_flags(const char *list, const char *const *names)
+{
+    g_auto(GStrv) chosen = g_strsplit_set(list ? list : "", ",+", 0);
+    unsigned flags = 0;
+
+    for (char **name = chosen; *name; name++)
+        flags |= 1U << choose(*name, names, 0);
+    return flags;
 }
 
 static void read_arguments(Options *options, int *argc, char ***argv)
@@ -91,6 +105,7 @@ static void read_arguments(Options *options, int *argc, char ***argv)
         {"palette", 0, 0, G_OPTION_ARG_STRING, &options->palette, "auto, off or force (auto)", "NAME"},
         {"palette-max-size", 0, 0, G_OPTION_ARG_INT, &frame->palette_max_size, "1 to 31 (31)", "N"},
         {"off", 0, 0, G_OPTION_ARG_STRING, &options->off, "Tools to switch off", "NAME,..."},
+        {"extensions", 'x', 0, G_OPTION_ARG_STRING, &options->extensions, "Tools beyond the standard", "NAME,..."},
         {"hash", 0, 0, G_OPTION_ARG_NONE, &options->hash, "Send picture hashes", NULL},
         {"no-psnr", 0, 0, G_OPTION_ARG_NONE, &options->skip_psnr, "Measure no quality, for exact times", NULL},
         {"verbose", 'v', 0, G_OPTION_ARG_NONE, &options->verbose, "Print a line for each frame", NULL},
@@ -108,7 +123,6 @@ static void interpret(Options *options, const char *path)
 {
     Crisp266StreamSettings *stream = &options->stream;
     const char *formats[RAW_FORMAT_COUNT + 1] = {0}, *extension = strrchr(path, '.');
-    g_auto(GStrv) off = g_strsplit(options->off ? options->off : "", ",", 0);
     char *rest;
 
     for (int i = 0; i < RAW_FORMAT_COUNT; i++)
@@ -123,8 +137,8 @@ static void interpret(Options *options, const char *path)
     stream->intra_refresh = options->refresh;
     stream->picture_hash = options->hash;
     stream->keep_reconstruction = options->reconstruction || !options->skip_psnr;
-    for (char **name = off; *name; name++)
-        stream->disabled_tools |= 1U << choose(*name, tool_names, 0);
+    stream->disabled_tools = choose_flags(options->off, tool_names);
+    stream->extensions = choose_flags(options->extensions, extension_names);
     options->frame.preset = choose(options->preset, (const char *[]){"ultrafast", "fast", "slow", NULL}, 1);
     options->frame.palette_mode = choose(options->palette, (const char *[]){"auto", "off", "force", NULL}, 0);
     /* Converted pictures cannot be compared with their input. */

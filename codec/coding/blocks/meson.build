@@ -1,1 +1,1 @@
-codec_sources += files('ctu.c', 'level_tables.c', 'modes.c', 'palette.c', 'partition.c', 'transform_units.c')
+codec_sources += files('ctu.c', 'level_tables.c', 'modes.c', 'palette.c', 'partition.c', 'runs.c', 'transform_units.c')

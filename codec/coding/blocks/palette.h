@@ -1,7 +1,7 @@
 /* The palette predictor, and the order and contexts of the index map. */
 #pragma once
 
-#include "coding/cu.h"
+#include "coding/blocks/modes.h"
 
 #define C266_MAX_PALETTE_PREDICTOR_SIZE 63
 /* The index map's syntax comes in groups of this many samples: runs, then indices, then escapes by component. */
@@ -17,6 +17,21 @@ typedef struct {
 static inline int c266_max_palette_size(C266TreeType tree)
 {
     return tree == C266_TREE_SINGLE ? C266_MAX_PALETTE_SIZE : C266_MAX_PALETTE_SIZE / 2;
+}
+
+typedef struct {
+    int first_plane, last_plane;
+    int width, height;  /* of the first plane, and so of the maps */
+    int between_chroma; /* an offset in the maps with any of these bits has a luma sample only */
+} C266PaletteShape;
+
+static inline C266PaletteShape c266_palette_shape(const C266Sps *sps, const C266Cu *cu)
+{
+    if (cu->tree == C266_TREE_CHROMA)
+        return (C266PaletteShape){1, 2, cu->width >> sps->chroma_shift_x, cu->height >> sps->chroma_shift_y, 0};
+    if (!c266_cu_has_chroma(sps, cu))
+        return (C266PaletteShape){0, 0, cu->width, cu->height, 0};
+    return (C266PaletteShape){0, 2, cu->width, cu->height, sps->chroma_shift_x | sps->chroma_shift_y * cu->width};
 }
 
 /* Sets the first entries and reused_count from palette->reused. */

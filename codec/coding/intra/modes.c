@@ -1,6 +1,8 @@
 #include "coding/intra/modes.h"
 
 #include "coding/intra/tables.h"
+#include "ext/far_mpm.h"
+#include "syntax/headers/sps.h"
 
 /* The angular mode a few steps away; the two diagonals 2 and 66 count as one. */
 static uint8_t turn(int mode, int steps)
@@ -26,20 +28,20 @@ C266MpmList c266_mpm_list_from(int left_mode, int above_mode)
     return (C266MpmList){{left, above, turn(low, -1), turn(low, 1), turn(high, -1)}};
 }
 
-static int candidate_mode(const C266Cu *neighbour)
-{
-    bool has_mode = neighbour && neighbour->pred_mode == C266_MODE_INTRA && !neighbour->intra.mip;
-
-    return has_mode ? neighbour->intra.mode[0] : C266_INTRA_PLANAR;
-}
-
-C266MpmList c266_mpm_list(const C266Cu *cu)
+C266MpmList c266_standard_mpm_list(const C266Cu *cu)
 {
     bool above_in_ctu = cu->y & ((1 << cu->ctu->slice->map->log2_ctu_size) - 1);
     const C266Cu *left = c266_cu_neighbour(cu, false, cu->x - 1, cu->y + cu->height - 1);
     const C266Cu *above = above_in_ctu ? c266_cu_neighbour(cu, false, cu->x + cu->width - 1, cu->y - 1) : NULL;
 
-    return c266_mpm_list_from(candidate_mode(left), candidate_mode(above));
+    return c266_mpm_list_from(c266_candidate_mode(left), c266_candidate_mode(above));
+}
+
+C266MpmList c266_mpm_list(const C266Cu *cu)
+{
+    if (cu->ctu->slice->sps->extensions & CRISP266_EXTENSION_FAR_MPM)
+        return c266_far_mpm_list(cu);
+    return c266_standard_mpm_list(cu);
 }
 
 int c266_mpm_index(const C266MpmList *list, int mode)

@@ -13,9 +13,19 @@ typedef struct {
     uint8_t modes[C266_MPM_COUNT];
 } C266MpmList;
 
+/* The mode that a neighbour, which may be NULL, offers for the list. */
+static inline int c266_candidate_mode(const C266Cu *neighbour)
+{
+    bool has_mode = neighbour && neighbour->pred_mode == C266_MODE_INTRA && !neighbour->intra.mip;
+
+    return has_mode ? neighbour->intra.mode[0] : C266_INTRA_PLANAR;
+}
+
 C266MpmList c266_mpm_list_from(int left_mode, int above_mode);
 /* Of cu, only ctu, order, position and size are read. */
 C266MpmList c266_mpm_list(const C266Cu *cu);
+/* The same whatever the extensions are. */
+C266MpmList c266_standard_mpm_list(const C266Cu *cu);
 /* intra_luma_mpm_idx, or -1 for a mode that is not listed. */
 int c266_mpm_index(const C266MpmList *list, int mode);
 /* intra_luma_mpm_remainder of a mode that is neither planar nor listed, and back. */

@@ -3,6 +3,7 @@
 #include "coding/intra/block.h"
 #include "coding/intra/modes.h"
 #include "coding/intra/tables.h"
+#include "ext/chroma_lines.h"
 
 /* In place of a mode, when gathering: for predictions that stay within the block's own sides, and for any. */
 enum {
@@ -81,6 +82,16 @@ void c266_intra_gather(const C266IntraDsp *dsp, C266IntraEdges *edges, const C26
 
     load_edges(dsp, edges, place.samples, place.stride,
                prepare_edges(edges, cu, NULL, component, &block, FOR_ANY_MODE));
+}
+
+void c266_intra_gather_line(const C266IntraDsp *dsp, C266IntraEdges *edges, const C266Cu *cu, int component,
+                            C266Rect block, int line)
+{
+    C266Block place = c266_picture_block(c266_picture_of(cu), component, &block);
+    C266Reach reach = prepare_edges(edges, cu, NULL, component, &block, FOR_ANY_MODE);
+
+    edges->line = line;
+    load_edges(dsp, edges, place.samples, place.stride, reach);
 }
 
 static void smooth_side(const C266IntraDsp *dsp, uint16_t *to, uint16_t *side, int length, int around_corner)
@@ -245,6 +256,10 @@ void c266_intra_predict_block(const C266IntraDsp *dsp, const C266Cu *cu, const C
 
         c266_intra_predict_cclm(dsp, cu, frontier, cu->intra.mode[1], block, to, picture->planes[1].stride);
     }
+    if (G_UNLIKELY(cu->intra.two_sided))
+        c266_two_sided_apply(dsp, cu, chroma, block);
+    if (G_UNLIKELY(cu->intra.chroma_lines) && chroma)
+        c266_chroma_lines_apply(dsp, cu, block);
 }
 
 static bool is_intra(const C266Cu *cu)

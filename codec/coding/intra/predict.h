@@ -22,6 +22,9 @@ typedef struct {
 /* block is in the component's own samples: a transform block of cu, or a sub-partition widened to 4.
  * Of cu, only ctu, order, position, size, intra.isp and intra.ref_line are read; it need not be in the block map. */
 void c266_intra_gather(const C266IntraDsp *dsp, C266IntraEdges *edges, const C266Cu *cu, int component, C266Rect block);
+/* The same for chroma, from 1 or 2 lines further out. */
+void c266_intra_gather_line(const C266IntraDsp *dsp, C266IntraEdges *edges, const C266Cu *cu, int component,
+                            C266Rect block, int line);
 
 /* Planar, DC or angular. */
 void c266_intra_predict(const C266IntraDsp *dsp, C266IntraEdges *edges, int mode, uint8_t *to, ptrdiff_t stride);

@@ -3,12 +3,14 @@
 #include "coding/motion/neighbours.h"
 #include "coding/motion/temporal.h"
 #include "coding/motion/vectors.h"
+#include "ext/weighted_merge.h"
 
 #define HISTORY_ENTRIES_FOR_PREDICTORS 4
 
 typedef struct {
     C266Motion *entries;
     int count, wanted;
+    unsigned pairs;
     const C266Motion *left, *above; /* A1 and B1, against which later candidates are pruned */
 } MergeList;
 
@@ -131,19 +133,32 @@ static bool offer_average(MergeList *list)
     return offer(list, &average, NULL, NULL);
 }
 
-void c266_merge_candidates(const C266Cu *cu, const C266MotionHistory *history, int count,
-                           C266Motion candidates[C266_MAX_MERGE_CANDIDATES])
+static bool offer_pairs(MergeList *list, const C266Slice *slice)
+{
+    int first = list->count;
+
+    if (!c266_pairs_merge_candidates(slice))
+        return false;
+    list->count = c266_append_merge_pairs(slice, list->entries, first, list->wanted);
+    list->pairs = (1U << list->count) - (1U << first);
+    return list->count == list->wanted;
+}
+
+unsigned c266_merge_candidates(const C266Cu *cu, const C266MotionHistory *history, int count,
+                               C266Motion candidates[C266_MAX_MERGE_CANDIDATES])
 {
     const C266Slice *slice = cu->ctu->slice;
     MergeList list = {.entries = candidates, .wanted = count};
 
     if (offer_spatial(&list, cu) || offer_temporal(&list, cu) ||
-        offer_history(&list, history, slice->sps->max_num_merge_cand - 1) || offer_average(&list))
-        return;
+        offer_history(&list, history, slice->sps->max_num_merge_cand - 1) || offer_pairs(&list, slice) ||
+        offer_average(&list))
+        return list.pairs;
 
     int refs = slice->ref_count[1] > 0 ? MIN(slice->ref_count[0], slice->ref_count[1]) : slice->ref_count[0];
     for (int i = 0; list.count < count; i++)
         candidates[list.count++] = c266_zero_motion(slice, i < refs ? i : 0);
+    return list.pairs;
 }
 
 static int add_spatial_predictors(const C266Cu *cu, int list, int32_t poc, int amvr_shift, C266Mv predictors[2])

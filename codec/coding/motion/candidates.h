@@ -24,9 +24,10 @@ static inline void c266_history_reset(C266MotionHistory *history)
 void c266_history_update(C266MotionHistory *history, const C266Cu *cu);
 
 /* Writes the first count entries of the regular merge list; count is 1 to MaxNumMergeCand.
- * An 8x4 or 4x8 unit must pass its choice through c266_restrict_bi_prediction(). */
-void c266_merge_candidates(const C266Cu *cu, const C266MotionHistory *history, int count,
-                           C266Motion candidates[C266_MAX_MERGE_CANDIDATES]);
+ * An 8x4 or 4x8 unit must pass its choice through c266_restrict_bi_prediction().
+ * Returns a bit for each entry that weighted-merge made. */
+unsigned c266_merge_candidates(const C266Cu *cu, const C266MotionHistory *history, int count,
+                               C266Motion candidates[C266_MAX_MERGE_CANDIDATES]);
 
 /* mvpListLX, rounded to steps of 1 << amvr_shift. */
 void c266_mv_predictors(const C266Cu *cu, const C266MotionHistory *history, int list, int ref_idx, int amvr_shift,

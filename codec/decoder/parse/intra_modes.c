@@ -1,5 +1,7 @@
 #include "coding/intra/modes.h"
 #include "decoder/parse/state.h"
+#include "ext/chroma_lines.h"
+#include "ext/contexts.h"
 
 static C266Direction read_direction(C266SliceParser *parser, int used_context, int vertical_context)
 {
@@ -74,10 +76,21 @@ static void parse_chroma_mode(C266SliceParser *parser, C266Cu *cu, const C266Nod
     cu->intra.mode[1] = (uint8_t)c266_chroma_mode(cu, choice, parser->sps->sps_chroma_format_idc);
 }
 
+static void parse_extension_flags(C266SliceParser *parser, C266Cu *cu)
+{
+    if (c266_two_sided_allowed(parser->sps, cu))
+        cu->intra.two_sided =
+            c266_read_flag(parser, C266_CTX_INTRA_TWO_SIDED_FLAG + (cu->intra.mode[0] == C266_INTRA_PLANAR));
+    if (c266_chroma_lines_allowed(parser->sps, cu))
+        cu->intra.chroma_lines = c266_read_flag(parser, C266_CTX_INTRA_CHROMA_LINES_FLAG);
+}
+
 void c266_parse_intra_modes(C266SliceParser *parser, C266Cu *cu, const C266Node *node, C266Neighbours near)
 {
     if (cu->tree != C266_TREE_CHROMA)
         parse_luma_mode(parser, cu, near);
     if (c266_cu_has_chroma(parser->sps, cu))
         parse_chroma_mode(parser, cu, node);
+    if (parser->sps->extensions)
+        parse_extension_flags(parser, cu);
 }

@@ -1,12 +1,6 @@
 /* palette_coding(): the entries, then the index map with its escapes. */
 #include "decoder/parse/state.h"
-
-#define MAX_SAMPLES (64 * 64)
-
-typedef struct {
-    int first_plane, last_plane;
-    int width, height; /* of the first plane */
-} Shape;
+#include "ext/palette_runs.h"
 
 /* The indices are gathered in scan order, where the line above reads backwards from the start of the current one. */
 typedef struct {
@@ -24,13 +18,6 @@ typedef struct {
     uint32_t run_starts;
     uint32_t copies; /* bit 0 is for the sample before the group */
 } GroupRuns;
-
-static Shape shape_of(const C266Sps *sps, const C266Cu *cu)
-{
-    if (cu->tree == C266_TREE_CHROMA)
-        return (Shape){1, 2, cu->width >> sps->chroma_shift_x, cu->height >> sps->chroma_shift_y};
-    return (Shape){0, c266_cu_has_chroma(sps, cu) ? 2 : 0, cu->width, cu->height};
-}
 
 static uint64_t read_reuse_flags(C266SliceParser *parser, int predictor_size, int max_size)
 {
@@ -51,7 +38,7 @@ static uint64_t read_reuse_flags(C266SliceParser *parser, int predictor_size, in
 }
 
 /* The luma of a local dual tree hands its entries on to units with chroma, which is then grey. */
-static void parse_new_entries(C266SliceParser *parser, C266Palette *palette, Shape shape, int max_size)
+static void parse_new_entries(C266SliceParser *parser, C266Palette *palette, C266PaletteShape shape, int max_size)
 {
     int room = max_size - palette->reused_count, count = room ? c266_read_exp_golomb(parser, 0) : 0;
     int bit_depth = parser->sps->bit_depth;
@@ -109,15 +96,6 @@ C266_INLINE uint8_t read_index(MapReader *reader, int position, const uint8_t *c
     return (uint8_t)(index + (position > 0 && index >= *continued));
 }
 
-C266_INLINE void copy_eight_reversed(uint8_t *to, const uint8_t *from)
-{
-    uint64_t bytes;
-
-    memcpy(&bytes, from, sizeof(bytes));
-    bytes = __builtin_bswap64(bytes);
-    memcpy(to, &bytes, sizeof(bytes));
-}
-
 /* Each piece of a run within a line writes a whole group's worth, of which the next piece overwrites the excess. */
 C266_INLINE void read_indices(MapReader *reader, int first, GroupRuns runs, uint32_t line_starts)
 {
@@ -127,8 +105,8 @@ C266_INLINE void read_indices(MapReader *reader, int first, GroupRuns runs, uint
         const uint8_t *above = here - 2 * (position & (reader->line_length - 1)) - 1;
 
         if (runs.copies >> (i + 1) & 1) {
-            copy_eight_reversed(here, above - 7);
-            copy_eight_reversed(here + 8, above - 15);
+            c266_copy_word_reversed(here, above - 7);
+            c266_copy_word_reversed(here + 8, above - 15);
             continue;
         }
         if (runs.run_starts >> i & 1)
@@ -137,11 +115,11 @@ C266_INLINE void read_indices(MapReader *reader, int first, GroupRuns runs, uint
     }
 }
 
-static void parse_escapes(C266SliceParser *parser, C266Palette *palette, Shape shape, const uint8_t *indices, int first)
+static void parse_escapes(C266SliceParser *parser, C266Palette *palette, C266PaletteShape shape, const uint8_t *indices,
+                          int first)
 {
     const C266Sps *sps = parser->sps;
     C266TraverseScan scan = c266_traverse_scan(shape.width, shape.height, palette->transposed);
-    int between_chroma = shape.first_plane ? 0 : sps->chroma_shift_x | sps->chroma_shift_y * shape.width;
     int offsets[C266_PALETTE_GROUP], count = 0;
 
     for (int position = first; position < first + C266_PALETTE_GROUP; position++) {
@@ -150,7 +128,7 @@ static void parse_escapes(C266SliceParser *parser, C266Palette *palette, Shape s
     }
     for (int plane = shape.first_plane; plane <= shape.last_plane; plane++) {
         for (int i = 0; i < count; i++) {
-            if (plane > 0 && offsets[i] & between_chroma)
+            if (plane > 0 && offsets[i] & shape.between_chroma)
                 continue;
 
             int value = c266_read_exp_golomb(parser, C266_PALETTE_ESCAPE_GOLOMB_ORDER);
@@ -161,7 +139,7 @@ static void parse_escapes(C266SliceParser *parser, C266Palette *palette, Shape s
     }
 }
 
-C266_INLINE void read_map(C266SliceParser *parser, C266Palette *palette, Shape shape, uint8_t *indices)
+C266_INLINE void read_map(C266SliceParser *parser, C266Palette *palette, C266PaletteShape shape, uint8_t *indices)
 {
     MapReader reader = {
         .cabac = parser->cabac,
@@ -188,13 +166,13 @@ C266_INLINE void read_map(C266SliceParser *parser, C266Palette *palette, Shape s
     parser->cabac = reader.cabac;
 }
 
-static C266_WITH_BMI void read_map_with_bmi(C266SliceParser *parser, C266Palette *palette, Shape shape,
+static C266_WITH_BMI void read_map_with_bmi(C266SliceParser *parser, C266Palette *palette, C266PaletteShape shape,
                                             uint8_t *indices)
 {
     read_map(parser, palette, shape, indices);
 }
 
-static void store_in_raster_order(C266Palette *palette, Shape shape, const uint8_t *indices)
+static void store_in_raster_order(C266Palette *palette, C266PaletteShape shape, const uint8_t *indices)
 {
     uint8_t *raster = palette->indices;
     int width = shape.width, height = shape.height;
@@ -203,7 +181,7 @@ static void store_in_raster_order(C266Palette *palette, Shape shape, const uint8
         for (int y = 0; y < height; y += 2, raster += 2 * width, indices += 2 * width) {
             for (int x = 0; x < width; x += 8) {
                 memcpy(raster + x, indices + x, 8);
-                copy_eight_reversed(raster + width + x, indices + 2 * width - 8 - x);
+                c266_copy_word_reversed(raster + width + x, indices + 2 * width - 8 - x);
             }
         }
         return;
@@ -220,10 +198,50 @@ static void store_in_raster_order(C266Palette *palette, Shape shape, const uint8
     }
 }
 
-static void parse_index_map(C266SliceParser *parser, C266Palette *palette, Shape shape)
+static void parse_escape_qp(C266SliceParser *parser, C266Cu *cu)
 {
+    if (cu->palette->has_escapes && parser->qp_delta_due && cu->tree != C266_TREE_CHROMA)
+        c266_parse_qp_delta(parser, cu);
+    if (cu->palette->has_escapes && parser->chroma_qp_offset_due && cu->tree != C266_TREE_LUMA)
+        c266_parse_chroma_qp_offset(parser, cu);
+}
+
+static void parse_grouped_map(C266SliceParser *parser, C266Cu *cu, C266PaletteShape shape, uint8_t *indices)
+{
+    C266Palette *palette = cu->palette;
+
+    palette->transposed = palette->size > 0 && c266_read_flag(parser, C266_CTX_PALETTE_TRANSPOSE_FLAG);
+    parse_escape_qp(parser, cu);
+    if (parser->has_bmi)
+        read_map_with_bmi(parser, palette, shape, indices);
+    else
+        read_map(parser, palette, shape, indices);
+}
+
+static void parse_extended_map(C266SliceParser *parser, C266Cu *cu, C266PaletteShape shape, uint8_t *indices)
+{
+    C266RunReader reader;
+
+    reader.shape = shape;
+    reader.bit_depth = parser->sps->bit_depth;
+    reader.palette = cu->palette;
+    reader.cabac = &parser->cabac;
+    reader.contexts = &parser->live.contexts;
+
+    const char *bad_element = c266_read_palette_stretch(&reader);
+    if (!bad_element) {
+        parse_escape_qp(parser, cu);
+        bad_element = c266_read_palette_runs(&reader, indices);
+    }
+    if (bad_element)
+        parser->bad_element = bad_element;
+}
+
+static void parse_index_map(C266SliceParser *parser, C266Cu *cu, C266PaletteShape shape)
+{
+    C266Palette *palette = cu->palette;
     size_t samples = (size_t)shape.width * (size_t)shape.height;
-    uint8_t buffer[64 + MAX_SAMPLES + C266_PALETTE_GROUP], *indices = buffer + 64;
+    uint8_t buffer[64 + C266_MAX_PALETTE_SAMPLES + C266_PALETTE_GROUP], *indices = buffer + 64;
 
     palette->indices = c266_arena_take(parser->arena, samples);
     for (int plane = shape.first_plane; palette->has_escapes && plane <= shape.last_plane; plane++)
@@ -232,10 +250,10 @@ static void parse_index_map(C266SliceParser *parser, C266Palette *palette, Shape
         memset(palette->indices, 0, samples);
         return;
     }
-    if (parser->has_bmi)
-        read_map_with_bmi(parser, palette, shape, indices);
+    if (parser->sps->extensions & CRISP266_EXTENSION_PALETTE_RUNS)
+        parse_extended_map(parser, cu, shape, indices);
     else
-        read_map(parser, palette, shape, indices);
+        parse_grouped_map(parser, cu, shape, indices);
     store_in_raster_order(palette, shape, indices);
 }
 
@@ -243,7 +261,7 @@ void c266_parse_palette(C266SliceParser *parser, C266Cu *cu)
 {
     C266PalettePredictor *predictor = &parser->live.palette_predictors[cu->tree == C266_TREE_CHROMA];
     C266Palette *palette = c266_arena_take(parser->arena, sizeof(*palette));
-    Shape shape = shape_of(parser->sps, cu);
+    C266PaletteShape shape = c266_palette_shape(parser->sps, cu);
     int max_size = c266_max_palette_size(cu->tree);
 
     cu->palette = palette;
@@ -253,11 +271,5 @@ void c266_parse_palette(C266SliceParser *parser, C266Cu *cu)
     c266_palette_predictor_update(predictor, palette, parser->sh->dual_tree);
 
     palette->has_escapes = palette->size == 0 || c266_read_bits(parser, 1);
-    palette->transposed =
-        palette->size + palette->has_escapes > 1 && c266_read_flag(parser, C266_CTX_PALETTE_TRANSPOSE_FLAG);
-    if (palette->has_escapes && parser->qp_delta_due && cu->tree != C266_TREE_CHROMA)
-        c266_parse_qp_delta(parser, cu);
-    if (palette->has_escapes && parser->chroma_qp_offset_due && cu->tree != C266_TREE_LUMA)
-        c266_parse_chroma_qp_offset(parser, cu);
-    parse_index_map(parser, palette, shape);
+    parse_index_map(parser, cu, shape);
 }

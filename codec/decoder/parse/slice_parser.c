@@ -1,4 +1,5 @@
 #include "decoder/parse/state.h"
+#include "ext/contexts.h"
 
 C266SliceParser *c266_slice_parser_new(C266Cpu cpu)
 {
@@ -49,6 +50,8 @@ static bool start_substream(C266SliceParser *parser)
         parser->live = parser->row_start;
     } else {
         c266_contexts_init(&parser->live.contexts, sh->sh_slice_type, sh->sh_cabac_init_flag, sh->slice_qp);
+        if (parser->sps->extensions)
+            c266_extension_contexts_init(&parser->live.contexts);
         parser->live.palette_predictors[0].size = parser->live.palette_predictors[1].size = 0;
     }
     parser->qp = sh->slice_qp;

@@ -2,6 +2,8 @@
 #include "decoder/stream/output.h"
 #include "decoder/stream/record.h"
 #include "decoder/stream/sequence.h"
+#include "ext/extended_sps.h"
+#include "ext/shared_weights.h"
 #include "syntax/headers/parameter_sets.h"
 
 #define NO_LAYER 64
@@ -80,6 +82,13 @@ static void end_picture_if_complete(Crisp266Decoder *decoder)
         end_picture(decoder);
 }
 
+static C266ActiveSets active_sets(const Crisp266Decoder *decoder, const C266Sps *sps, const C266Pps *pps)
+{
+    bool shares_weights = sps->extensions & CRISP266_EXTENSION_SHARED_WEIGHTS;
+
+    return (C266ActiveSets){sps, pps, &decoder->sets.aps, shares_weights ? c266_parse_shared_weights : NULL};
+}
+
 static bool read_picture_header(Crisp266Decoder *decoder, C266BitReader *reader, C266PictureHeader *ph,
                                 C266ActiveSets *sets, GError **error)
 {
@@ -87,8 +96,10 @@ static bool read_picture_header(Crisp266Decoder *decoder, C266BitReader *reader,
 
     if (pps_id < 0)
         return c266_fail(error, CRISP266_ERROR_DAMAGED, "damaged or truncated picture header");
-    return c266_parameter_sets_activate(&decoder->sets, pps_id, sets, error) &&
-           c266_parse_picture_header(ph, reader, sets, error);
+    if (!c266_parameter_sets_activate(&decoder->sets, pps_id, sets, error))
+        return false;
+    *sets = active_sets(decoder, sets->sps, sets->pps);
+    return c266_parse_picture_header(ph, reader, sets, error);
 }
 
 static bool read_announced_header(Crisp266Decoder *decoder, C266PictureHeader *ph, C266ActiveSets *sets, GError **error)
@@ -120,7 +131,7 @@ static bool begin_slice(Crisp266Decoder *decoder, C266NalHeader nal, C266BitRead
     if (decoder->state == PICTURE_SKIPPED)
         return true;
     if (sequence->open) {
-        headers.sets = (C266ActiveSets){sequence->open->sps, sequence->open->pps, &decoder->sets.aps};
+        headers.sets = active_sets(decoder, sequence->open->sps, sequence->open->pps);
         headers.ph = &sequence->open->header;
     } else if (carries_picture_header ? !read_picture_header(decoder, reader, &ph, &headers.sets, error)
                                       : !read_announced_header(decoder, &ph, &headers.sets, error)) {
@@ -170,9 +181,22 @@ static bool handle_sps(Crisp266Decoder *decoder, int layer, const uint8_t *rbsp,
     decoder->lowest_sps_layer = MIN(decoder->lowest_sps_layer, layer);
 
     bool matters = layer == decoder->lowest_sps_layer;
-    return c266_parameter_sets_add_sps(&decoder->sets, rbsp, size, decoder->sequence.settings.max_pixels,
+    return c266_parameter_sets_add_sps(&decoder->sets, rbsp, size, 0, decoder->sequence.settings.max_pixels,
                                        matters ? error : NULL) ||
            !matters;
+}
+
+/* Which set a refused one was to replace is not known, so none may serve the pictures that follow. */
+static bool handle_extended_sps(Crisp266Decoder *decoder, const uint8_t *rbsp, size_t size, GError **error)
+{
+    unsigned extensions;
+
+    if (!c266_parse_preamble(&extensions, rbsp, size, error)) {
+        c266_parameter_sets_clear(&decoder->sets);
+        return false;
+    }
+    return c266_parameter_sets_add_sps(&decoder->sets, rbsp + C266_PREAMBLE_BYTES, size - C266_PREAMBLE_BYTES,
+                                       extensions, decoder->sequence.settings.max_pixels, error);
 }
 
 static void handle_suffix_sei(Crisp266Decoder *decoder, const C266Buffer *unit)
@@ -193,6 +217,8 @@ static bool handle_payload(Crisp266Decoder *decoder, C266NalHeader nal, const C2
     switch (nal.nal_unit_type) {
     case C266_NAL_SPS:
         return handle_sps(decoder, nal.nuh_layer_id, reader.data, size, error);
+    case C266_NAL_EXTENDED_SPS:
+        return !c266_has_preamble(reader.data, size) || handle_extended_sps(decoder, reader.data, size, error);
     case C266_NAL_PPS:
         return c266_parameter_sets_add_pps(&decoder->sets, reader.data, size, error);
     case C266_NAL_PREFIX_APS:
@@ -390,7 +416,7 @@ static bool handle_record_units(Crisp266Decoder *decoder, const GByteArray *stre
     while ((status = c266_splitter_next(&splitter, SIZE_MAX, error)) == C266_SPLITTER_UNIT &&
            c266_nal_parse_header(&nal, splitter.unit.bytes, splitter.unit.size, error)) {
         bool describes = (nal.nal_unit_type >= C266_NAL_SPS && nal.nal_unit_type <= C266_NAL_PREFIX_APS) ||
-                         nal.nal_unit_type == C266_NAL_PREFIX_SEI;
+                         nal.nal_unit_type == C266_NAL_PREFIX_SEI || nal.nal_unit_type == C266_NAL_EXTENDED_SPS;
 
         if (describes && !handle_payload(decoder, nal, &splitter.unit, error))
             break;

@@ -1,6 +1,7 @@
 /* Counts the area that each tool covers. */
 #include "coding/intra/modes.h"
 #include "encoder/stream/task.h"
+#include "ext/shared_weights.h"
 
 #define MAX_GLYPH_AREA 256
 
@@ -37,6 +38,12 @@ static const char *const names[CRISP266_AREA_COUNT] = {
     [CRISP266_AREA_RATE_AWARE_QUANTISATION] = "rate-aware-quantisation",
     [CRISP266_AREA_DEBLOCKED] = "deblocked",
     [CRISP266_AREA_REFINED] = "refined",
+    [CRISP266_AREA_PALETTE_RUNS] = "palette-runs",
+    [CRISP266_AREA_CHROMA_LINES] = "chroma-lines",
+    [CRISP266_AREA_FAR_MPM] = "far-mpm",
+    [CRISP266_AREA_TWO_SIDED_INTRA] = "two-sided-intra",
+    [CRISP266_AREA_SHARED_WEIGHTS] = "shared-weights",
+    [CRISP266_AREA_WEIGHTED_MERGE] = "weighted-merge",
 };
 
 const char *crisp266_area_name(Crisp266Area area)
@@ -138,12 +145,48 @@ static Uses residual_uses(const C266SliceJob *job, const C266Cu *cu)
            use_if(job->task->plan.tools & C266_USE_RATE_AWARE_QUANTISATION, CRISP266_AREA_RATE_AWARE_QUANTISATION);
 }
 
+static bool has_far_mode(const C266Cu *cu)
+{
+    C266MpmList list = c266_mpm_list(cu), standard = c266_standard_mpm_list(cu);
+
+    return cu->tree != C266_TREE_CHROMA && !cu->intra.bdpcm[0] && c266_mpm_index(&list, cu->intra.mode[0]) >= 0 &&
+           c266_mpm_index(&standard, cu->intra.mode[0]) < 0;
+}
+
+static bool has_shared_weights(const C266SliceJob *job, const C266Motion *motion)
+{
+    for (int list = 0; list < 2 && job->header.weighted; list++) {
+        if (motion->ref_idx[list] >= 0 && c266_weights_are_shared(&job->header.weights, list, motion->ref_idx[list]))
+            return true;
+    }
+    return false;
+}
+
+static Uses extension_uses(const C266SliceJob *job, const C266Cu *cu, unsigned extensions)
+{
+    if (cu->pred_mode == C266_MODE_PALETTE)
+        return use_if(extensions & CRISP266_EXTENSION_PALETTE_RUNS && cu->palette->size + cu->palette->has_escapes > 1,
+                      CRISP266_AREA_PALETTE_RUNS);
+    if (cu->pred_mode == C266_MODE_INTRA)
+        return use_if(cu->intra.chroma_lines, CRISP266_AREA_CHROMA_LINES) |
+               use_if(extensions & CRISP266_EXTENSION_FAR_MPM && has_far_mode(cu), CRISP266_AREA_FAR_MPM) |
+               use_if(cu->intra.two_sided, CRISP266_AREA_TWO_SIDED_INTRA);
+    return use_if(cu->inter.merges_pair, CRISP266_AREA_WEIGHTED_MERGE) |
+           use_if(extensions & CRISP266_EXTENSION_SHARED_WEIGHTS && cu->pred_mode == C266_MODE_INTER &&
+                      has_shared_weights(job, &cu->inter.motion),
+                  CRISP266_AREA_SHARED_WEIGHTS);
+}
+
 void c266_count_areas(C266SliceJob *job, const C266Ctu *ctu, bool refined)
 {
+    unsigned extensions = job->slice.sps->extensions;
+
     for (const C266Cu *cu = ctu->first_cu; cu; cu = cu->next) {
         Uses uses = prediction_uses(job, cu) | (cu->tu_count > 0 ? residual_uses(job, cu) : 0);
 
         uses |= use_if(refined && !cu->skip && cu->tree != C266_TREE_CHROMA, CRISP266_AREA_REFINED);
+        if (extensions)
+            uses |= extension_uses(job, cu, extensions);
         for (; uses; uses &= uses - 1)
             job->area[__builtin_ctzll(uses)] += (uint64_t)cu->width * cu->height;
     }

@@ -1,5 +1,7 @@
 #include "encoder/stream/config.h"
 
+#include "ext/extended_sps.h"
+
 #define MIN_CODED_SIDE 8
 #define DEFAULT_REFRESH_PERIOD 60
 /* A refresh cycle must end within the range of the picture order count's low bits. */
@@ -107,7 +109,8 @@ static bool check_stream_settings(const Crisp266StreamSettings *settings, GError
            check_range(settings->max_bitrate, 0, INT_MAX, "max_bitrate", error) &&
            check_range((int)settings->rate_control, 0, CRISP266_RATE_LOSSLESS, "rate_control", error) &&
            check_range(settings->slices, 0, INT_MAX, "slices", error) &&
-           check_range(settings->key_interval, 0, INT_MAX, "key_interval", error);
+           check_range(settings->key_interval, 0, INT_MAX, "key_interval", error) &&
+           check_range((int)settings->extensions, 0, C266_ALL_EXTENSIONS, "extensions", error);
 }
 
 static int round_up(int value, int step)

@@ -31,6 +31,12 @@ bool c266_choose_level(C266Config *config, GError **error);
 /* Copies the settings of a caller built against any version of the header. */
 bool c266_frame_settings_read(Crisp266FrameSettings *copy, const Crisp266FrameSettings *settings, GError **error);
 
+static inline bool c266_config_pairs_lists(const C266Config *config)
+{
+    return config->tools & CRISP266_TOOL_B_SLICES &&
+           config->settings.extensions & (CRISP266_EXTENSION_SHARED_WEIGHTS | CRISP266_EXTENSION_WEIGHTED_MERGE);
+}
+
 /* The taller slices come first. */
 static inline int c266_slice_first_row(int rows, int slice_count, int slice)
 {

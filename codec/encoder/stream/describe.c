@@ -51,6 +51,11 @@ static C266WeightTable weigh_references(C266Task *task, const C266Fade *fade)
             table.entries[list][i] = (C266Weight){.weight = {one, one, one}};
         table.entries[list][motion->ref_idx[list]] = list == 0 ? fade->newest : fade->other;
     }
+    /* The extensions that work on two lists make a fade a B slice too, with the same weights in both. */
+    if (table.count[1] == 0 && c266_config_pairs_lists(task->config)) {
+        table.count[1] = table.count[0];
+        memcpy(table.entries[1], table.entries[0], sizeof table.entries[0]);
+    }
     return table;
 }
 

@@ -28,7 +28,8 @@ static inline C266BitWriter c266_begin_unit(C266UnitWriter *writer)
 
 static inline void c266_append_unit(C266UnitWriter *writer, C266NalType type)
 {
-    bool long_start_code = type == C266_NAL_SPS || type == C266_NAL_PPS || writer->stream->len == 0;
+    bool long_start_code =
+        type == C266_NAL_SPS || type == C266_NAL_EXTENDED_SPS || type == C266_NAL_PPS || writer->stream->len == 0;
 
     c266_nal_append(writer->stream, type, long_start_code, writer->payload->data, writer->payload->len);
 }

@@ -91,6 +91,7 @@ static void enable_tools(C266Sps *sps, const C266Config *config)
     sps->sps_palette_enabled_flag = tools & CRISP266_TOOL_PALETTE;
     sps->sps_act_enabled_flag = tools & CRISP266_TOOL_ACT;
     sps->sps_ibc_enabled_flag = tools & CRISP266_TOOL_IBC;
+    sps->extensions = config->settings.extensions;
 }
 
 static void divide_into_slices(C266Pps *pps, const C266Config *config, int count)

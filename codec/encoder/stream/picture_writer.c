@@ -1,5 +1,7 @@
 /* Writes picture and slice headers. */
 #include "encoder/stream/header_writer.h"
+#include "ext/shared_weights.h"
+#include "syntax/headers/weights.h"
 
 static C266NalType unit_type(const C266PictureHeader *ph)
 {
@@ -44,18 +46,6 @@ static void put_ref_lists(C266BitWriter *bits, const C266Slice *slice)
     put_ref_list(bits, slice->sps, &slice->ph->ref_lists[1]);
 }
 
-static void put_weight(C266BitWriter *bits, const C266WeightTable *table, const C266Weight *entry)
-{
-    if (entry->luma_weight_flag) {
-        c266_put_se(bits, entry->weight[0] - (1 << table->log2_denominator[0]));
-        c266_put_se(bits, entry->offset[0]);
-    }
-    for (int plane = 1; plane < 3 && entry->chroma_weight_flag; plane++) {
-        c266_put_se(bits, entry->weight[plane] - (1 << table->log2_denominator[1]));
-        c266_put_se(bits, entry->offset[plane] - 128 + (128 * entry->weight[plane] >> table->log2_denominator[1]));
-    }
-}
-
 static void put_weight_table(C266BitWriter *bits, const C266Slice *slice)
 {
     const C266WeightTable *table = &slice->ph->weights;
@@ -64,6 +54,10 @@ static void put_weight_table(C266BitWriter *bits, const C266Slice *slice)
     c266_put_ue(bits, table->log2_denominator[0]);
     if (chroma)
         c266_put_se(bits, table->log2_denominator[1] - table->log2_denominator[0]);
+    if (slice->sps->extensions & CRISP266_EXTENSION_SHARED_WEIGHTS && table->count[1] > 0) {
+        c266_put_shared_weights(bits, table, slice->ph->ref_lists, chroma);
+        return;
+    }
     for (int list = 0; list < 2 && table->count[list] > 0; list++) {
         const C266Weight *entries = table->entries[list];
 
@@ -74,7 +68,7 @@ static void put_weight_table(C266BitWriter *bits, const C266Slice *slice)
         for (int i = 0; i < table->count[list] && chroma; i++)
             c266_put_flag(bits, entries[i].chroma_weight_flag);
         for (int i = 0; i < table->count[list]; i++)
-            put_weight(bits, table, &entries[i]);
+            c266_put_weight(bits, &entries[i], table->log2_denominator);
     }
 }
 

@@ -1,6 +1,7 @@
 /* Writes the SPS, the PPS and the SEI messages. */
 #include "encoder/plan.h"
 #include "encoder/stream/header_writer.h"
+#include "ext/extended_sps.h"
 #include "syntax/headers/picture_hash.h"
 
 #define EXTENDED_SAR 255
@@ -185,6 +186,8 @@ void c266_write_sps(C266UnitWriter *writer, const C266Sps *sps)
 {
     C266BitWriter bits = c266_begin_unit(writer);
 
+    if (sps->extensions)
+        c266_put_preamble(&bits, sps->extensions);
     put_picture_format(&bits, sps);
     put_partitioning(&bits, sps);
     put_residual_tools(&bits, sps);
@@ -197,7 +200,7 @@ void c266_write_sps(C266UnitWriter *writer, const C266Sps *sps)
     if (c266_put_flag(&bits, sps->sps_vui_parameters_present_flag))
         put_vui(&bits, &sps->vui);
     c266_put_flag(&bits, false); /* sps_extension_flag */
-    c266_end_unit(writer, &bits, C266_NAL_SPS);
+    c266_end_unit(writer, &bits, sps->extensions ? C266_NAL_EXTENDED_SPS : C266_NAL_SPS);
 }
 
 /* One tile, cut into slices of whole rows. The last slice takes the rows that are left. */

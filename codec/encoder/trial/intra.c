@@ -2,6 +2,7 @@
 
 #include "encoder/trial/intra_modes.h"
 #include "encoder/trial/tu_coder.h"
+#include "ext/chroma_lines.h"
 
 /* Sub-partitions are kept to 4 samples or more across. */
 #define LEAST_SPLIT_SIDE 16
@@ -85,6 +86,23 @@ static void try_modes(Search *search, const C266Cu *modes)
     }
 }
 
+/* Each extension gets one chance: to improve on the best attempt of a stage that has its planes. */
+static void try_extensions(Search *search)
+{
+    const C266Sps *sps = search->trial->slice->sps;
+    C266Cu cu = search->best.cu;
+
+    if (search->planes.first == 0 && c266_two_sided_allowed(sps, &cu)) {
+        cu.intra.two_sided = true;
+        try_modes(search, &cu);
+        cu = search->best.cu;
+    }
+    if (search->planes.end > 1 && c266_chroma_lines_allowed(sps, &cu)) {
+        cu.intra.chroma_lines = true;
+        try_modes(search, &cu);
+    }
+}
+
 /* Leaves the stage's reconstruction, unless its cost has reached the limit. */
 static bool settle_stage(Search *search)
 {
@@ -92,6 +110,8 @@ static bool settle_stage(Search *search)
 
     if (search->best.cost >= search->limit)
         return false;
+    if (search->trial->slice->sps->extensions & (CRISP266_EXTENSION_TWO_SIDED_INTRA | CRISP266_EXTENSION_CHROMA_LINES))
+        try_extensions(search);
     for (int i = search->best_in_place ? cu->tu_count - 1 : 0; i < cu->tu_count; i++) {
         C266PlaneRange planes = planes_of_tu(search, &cu->tus[i]);
 

@@ -18,7 +18,8 @@ static void build_merges(C266Signaller *signaller, int count)
 {
     if (signaller->merge_count >= count)
         return;
-    c266_merge_candidates(&signaller->blank, signaller->trial->state.history, count, signaller->merges);
+    signaller->merge_pairs =
+        c266_merge_candidates(&signaller->blank, signaller->trial->state.history, count, signaller->merges);
     for (int i = 0; i < count; i++)
         c266_restrict_bi_prediction(&signaller->blank, &signaller->merges[i]);
     signaller->merge_count = count;
@@ -97,6 +98,7 @@ static bool try_merge(C266Signaller *signaller, const C266Motion *motion, int co
         if (predicts_alike(signaller->trial->slice, &signaller->merges[i], motion)) {
             begin_unit(signaller, C266_MODE_INTER, &signaller->merges[i], cu);
             make_merged(cu, C266_MERGE_REGULAR, i);
+            cu->inter.merges_pair = signaller->merge_pairs >> i & 1;
             return true;
         }
     }

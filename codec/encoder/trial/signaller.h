@@ -9,6 +9,7 @@ typedef struct {
     const C266Node *node;
     C266Cu blank; /* the node's unit as c266_trial_prepare() gives it */
     int merge_count, block_vector_count;
+    unsigned merge_pairs;
     uint64_t known_predictors;
     C266Motion merges[C266_MAX_MERGE_CANDIDATES];
     C266Mv block_vectors[C266_MAX_MERGE_CANDIDATES];

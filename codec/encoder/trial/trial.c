@@ -104,6 +104,15 @@ void c266_trial_set_qp(C266Trial *trial, int qp)
     trial->rough_lambda = (int)sqrtf((float)(trial->lambda * C266_ROUGH_LAMBDA_SQUARED));
 }
 
+/* The search goes by a guess at each palette's scan. The samples are the same either way. */
+static void settle_palette_scans(const C266Trial *trial)
+{
+    for (const C266Cu *cu = trial->ctu->first_cu; cu; cu = cu->next) {
+        if (cu->pred_mode == C266_MODE_PALETTE)
+            c266_choose_palette_scan(trial->contexts, cu);
+    }
+}
+
 void c266_trial_write_ctu(C266Trial *trial)
 {
     C266SliceCoder *coder = trial->coder;
@@ -114,6 +123,8 @@ void c266_trial_write_ctu(C266Trial *trial)
         link = &trial->cus[i]->next;
     }
     *link = NULL;
+    if (trial->slice->sps->extensions & CRISP266_EXTENSION_PALETTE_RUNS && trial->plan->effort != C266_EFFORT_ULTRAFAST)
+        settle_palette_scans(trial);
     c266_write_ctu(&coder->writer, trial->ctu, trial->splits);
     if (trial->state.history != &coder->history)
         coder->history = *trial->state.history;

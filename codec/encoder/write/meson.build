@@ -1,1 +1,1 @@
-codec_sources += files('palette_runs.c', 'rate_tables.c', 'rates.c', 'writer.c')
+codec_sources += files('rate_tables.c', 'rates.c', 'writer.c')

@@ -1,9 +1,8 @@
 /* palette_coding(), around the quantiser's syntax. */
 #pragma once
 
-#include "coding/blocks/modes.h"
+#include "coding/blocks/runs.h"
 #include "encoder/write/binarization.h"
-#include "encoder/write/palette_runs.h"
 
 static void put_palette_reuse(Sink *sink, const C266Cu *cu, int predictor_size)
 {
@@ -20,7 +19,7 @@ static void put_palette_reuse(Sink *sink, const C266Cu *cu, int predictor_size)
         put_exp_golomb(sink, 1, 0);
 }
 
-/* All that comes before the quantiser. */
+/* Up to palette_escape_val_present_flag. */
 static void put_palette_table(Sink *sink, const C266Sps *sps, const C266Cu *cu, int predictor_size)
 {
     const C266Palette *palette = cu->palette;
@@ -34,8 +33,6 @@ static void put_palette_table(Sink *sink, const C266Sps *sps, const C266Cu *cu, 
     }
     if (palette->size > 0)
         put_bypass(sink, palette->has_escapes, 1);
-    if (palette->size + palette->has_escapes > 1)
-        put_bin(sink, C266_CTX_PALETTE_TRANSPOSE_FLAG, palette->transposed);
 }
 
 static void put_palette_escapes(Sink *sink, const C266Sps *sps, const C266Cu *cu, int group_start)
@@ -91,6 +88,7 @@ static void put_palette_map(Sink *outer, const C266Sps *sps, const C266Cu *cu)
     const C266Palette *palette = cu->palette;
     int total = cu->width * cu->height, line_length = palette->transposed ? cu->height : cu->width;
     uint32_t symbols = palette->size + palette->has_escapes;
+    C266ScannedMap map;
     C266PaletteRun runs[C266_MAX_PALETTE_SAMPLES + 1];
     const C266PaletteRun *run = runs, *unsent = runs;
 
@@ -99,7 +97,8 @@ static void put_palette_map(Sink *outer, const C266Sps *sps, const C266Cu *cu)
             put_palette_escapes(outer, sps, cu, start);
         return;
     }
-    c266_palette_find_runs(palette, cu->width, cu->height, runs);
+    c266_scan_map(&map, palette, cu->width, cu->height);
+    c266_find_runs(&map, total, runs);
 
     Sink sink = *outer;
     for (int start = 0; start < total; start += C266_PALETTE_GROUP) {

@@ -5,6 +5,8 @@
 #include "coding/intra/modes.h"
 #include "coding/motion/candidates.h"
 #include "encoder/write/binarization.h"
+#include "ext/chroma_lines.h"
+#include "ext/contexts.h"
 
 C266_INLINE void put_split(Sink *sink, const C266Node *node, C266Neighbours near, unsigned allowed, C266Split split)
 {
@@ -99,6 +101,14 @@ static void put_intra_chroma(Sink *sink, const C266Sps *sps, const C266Cu *cu)
         put_bypass(sink, cu->intra.chroma_choice, 2);
 }
 
+static void put_extension_flags(Sink *sink, const C266Sps *sps, const C266Cu *cu)
+{
+    if (c266_two_sided_allowed(sps, cu))
+        put_bin(sink, C266_CTX_INTRA_TWO_SIDED_FLAG + (cu->intra.mode[0] == C266_INTRA_PLANAR), cu->intra.two_sided);
+    if (c266_chroma_lines_allowed(sps, cu))
+        put_bin(sink, C266_CTX_INTRA_CHROMA_LINES_FLAG, cu->intra.chroma_lines);
+}
+
 static void put_intra_modes(Sink *sink, const C266Sps *sps, const C266Cu *cu)
 {
     if (c266_act_allowed(sps, cu))
@@ -107,6 +117,8 @@ static void put_intra_modes(Sink *sink, const C266Sps *sps, const C266Cu *cu)
         put_intra_luma(sink, sps, cu);
     if (c266_cu_has_chroma(sps, cu) && !cu->act)
         put_intra_chroma(sink, sps, cu);
+    if (sps->extensions)
+        put_extension_flags(sink, sps, cu);
 }
 
 C266_INLINE void put_merge_data(Sink *sink, const C266Sps *sps, const C266Cu *cu)

@@ -38,6 +38,20 @@ C266Bits c266_unit_header_bits(const C266Contexts *contexts, const C266Node *nod
     return count_unit(contexts, &context, node, cu);
 }
 
+void c266_choose_palette_scan(const C266Contexts *contexts, const C266Cu *cu)
+{
+    UnitContext context = {.slice = cu->ctu->slice};
+    Sink by_rows = {contexts, 0}, by_columns = by_rows;
+
+    cu->palette->transposed = false;
+    if (cu->palette->size + cu->palette->has_escapes == 1)
+        return;
+    put_palette_unit(&by_rows, &context, cu);
+    cu->palette->transposed = true;
+    put_palette_unit(&by_columns, &context, cu);
+    cu->palette->transposed = by_columns.bits < by_rows.bits;
+}
+
 C266Bits c266_luma_mode_bits(const C266Contexts *contexts, const C266MpmList *list, int mode)
 {
     Sink sink = {contexts, 0};

@@ -30,6 +30,9 @@ C266Bits c266_unit_bits(const C266Contexts *contexts, const C266Node *node, cons
 /* The same without the blocks' levels and transform_skip_flag. */
 C266Bits c266_unit_header_bits(const C266Contexts *contexts, const C266Node *node, const C266Cu *cu);
 
+/* Sets the scan of a palette unit to the one that takes fewer bits. */
+void c266_choose_palette_scan(const C266Contexts *contexts, const C266Cu *cu);
+
 C266Bits c266_luma_mode_bits(const C266Contexts *contexts, const C266MpmList *list, int mode);
 /* In steps of the unit's precision. */
 C266Bits c266_mvd_bits(const C266Contexts *contexts, C266Mv mvd);

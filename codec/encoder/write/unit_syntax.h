@@ -5,6 +5,7 @@
 #include "encoder/write/level_syntax.h"
 #include "encoder/write/palette_syntax.h"
 #include "encoder/write/prediction_syntax.h"
+#include "ext/palette_runs_syntax.h"
 
 typedef struct {
     const C266Slice *slice;
@@ -62,12 +63,36 @@ static void put_transform_unit(Sink *sink, UnitContext *context, const C266Cu *c
         put_transform_blocks(sink, context->slice, cu, tu);
 }
 
-static void put_palette_unit(Sink *sink, UnitContext *context, const C266Cu *cu)
+static void put_escape_qp(Sink *sink, UnitContext *context, const C266Cu *cu)
 {
-    put_palette_table(sink, context->slice->sps, cu, context->palette_predictor_size);
     if (context->qp_delta_due && cu->palette->has_escapes)
         put_qp_delta(sink, context);
-    put_palette_map(sink, context->slice->sps, cu);
+}
+
+static void put_extended_map(Sink *sink, UnitContext *context, const C266Cu *cu)
+{
+    const C266Sps *sps = context->slice->sps;
+    C266PaletteShape shape = c266_palette_shape(sps, cu);
+    C266RunPlan plan;
+
+    put_palette_stretch(sink, cu->palette, shape, sps->bit_depth, &plan);
+    put_escape_qp(sink, context, cu);
+    put_palette_runs(sink, cu->palette, shape, &plan);
+}
+
+static void put_palette_unit(Sink *sink, UnitContext *context, const C266Cu *cu)
+{
+    const C266Sps *sps = context->slice->sps;
+
+    put_palette_table(sink, sps, cu, context->palette_predictor_size);
+    if (sps->extensions & CRISP266_EXTENSION_PALETTE_RUNS) {
+        put_extended_map(sink, context, cu);
+        return;
+    }
+    if (cu->palette->size + cu->palette->has_escapes > 1)
+        put_bin(sink, C266_CTX_PALETTE_TRANSPOSE_FLAG, cu->palette->transposed);
+    put_escape_qp(sink, context, cu);
+    put_palette_map(sink, sps, cu);
 }
 
 C266_INLINE void put_unit(Sink *sink, UnitContext *context, const C266Node *node, C266Neighbours near, const C266Cu *cu)

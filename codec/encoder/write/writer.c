@@ -57,6 +57,8 @@ void c266_writer_begin(C266SliceWriter *writer, const C266Slice *slice)
     writer->previous_qp = sh->slice_qp;
     writer->palette_predictor_size = 0;
     c266_contexts_init(&writer->contexts, (int)sh->sh_slice_type, sh->sh_cabac_init_flag, sh->slice_qp);
+    if (slice->sps->extensions)
+        c266_extension_contexts_init(&writer->contexts);
 }
 
 void c266_writer_rewind(C266SliceWriter *writer, const C266SliceWriter *mark)

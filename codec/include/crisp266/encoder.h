@@ -93,6 +93,7 @@ typedef struct {
     bool picture_hash;                /* sends a checksum of each picture */
     bool keep_reconstruction;         /* packets show what a decoder will output */
     unsigned disabled_tools;          /* Crisp266Tool */
+    unsigned extensions;              /* Crisp266Extension; with any, only this library can decode the stream */
 } Crisp266StreamSettings;
 
 /* Shifts the quantiser of every 64x64 block that the rectangle touches. Of overlapping regions the first counts. */
@@ -164,7 +165,13 @@ typedef enum {
     CRISP266_AREA_BLOCK_QP, /* coded at another quantiser than the slice's */
     CRISP266_AREA_RATE_AWARE_QUANTISATION,
     CRISP266_AREA_DEBLOCKED,
-    CRISP266_AREA_REFINED, /* unchanged, and coded again to sharpen it */
+    CRISP266_AREA_REFINED,      /* unchanged, and coded again to sharpen it */
+    CRISP266_AREA_PALETTE_RUNS, /* the extensions */
+    CRISP266_AREA_CHROMA_LINES,
+    CRISP266_AREA_FAR_MPM, /* a candidate that the standard's list lacks */
+    CRISP266_AREA_TWO_SIDED_INTRA,
+    CRISP266_AREA_SHARED_WEIGHTS, /* weights that were sent once for both lists */
+    CRISP266_AREA_WEIGHTED_MERGE,
     CRISP266_AREA_COUNT,
 } Crisp266Area;
 

@@ -11,10 +11,6 @@ void c266_contexts_init(C266Contexts *contexts, int slice_type, bool cabac_init_
         int state = c266_clip((slope * (qp - 16) >> 1) + offset, 1, 127);
         int fast_shift = (shift_idx >> 2) + 2;
 
-        contexts->at[i] = (C266Context){
-            .estimates = (uint32_t)(state << 7 << 16 | state << 3),
-            .fast_shift = (uint16_t)fast_shift,
-            .slow_shift = (uint16_t)((shift_idx & 3) + 3 + fast_shift),
-        };
+        contexts->at[i] = c266_context_at(state, fast_shift, (shift_idx & 3) + 3 + fast_shift);
     }
 }

@@ -10,9 +10,18 @@ typedef struct {
     uint16_t fast_shift, slow_shift;
 } C266Context;
 
+/* Room for the contexts of the extensions, which are defined only in a stream that has any. */
+#define C266_EXTENSION_CONTEXTS 133
+
 typedef struct {
-    C266Context at[C266_CTX_COUNT];
+    C266Context at[C266_CTX_COUNT + C266_EXTENSION_CONTEXTS];
 } C266Contexts;
+
+/* state is the chance of a 1, from 1 to 127 128ths. */
+static inline C266Context c266_context_at(int state, int fast_shift, int slow_shift)
+{
+    return (C266Context){(uint32_t)(state << 7 << 16 | state << 3), (uint16_t)fast_shift, (uint16_t)slow_shift};
+}
 
 /* slice_type is sh_slice_type: 0 for B, 1 for P, 2 for I. */
 void c266_contexts_init(C266Contexts *contexts, int slice_type, bool cabac_init_flag, int slice_qp);

@@ -14,4 +14,5 @@ codec_sources += files(
   'parse_usability.c',
   'picture_hash.c',
   'sei.c',
+  'weights.c',
 )

@@ -29,6 +29,7 @@ typedef enum {
     C266_NAL_PREFIX_SEI = 23,
     C266_NAL_SUFFIX_SEI = 24,
     C266_NAL_FILLER = 25,
+    C266_NAL_EXTENDED_SPS = 27, /* reserved in the standard */
 } C266NalType;
 
 typedef struct {

@@ -41,14 +41,14 @@ static bool check_size(size_t size, const char *unit, GError **error)
     return true;
 }
 
-bool c266_parameter_sets_add_sps(C266ParameterSets *sets, const uint8_t *rbsp, size_t size, int64_t max_pixels,
-                                 GError **error)
+bool c266_parameter_sets_add_sps(C266ParameterSets *sets, const uint8_t *rbsp, size_t size, unsigned extensions,
+                                 int64_t max_pixels, GError **error)
 {
     if (!check_size(size, "SPS", error))
         return false;
 
     int id = rbsp[0] >> 4;
-    if (is_repeat(sets->sps[id].coded, rbsp, size))
+    if (is_repeat(sets->sps[id].coded, rbsp, size) && sets->sps[id].parsed->extensions == extensions)
         return true;
     remove_sps(sets, id);
 
@@ -60,6 +60,7 @@ bool c266_parameter_sets_add_sps(C266ParameterSets *sets, const uint8_t *rbsp, s
     }
     sets->sps[id].coded = g_bytes_new(rbsp, size);
     sets->sps[id].parsed = sps;
+    sps->extensions = extensions;
     return true;
 }
 
@@ -98,6 +99,6 @@ bool c266_parameter_sets_activate(C266ParameterSets *sets, int pps_id, C266Activ
         }
         sets->pps[pps_id].parsed = pps;
     }
-    *active = (C266ActiveSets){sps, sets->pps[pps_id].parsed, &sets->aps};
+    *active = (C266ActiveSets){sps, sets->pps[pps_id].parsed, &sets->aps, NULL};
     return true;
 }

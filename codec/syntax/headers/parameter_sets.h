@@ -23,8 +23,8 @@ typedef struct {
 void c266_parameter_sets_clear(C266ParameterSets *sets);
 
 /* A set that is refused also removes the one that it was to replace. */
-bool c266_parameter_sets_add_sps(C266ParameterSets *sets, const uint8_t *rbsp, size_t size, int64_t max_pixels,
-                                 GError **error);
+bool c266_parameter_sets_add_sps(C266ParameterSets *sets, const uint8_t *rbsp, size_t size, unsigned extensions,
+                                 int64_t max_pixels, GError **error);
 bool c266_parameter_sets_add_pps(C266ParameterSets *sets, const uint8_t *rbsp, size_t size, GError **error);
 
 /* The result is borrowed until the next set is added. */

@@ -18,6 +18,9 @@ typedef struct {
     const C266Sps *sps;
     const C266Pps *pps;
     const C266ApsTable *aps;
+    /* NULL, unless the stream has the extension that replaces the entries of a weight table with two lists. */
+    void (*parse_shared_weights)(C266WeightTable *table, C266BitReader *reader, const C266RefList lists[2],
+                                 bool has_chroma);
 } C266ActiveSets;
 
 /* These two expect a zeroed structure, and derive its values too. */
@@ -54,5 +57,3 @@ void c266_skip_header_extension(C266BitReader *reader);
 
 void c266_parse_ref_list(C266RefList *list, C266BitReader *reader, const C266Sps *sps, bool in_sps);
 void c266_parse_ref_lists(C266RefList lists[2], C266BitReader *reader, const C266ActiveSets *sets);
-/* counts are the active entries of a slice or, where the picture header has the table, the lengths of the lists. */
-void c266_parse_weights(C266WeightTable *table, C266BitReader *reader, const C266ActiveSets *sets, const int counts[2]);

@@ -1,4 +1,5 @@
 #include "syntax/headers/parse.h"
+#include "syntax/headers/weights.h"
 
 static void parse_kind(C266PictureHeader *ph, C266BitReader *reader)
 {
@@ -112,7 +113,7 @@ static void parse_inter_slice_tools(C266PictureHeader *ph, C266BitReader *reader
     if (sps->sps_prof_control_present_in_ph_flag)
         ph->ph_prof_disabled_flag = c266_get_flag(reader);
     if (pps->pps_wp_info_in_ph_flag)
-        c266_parse_weights(&ph->weights, reader, sets,
+        c266_parse_weights(&ph->weights, reader, sets, ph->ref_lists,
                            (int[]){ph->ref_lists[0].num_ref_entries, ph->ref_lists[1].num_ref_entries});
 }
 

@@ -1,4 +1,5 @@
 #include "syntax/headers/parse.h"
+#include "syntax/headers/weights.h"
 
 static int count_addresses(const C266Sps *sps, const C266Pps *pps, int subpicture_id)
 {
@@ -64,7 +65,7 @@ static void parse_inter(C266SliceHeader *sh, C266BitReader *reader, const C266Ac
     if (ph->ph_temporal_mvp_enabled_flag)
         parse_collocated(sh, reader, pps);
     if (weighted && !pps->pps_wp_info_in_ph_flag)
-        c266_parse_weights(&sh->weights, reader, sets, sh->num_ref_idx_active);
+        c266_parse_weights(&sh->weights, reader, sets, sh->ref_lists, sh->num_ref_idx_active);
 }
 
 static int get_chroma_qp_offset(C266BitReader *reader, int pps_offset)

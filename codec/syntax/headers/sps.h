@@ -148,6 +148,8 @@ typedef struct C266Sps {
     bool sps_field_seq_flag, sps_vui_parameters_present_flag;
     C266Vui vui;
 
+    unsigned extensions; /* Crisp266Extension; none in a standard stream */
+
     /* Set by c266_sps_derive(). */
     int log2_ctu_size, log2_min_cb_size, log2_max_tb_size, log2_max_ts_size;
     int bit_depth, qp_bd_offset;

@@ -1,0 +1,19 @@
+/* The contexts of the extensions' syntax elements, which follow those of the standard. */
+#pragma once
+
+#include "syntax/entropy/contexts.h"
+
+#define C266_RUN_PREFIX_BINS 5
+#define C266_RUN_PREFIX_CLASSES 6
+
+enum {
+    C266_CTX_INTRA_TWO_SIDED_FLAG = C266_CTX_COUNT, /* angular, planar */
+    C266_CTX_INTRA_CHROMA_LINES_FLAG = C266_CTX_INTRA_TWO_SIDED_FLAG + 2,
+    C266_CTX_LAST_RUN_TYPE,
+    C266_CTX_RUN_TYPE,
+    C266_CTX_RUN_PREFIX = C266_CTX_RUN_TYPE + 9,
+    C266_CTX_EXTENDED_COUNT = C266_CTX_RUN_PREFIX + 4 * C266_RUN_PREFIX_BINS * C266_RUN_PREFIX_CLASSES,
+};
+
+/* Wherever the standard's contexts are initialised. */
+void c266_extension_contexts_init(C266Contexts *contexts);

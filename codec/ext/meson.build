@@ -1,0 +1,10 @@
+codec_sources += files(
+  'chroma_lines.c',
+  'context_tables.c',
+  'extended_sps.c',
+  'far_mpm.c',
+  'palette_runs.c',
+  'shared_weights.c',
+  'two_sided_intra.c',
+  'weighted_merge.c',
+)
