@@ -5,7 +5,7 @@
 
 #define INITIAL_QP 26
 /* Added to the luma quantiser in 4:4:4 YCbCr, where chroma has twice the samples of luma and matters less. */
-#define FULL_CHROMA_QP_OFFSET 6
+#define FULL_CHROMA_QP_OFFSET 3
 /* One joint residual serves two planes, so it deserves a finer quantiser. */
 #define JOINT_QP_OFFSET (-1)
 

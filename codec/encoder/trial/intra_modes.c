@@ -33,6 +33,11 @@ static void rank(C266ModeRanking *ranking, int mode, C266RoughCost cost)
     ranking->costs[place] = cost;
 }
 
+static C266ModeRanking only(int mode)
+{
+    return (C266ModeRanking){.count = 1, .wanted = 1, .modes = {(uint8_t)mode}};
+}
+
 static C266Rect first_block(const C266Trial *trial, const C266Cu *cu, int plane)
 {
     C266Node node = {.x = cu->x, .y = cu->y, .width = MIN(cu->width, MAX_BLOCK), .height = MIN(cu->height, MAX_BLOCK)};
@@ -146,6 +151,8 @@ C266ModeRanking c266_rank_nearby_modes(C266Trial *trial, const C266Cu *cu)
     const C266Tuning *tuning = c266_tuning(trial);
     LumaSearch search;
 
+    if (!tuning->finishing_angle_step)
+        return only(cu->intra.mode[0]);
     begin_luma_search(&search, trial, cu, c266_rough_measure(trial), tuning->intra_trials);
     try_luma_mode(&search, cu->intra.mode[0]);
     try_luma_mode(&search, C266_INTRA_PLANAR);
@@ -205,6 +212,8 @@ C266ModeRanking c266_rank_chroma_choices(C266Trial *trial, const C266Cu *cu)
     C266Rect block = first_block(trial, cu, 1);
     C266Cu tried = *cu;
 
+    if (tuning->chroma_choices == 1)
+        return only(C266_CHROMA_FROM_LUMA);
     for (int i = 0; i < tuning->chroma_choices; i++) {
         if (choices[i].choice >= C266_INTRA_LT_CCLM && !(trial->plan->tools & C266_USE_CCLM))
             continue;

@@ -5,6 +5,7 @@
 #include "encoder/trial/contest.h"
 #include "encoder/trial/inter.h"
 #include "encoder/trial/intra.h"
+#include "encoder/trial/signaller.h"
 #include "encoder/trial/sketch.h"
 
 /* Larger intra units are predicted block by block anyway. */
@@ -206,6 +207,35 @@ static C266Cost code_chroma_unit(C266Trial *trial, const C266Node *node)
     return cost;
 }
 
+/* Codes a node as one unit of the plan's fade, if that predicts it well. */
+static C266Cost try_plain_fade(C266Trial *trial, const C266Node *node)
+{
+    const C266Tuning *tuning = c266_tuning(trial);
+    C266Cost unit = c266_rate_cost(trial, node->width * node->height);
+    C266Signaller signaller;
+    C266Cu cu;
+
+    if (!(c266_allowed_splits(trial->slice, node) & C266_ALLOW_NONE) || node->width * node->height < 64 ||
+        !(c266_allowed_modes(trial->slice, node) & C266_ALLOW_INTER) ||
+        !c266_motion_in_reach(trial, node, &trial->plan->fade))
+        return C266_COST_NEVER;
+    c266_signaller_init(&signaller, trial, node);
+    c266_express_motion(&signaller, &trial->plan->fade, &cu);
+
+    C266Cost cost = c266_code_residual(trial, node, &cu, 0);
+
+    if (cost > unit * tuning->plain_fade_error)
+        return C266_COST_NEVER;
+    if (cost > unit * tuning->skipped_fade_error) {
+        C266Predicted predicted = c266_predicted_in_place(trial, &cu);
+
+        cost = c266_code_predicted(trial, node, &cu, &predicted, C266_PHOTOGRAPHIC_RESIDUAL).cost;
+        c266_reconstruct_residual(trial->reconstructor, &cu);
+    }
+    c266_trial_commit(trial, &cu);
+    return cost;
+}
+
 C266Cost c266_search_photographic(C266Trial *trial, const C266Node *node, const C266Motion *hints, int hint_count)
 {
     const C266Tuning *tuning = c266_tuning(trial);
@@ -216,6 +246,11 @@ C266Cost c266_search_photographic(C266Trial *trial, const C266Node *node, const 
         return code_chroma_unit(trial, node);
     if (!search.query.sketch)
         return search_node(&search, node, (Lineage){0});
+
+    C266Cost faded = trial->plan->fading ? try_plain_fade(trial, node) : C266_COST_NEVER;
+
+    if (faded < C266_COST_NEVER)
+        return faded;
     c266_sketch_begin(trial, node);
     search_node(&search, node, (Lineage){0});
     return c266_sketch_finish(trial, node, first_unit);

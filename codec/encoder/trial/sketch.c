@@ -21,6 +21,8 @@
 /* The modes of an intra unit besides that of its luma, and what real neighbours lose against those of the source. */
 #define INTRA_EXTRA_BITS (2 * C266_ONE_BIT)
 #define INTRA_PERCENT 103
+/* In bits for 256 samples. */
+#define USUAL_CHROMA_ERROR 6
 #define YCBCR_PERCENT 115
 #define ACT_LUMA_QP_DROP 5
 
@@ -90,13 +92,42 @@ static C266ResidualOutcome estimate_luma(C266Trial *trial, const C266Node *node,
     return total;
 }
 
+static bool lies_inside(const C266Picture *picture, const C266Node *node, int dx, int dy)
+{
+    return node->x + dx >= 0 && node->x + node->width + dx <= picture->format.width && node->y + dy >= 0 &&
+           node->y + node->height + dy <= picture->format.height;
+}
+
+/* Luma can match where the colours do not. This is the chroma error at the nearest whole vector, as far as neither the
+ * source's own texture nor the luma's error accounts for it. */
+static C266Cost stray_colour(const C266Trial *trial, const C266Node *node, const C266Motion *motion,
+                             C266Cost luma_error)
+{
+    int list = motion->ref_idx[0] < 0, dx = (motion->mv[list].x + 8) >> 4, dy = (motion->mv[list].y + 8) >> 4;
+    const C266Picture *reference = &trial->slice->refs[list][motion->ref_idx[list]].frame->picture;
+    C266Node chroma = c266_node_in_tree(node, C266_TREE_CHROMA);
+    int step = 1 << trial->slice->sps->chroma_shift_x, across = node->x > 0 ? -step : step,
+        down = node->y > 0 ? -step : step;
+
+    if (trial->slice->sh->weighted || !lies_inside(reference, node, dx, dy) ||
+        !lies_inside(reference, node, across, down))
+        return 0;
+
+    C266Cost excess = c266_copy_distortion(trial, &chroma, reference, dx, dy) -
+                      (trial->plan->rgb ? luma_error : luma_error / 4) -
+                      c266_rate_cost(trial, USUAL_CHROMA_ERROR * node->width * node->height);
+
+    return excess > 0 ? MAX(excess - c266_copy_distortion(trial, &chroma, trial->source, across, down), 0) : 0;
+}
+
 C266Weighing c266_sketch_inter(C266Trial *trial, const C266Node *node, C266Cu *cu, C266Samples luma)
 {
     C266ResidualOutcome outcome = estimate_luma(trial, node, luma);
-    C266Cost header = c266_rate_cost(trial, c266_cu_bits(trial, node, cu));
+    C266Cost stray = stray_colour(trial, node, &cu->inter.motion, outcome.uncoded_error);
+    C266Cost header = c266_rate_cost(trial, c266_cu_bits(trial, node, cu)) + stray;
     C266Cost coded = c266_outcome_cost(trial, outcome) + c266_rate_cost(trial, INTER_RESIDUAL_BITS);
 
-    if (coded >= outcome.uncoded_error)
+    if (coded >= outcome.uncoded_error && stray < c266_rate_cost(trial, BLOCK_BITS + GROUP_BITS + LEVEL_BITS))
         return (C266Weighing){header + outcome.uncoded_error, outcome.uncoded_error, false};
     cu->skip = false;
     return (C266Weighing){header + coded, outcome.error, true};

@@ -52,14 +52,15 @@ void c266_trial_free(C266Trial *trial)
     free(trial);
 }
 
-/* The mean error of luma counts six times that of a chroma plane, however many samples that has. */
+/* The mean error of luma counts six times that of a chroma plane, however many samples that has. Full chroma gets
+ * twice that share, as for 4:2:2: with less, stray colours show. */
 static void weigh_planes(C266Trial *trial)
 {
     const C266Sps *sps = trial->slice->sps;
     C266Cost luma = trial->plan->lossless ? LOSSLESS_WEIGHT : LUMA_WEIGHT, chroma = luma;
 
     if (!trial->plan->lossless && !trial->plan->rgb)
-        chroma = (luma << (sps->chroma_shift_x + sps->chroma_shift_y)) / 6;
+        chroma = (luma << sps->chroma_shift_y) / 3;
     trial->weights[0] = luma;
     trial->weights[1] = trial->weights[2] = chroma;
 }

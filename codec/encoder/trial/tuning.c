@@ -3,9 +3,9 @@
 const C266Tuning c266_tunings[3] = {
     [C266_EFFORT_ULTRAFAST] =
         {
-            .group_threshold = 180,
-            .error_for_8_frequencies = 150,
-            .error_for_16_frequencies = 800,
+            .group_threshold = 215,
+            .error_for_8_frequencies = 300,
+            .error_for_16_frequencies = 1200,
             .joint_share = 101,
             .intra_trials = 1,
             .chroma_trials = 1,
@@ -13,13 +13,13 @@ const C266Tuning c266_tunings[3] = {
             .flat_block_bits = 60,
             .first_angle_step = 0,
             .angle_hope = 0,
-            .intra_least_bits = 20,
+            .intra_least_bits = 30,
             .intra_chance = 110,
             .intra_second_chance = 100,
             .merge_trials = 2,
-            .likely_skip_measure = 150,
-            .good_skip_error = 150,
-            .hopeless_measure = 45,
+            .likely_skip_measure = 220,
+            .good_skip_error = 220,
+            .hopeless_measure = 30,
             .references = 1,
             .far_step = 2,
             .near_step = 1,
@@ -27,14 +27,16 @@ const C266Tuning c266_tunings[3] = {
             .refine_rounds = 0,
             .refine_margin = 100,
             .sketches = true,
-            .smallest_area = 64,
+            .smallest_area = 256,
             .skip_split_error = 1000,
-            .inter_split_bits = 64,
-            .intra_split_bits = 100,
+            .inter_split_bits = 80,
+            .intra_split_bits = 150,
             .finishing_angle_step = 0,
             .angle_grid = 0,
             .probable_modes = 0,
             .quiet_measure = 60,
+            .plain_fade_error = 30,
+            .skipped_fade_error = 5,
         },
     [C266_EFFORT_FAST] =
         {
@@ -70,6 +72,8 @@ const C266Tuning c266_tunings[3] = {
             .angle_grid = 0,
             .probable_modes = 1,
             .quiet_measure = 30,
+            .plain_fade_error = 16,
+            .skipped_fade_error = 3,
         },
     [C266_EFFORT_SLOW] =
         {
@@ -108,5 +112,7 @@ const C266Tuning c266_tunings[3] = {
             .angle_grid = 16,
             .probable_modes = 3,
             .quiet_measure = 4,
+            .plain_fade_error = 0,
+            .skipped_fade_error = 0,
         },
 };

@@ -45,6 +45,8 @@ typedef struct {
     int refine_rounds;       /* of quarter-sample steps */
     int refine_margin;       /* for a vector within this percentage of the best rough cost */
     bool bi_prediction;
+    /* Below these costs for 256 samples, a fade is taken without a search, and also without a residual. */
+    int plain_fade_error, skipped_fade_error;
 
     /* Partitions */
     bool sketches;     /* choose by estimates, and code only what is chosen */
