@@ -27,12 +27,13 @@ int main(int argc, char **argv)
 {
     g_test_init(&argc, &argv, NULL);
 
-    g_autoptr(GDir) cases = g_dir_open(g_test_get_filename(G_TEST_DIST, "cases", NULL), 0, NULL);
+    g_autofree char *folder = g_test_build_filename(G_TEST_DIST, "cases", NULL);
+    g_autoptr(GDir) cases = g_dir_open(folder, 0, NULL);
     g_assert_nonnull(cases);
     for (const char *name; (name = g_dir_read_name(cases));) {
         g_autofree char *title = g_strconcat("/fuzz/", name, NULL);
 
-        g_test_add_data_func_full(title, g_test_build_filename(G_TEST_DIST, "cases", name, NULL), test_case, g_free);
+        g_test_add_data_func_full(title, g_build_filename(folder, name, NULL), test_case, g_free);
     }
     return g_test_run();
 }
