@@ -47,7 +47,8 @@ static uint32_t set_scales(C266Shades *shades, const C266Trial *trial)
         int dropped = 0;
 
         shades->scales[c] = c < trial->source->plane_count ? sqrtf(MIN(weight, 1e4F)) : 0;
-        while (dropped < 6 && shades->scales[c] * (float)(2 << dropped) < C266_SHADE_WIDTH)
+        while (dropped < 6 &&
+               shades->scales[c] * (float)(2 << dropped) < c266_screen_tuning(trial->plan->effort)->shade_width)
             dropped++;
         mask |= (0x3ffU >> dropped << dropped) << 10 * c;
     }

@@ -19,7 +19,7 @@ bool c266_is_photographic(const C266Search *search, C266Rect cells)
         return false;
     if (search->restless)
         return 2 * texture.calm < area || 8 * texture.sharp <= texture.fresh;
-    if (area >= C266_MIN_NOISE_AREA && 32 * texture.calm < area)
+    if ((area >= C266_MIN_NOISE_AREA && 32 * texture.calm < area) || (2 * texture.calm < area && texture.sharp == 0))
         return true;
     /* Small blocks of dense text have no calm samples either, but as many sharp ones as fresh ones. */
     return (float)texture.calm < C266_PHOTO_MAX_CALM * (float)area &&
@@ -50,17 +50,25 @@ static bool offer_unit(C266Contest *contest, const C266Cu *cu, C266Cost cost)
     return c266_contest_offer(contest, cost);
 }
 
+static C266Cost unit_cost(const C266Trial *trial, const C266Node *node, const C266Cu *cu)
+{
+    return c266_distortion(trial, node) + c266_rate_cost(trial, c266_cu_bits(trial, node, cu));
+}
+
 static bool may_use_palette(const C266Search *search, const C266Node *node)
 {
     return search->trial->plan->tools & C266_USE_PALETTE && node->width * node->height > 16;
 }
 
-static void try_palette(C266Search *search, C266Contest *contest)
+/* last says that nothing will be compared with it afterwards, so that without a rival its cost does not matter. */
+static void try_palette(C266Search *search, C266Contest *contest, bool last)
 {
     C266Cu cu;
 
     c266_contest_next(contest);
-    offer_unit(contest, &cu, c266_search_palette(search->trial, &search->dsp, &search->shades, contest->node, &cu));
+    if (c266_make_palette_unit(search->trial, &search->dsp, &search->shades, contest->node, &cu))
+        offer_unit(contest, &cu,
+                   last && contest->best == C266_COST_NEVER ? 0 : unit_cost(search->trial, contest->node, &cu));
 }
 
 static void try_intra(C266Search *search, C266Contest *contest)
@@ -88,8 +96,7 @@ static void try_blank(C266Search *search, C266Contest *contest)
 
     c266_contest_next(contest);
     c266_make_blank(trial, contest->node, &cu);
-    offer_unit(contest, &cu,
-               c266_distortion(trial, contest->node) + c266_rate_cost(trial, c266_cu_bits(trial, contest->node, &cu)));
+    offer_unit(contest, &cu, unit_cost(trial, contest->node, &cu));
 }
 
 static void try_shift(C266Search *search, C266Contest *contest, C266Shift shift, unsigned residual)
@@ -156,7 +163,7 @@ static Nearest find_nearest(const C266Search *search, const C266Node *node)
     c266_signaller_init(&signaller, search->trial, node);
     if (search->trial->plan->ref_count > 0)
         consider(search, &signaller, (C266Shift){0}, 4, &nearest);
-    for (int i = 0; i < survey->option_count; i++) {
+    for (int i = 0; i < MIN(survey->option_count, search->tuning->near_shifts); i++) {
         const C266Option *option = &survey->options[i];
 
         if (option->price < C266_KNOWN_SHIFT_BITS || !c266_cells_empty(c266_cells_and(option->cells, ink)))
@@ -213,14 +220,15 @@ static C266Cost code_graphic(C266Search *search, const C266Node *node, const C26
     if (!plan->force_palette || !palette) {
         Nearest nearest = near ? (Nearest){*near, 0} : find_nearest(search, node);
         C266Cost afresh =
-            (C266Cost)(C266_NOVEL_UNIT_BITS + C266_NEAR_MATCH_BITS * (float)texture.fresh) * search->trial->lambda;
+            (C266Cost)(C266_NOVEL_UNIT_BITS + C266_NEAR_MATCH_BITS * (float)texture.sharp + (float)texture.fresh) *
+            search->trial->lambda;
 
         if (plan->fading)
             try_fade(search, &contest);
         if (nearest.error < afresh)
             try_shift(search, &contest, nearest.shift, GRAPHIC_RESIDUAL);
     }
-    if (!is_cheap(search, &contest, C266_NOVEL_UNIT_BITS + C266_CHEAP_FRESH_BITS * (float)texture.fresh)) {
+    if (!is_cheap(search, &contest, C266_NOVEL_UNIT_BITS + C266_CHEAP_SHARP_BITS * (float)texture.sharp)) {
         /* Prediction alone draws lines, and transforms suit soft shapes; for sharp ones a palette is hard to beat. */
         bool lines = texture.fresh == 0,
              soft = (float)texture.sharp < search->tuning->intra_softness * (float)texture.fresh;
@@ -228,12 +236,12 @@ static C266Cost code_graphic(C266Search *search, const C266Node *node, const C26
         if (!palette || (!plan->force_palette && (lines || soft)))
             try_intra(search, &contest);
         if (palette && !is_cheap(search, &contest, C266_NOVEL_UNIT_BITS))
-            try_palette(search, &contest);
+            try_palette(search, &contest, !search->tuning->tries_halves);
         if (contest.best == C266_COST_NEVER)
             try_intra(search, &contest);
 
         C266Split split =
-            node->width * node->height >= 2 * search->tuning->min_split_area ? halving(search, node) : C266_SPLIT_NONE;
+            search->tuning->tries_halves && node->width * node->height > 64 ? halving(search, node) : C266_SPLIT_NONE;
         if (split != C266_SPLIT_NONE && !is_cheap(search, &contest, 3 * C266_NOVEL_UNIT_BITS)) {
             c266_contest_next(&contest);
             c266_contest_offer(&contest, code_children(search, node, split, contest.best));
@@ -298,7 +306,7 @@ void c266_code_flat(C266Search *search, const C266Node *node, const C266Shift *c
     if (!trial->plan->force_palette && !is_cheap(search, &contest, C266_FILL_BITS))
         try_blank(search, &contest);
     if (may_use_palette(search, node) && !is_cheap(search, &contest, C266_GOOD_FILL_BITS))
-        try_palette(search, &contest);
+        try_palette(search, &contest, true);
     if (contest.best == C266_COST_NEVER ||
         (!may_use_palette(search, node) && !is_cheap(search, &contest, C266_GOOD_FILL_BITS)))
         try_intra(search, &contest);

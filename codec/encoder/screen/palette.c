@@ -69,13 +69,13 @@ static void quantise_escapes(C266Trial *trial, const C266Shades *shades, const C
     }
 }
 
-C266Cost c266_search_palette(C266Trial *trial, const C266MatchingDsp *dsp, C266Shades *shades, const C266Node *node,
-                             C266Cu *cu)
+bool c266_make_palette_unit(C266Trial *trial, const C266MatchingDsp *dsp, C266Shades *shades, const C266Node *node,
+                            C266Cu *cu)
 {
     int area = node->width * node->height;
 
     if (!c266_shades_gather(shades, trial, node))
-        return C266_COST_NEVER;
+        return false;
 
     C266Palette *palette = c266_arena_take(&trial->scratch, sizeof *palette);
     c266_trial_prepare(trial, node, cu);
@@ -90,5 +90,5 @@ C266Cost c266_search_palette(C266Trial *trial, const C266MatchingDsp *dsp, C266S
     palette->transposed =
         palette->size + palette->has_escapes > 1 && prefers_columns(palette->indices, node->width, node->height);
     c266_reconstruct_cu(trial->reconstructor, cu);
-    return c266_distortion(trial, node) + c266_rate_cost(trial, c266_cu_bits(trial, node, cu));
+    return true;
 }

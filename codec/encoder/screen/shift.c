@@ -1,5 +1,16 @@
 #include "encoder/screen/shift.h"
 
+C266_INLINE bool pieces_equal(const uint8_t *a, const uint8_t *b, ptrdiff_t stride, int bytes, int rows, int piece)
+{
+    for (int y = 0; y < rows; y++, a += stride, b += stride) {
+        for (int x = 0; x < bytes; x += piece) {
+            if (memcmp(a + x, b + x, (size_t)piece) != 0)
+                return false;
+        }
+    }
+    return true;
+}
+
 static bool plane_matches(const C266MatchingDsp *dsp, const C266FramePlan *plan, int index, C266Rect area,
                           C266Shift shift)
 {
@@ -9,17 +20,18 @@ static bool plane_matches(const C266MatchingDsp *dsp, const C266FramePlan *plan,
     const uint8_t *there = c266_picture_at(c266_shift_source(plan, shift), index, (area.x + shift.x) >> plane->shift_x,
                                            (area.y + shift.y) >> plane->shift_y);
     int width = area.width >> plane->shift_x, rows = area.height >> plane->shift_y;
-    int bytes = width << source->sample_shift;
 
     if (width == C266_MATCH_WIDTH)
         return dsp->rows_equal(here, there, plane->stride, rows);
-    for (int y = 0; y < rows; y++, here += plane->stride, there += plane->stride) {
-        if (bytes == 4   ? memcmp(here, there, 4)
-            : bytes == 8 ? memcmp(here, there, 8)
-                         : memcmp(here, there, (size_t)bytes))
-            return false;
-    }
-    return true;
+
+    /* Constant sizes turn memcmp into plain comparisons. */
+    int bytes = width << source->sample_shift;
+    if (bytes % 16 == 0)
+        return pieces_equal(here, there, plane->stride, bytes, rows, 16);
+    if (bytes % 8 == 0)
+        return pieces_equal(here, there, plane->stride, bytes, rows, 8);
+    return bytes % 4 == 0 ? pieces_equal(here, there, plane->stride, bytes, rows, 4)
+                          : pieces_equal(here, there, plane->stride, bytes, rows, 2);
 }
 
 bool c266_shift_matches_luma(const C266MatchingDsp *dsp, const C266FramePlan *plan, C266Rect area, C266Shift shift)

@@ -7,14 +7,16 @@ const C266ScreenTuning *c266_screen_tuning(C266Effort effort)
                                    .signalled_shifts = 1,
                                    .split_bits = 30,
                                    .max_graphic_area = 1024,
-                                   .min_split_area = 4096,
+                                   .near_shifts = 2,
+                                   .shade_width = 3,
                                    .fades_as_video = true},
         [C266_EFFORT_FAST] = {.max_leads = 96,
                               .signalled_shifts = 4,
                               .split_bits = 10,
 
                               .max_graphic_area = 1024,
-                              .min_split_area = 4096,
+                              .near_shifts = 60,
+                              .shade_width = 1.5F,
                               .intra_softness = 0.5F,
 
                               .fades_as_video = true},
@@ -23,7 +25,9 @@ const C266ScreenTuning *c266_screen_tuning(C266Effort effort)
                               .split_bits = 3,
 
                               .max_graphic_area = 4096,
-                              .min_split_area = 64,
+                              .tries_halves = true,
+                              .near_shifts = 60,
+                              .shade_width = 0.8F,
                               .intra_softness = 100},
     };
 

@@ -36,14 +36,14 @@
 #define C266_NOVEL_INK_BITS 3.0F
 #define C266_FRESH_BITS_PER_QP 0.2F
 
-/* For each fresh sample: the error up to which a near match gets a trial, and the cost below which trials stop. */
+/* For each sharp sample: the error up to which a near match gets a trial, and the cost below which trials stop. */
 #define C266_NEAR_MATCH_BITS 60.0F
-#define C266_CHEAP_FRESH_BITS 1.0F
+#define C266_CHEAP_SHARP_BITS 1.0F
 
 #define C266_FLAT_LAMBDA_DIVISOR 64
 
-/* Palettes. A shade is at most this wide in each component, where squared distance counts bits. */
-#define C266_SHADE_WIDTH 0.8F
+/* Palettes. */
+
 #define C266_BACKGROUND_WEIGHT 16.0F
 #define C266_REUSED_ENTRY_BITS 4.0F
 #define C266_INDEX_GROWTH_BITS 1.0F
@@ -54,7 +54,9 @@ typedef struct {
 
     float split_bits;     /* more than they take, where fewer units are worth the time */
     int max_graphic_area; /* of a unit with new text or graphics */
-    int min_split_area;   /* such units are also tried in halves, down to this */
+    bool tries_halves;    /* of such units */
+    int near_shifts;      /* that are measured as a prediction for such a unit */
+    float shade_width;    /* in each component, where squared distance counts bits */
     float intra_softness; /* intra prediction competes with a palette below this many sharp samples to a fresh one */
 
     bool fades_as_video; /* also where they are of text */
