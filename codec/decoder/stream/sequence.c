@@ -386,6 +386,9 @@ void c266_sequence_close_picture(C266Sequence *sequence)
         c266_dpb_add_output(&sequence->dpb, task->picture, task->sps);
     c266_decoded_unref(sequence->last_picture);
     sequence->last_picture = c266_decoded_ref(task->picture);
+    /* With frame threads, waiting for the picture to be retired would put off the request. */
+    if (task->picture->damage_origin == task->picture->number)
+        c266_sequence_note_fault(sequence);
     sequence->in_flight++;
     c266_task_launch(task, sequence->max_in_flight > 1);
 }

@@ -37,11 +37,11 @@ static void send_truncated(Player *player, const Unit *unit, GRand *rand, Crisp2
     player_send(player, bytes, (size_t)g_rand_int_range(rand, 5, (int)size), end, unit->frame);
 }
 
-/* The damage strikes a frame that has both a keyframe and at least two other frames after it. */
+/* The damage strikes so early that even frame threads find it before the keyframe makes a request needless. */
 static void play_damaged(Player *player, const Clip *clip, Damage damage, GRand *rand)
 {
     Crisp266InputEnd end = g_rand_boolean(rand) ? CRISP266_INPUT_NAL_UNITS : CRISP266_INPUT_BYTES;
-    int frame = g_rand_int_range(rand, 1, CLIP_KEY_INTERVAL - 2), last = (int)clip->units->len;
+    int frame = g_rand_int_range(rand, 1, CLIP_KEY_INTERVAL - 4), last = (int)clip->units->len;
     int start = clip_first_unit(clip, frame), next = clip_first_unit(clip, frame + 1),
         after = clip_first_unit(clip, frame + 2);
     int slice = next - 1 - g_rand_int_range(rand, 0, CLIP_SLICES),
