@@ -44,7 +44,7 @@ C266_INLINE int64_t c266_level_gain(int32_t magnitude, unsigned level)
 }
 
 /* Each fills block->levels, which must have room, and sets coded and the used sizes. The bits may be a little off
- * for blocks so dense that they run out of context-coded bins. */
+ * for blocks so dense that they run out of context-coded bins, and are a guess for coefficients without lambda. */
 C266LevelOutcome c266_quantise_coefficients(const C266Quantiser *quantiser, C266TransformBlock *block,
                                             const int16_t *coefficients, int kept_width, int kept_height);
 /* For transform skip residual coding. */

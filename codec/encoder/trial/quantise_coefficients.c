@@ -180,6 +180,46 @@ static void choose_subblock(Pass *pass, C266ScanStep place, bool promising)
     pass->total = empty;
 }
 
+/* Guesses for levels that are only rounded: a subblock with its zeros, a level of 1, and each doubling of it. */
+#define ROUNDED_SUBBLOCK_BITS (6 * C266_ONE_BIT)
+#define ROUNDED_LEVEL_BITS (4 * C266_ONE_BIT)
+#define ROUNDED_DOUBLING_BITS (2 * C266_ONE_BIT)
+
+/* Without lambda no choice depends on a context, so the subblocks can come in any order. */
+static void round_subblock(Pass *pass, int column, int row)
+{
+    const C266Quantiser quantiser = pass->quantiser;
+    C266Subblock sub = c266_walk_subblock(&pass->walk, (C266ScanStep){.x = (uint8_t)column, .y = (uint8_t)row});
+    int stride = pass->walk.stride;
+    const int16_t *values = pass->coefficients + sub.y * stride + sub.x;
+    C266LevelOutcome outcome = {0};
+
+    for (int i = 0; i <= pass->walk.last_index; i++) {
+        int at = pass->walk.scan[i].y * stride + pass->walk.scan[i].x;
+        int32_t magnitude = c266_in_steps(&quantiser, abs(values[at]));
+        unsigned level = c266_rounded_level(&quantiser, magnitude);
+
+        sub.levels[at] = (int16_t)(values[at] < 0 ? -level : level);
+        outcome.gain += c266_level_gain(magnitude, level);
+        outcome.bits += (level != 0) * ROUNDED_LEVEL_BITS + c266_log2(level | 1) * ROUNDED_DOUBLING_BITS;
+    }
+    if (!outcome.bits)
+        return;
+    outcome.bits += ROUNDED_SUBBLOCK_BITS;
+    add_outcome(&pass->total, outcome);
+    pass->coded |= c266_subblock_bit(column, row);
+}
+
+static void choose_subblocks(Pass *pass, const C266TransformBlock *block, uint64_t promising)
+{
+    c266_walk_clear_cells(&pass->walk, block->used_width, block->used_height);
+    for (int i = c266_walk_last_subblock(&pass->walk, promising); i >= 0; i--) {
+        C266ScanStep place = pass->walk.subblocks[i];
+
+        choose_subblock(pass, place, promising & c266_subblock_bit(place.x, place.y));
+    }
+}
+
 C266LevelOutcome c266_quantise_coefficients(const C266Quantiser *quantiser, C266TransformBlock *block,
                                             const int16_t *coefficients, int kept_width, int kept_height)
 {
@@ -200,14 +240,11 @@ C266LevelOutcome c266_quantise_coefficients(const C266Quantiser *quantiser, C266
     pass.total = (C266LevelOutcome){0};
     pass.coded = 0;
     pass.count = 0;
-    c266_walk_clear_cells(&pass.walk, block->used_width, block->used_height);
     memset(block->levels, 0, sizeof *block->levels * block->width * block->used_height);
-
-    for (int i = c266_walk_last_subblock(&pass.walk, promising); i >= 0; i--) {
-        C266ScanStep place = pass.walk.subblocks[i];
-
-        choose_subblock(&pass, place, promising & c266_subblock_bit(place.x, place.y));
-    }
+    if (quantiser->lambda)
+        choose_subblocks(&pass, block, promising);
+    for (; !quantiser->lambda && promising; promising &= promising - 1)
+        round_subblock(&pass, __builtin_ctzll(promising) % 8, __builtin_ctzll(promising) / 8);
     set_extent(block, pass.walk.layout, pass.coded);
     return pass.total;
 }

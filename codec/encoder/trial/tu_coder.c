@@ -145,7 +145,7 @@ static Saving quantise_block(C266Trial *trial, const Job *job, C266TransformBloc
                                                      : c266_quantise_coefficients(&quantiser, block, values,
                                                                                   shape.kept_width, shape.kept_height);
 
-    if (outcome.bits > block->width * block->height * DENSE_SAMPLE_BITS && block->coded)
+    if (outcome.bits > block->width * block->height * DENSE_SAMPLE_BITS && block->coded && quantiser.lambda)
         outcome.bits = c266_levels_bits(trial->contexts, trial->slice, block, job->component > 0, bdpcm);
     return (Saving){MIN((C266Cost)((double)outcome.gain * worth), job->error), outcome.bits};
 }
