@@ -249,6 +249,8 @@ static unsigned tools_of(const C266Config *config, const Crisp266FrameSettings *
         tools &= ~C266_USE_IBC;
     if (settings->preset != CRISP266_PRESET_SLOW)
         tools &= ~C266_USE_ISP;
+    if (settings->preset == CRISP266_PRESET_ULTRAFAST)
+        tools &= ~C266_USE_RATE_AWARE_QUANTISATION;
     return tools;
 }
 

@@ -3,7 +3,7 @@
 const C266Tuning c266_tunings[3] = {
     [C266_EFFORT_ULTRAFAST] =
         {
-            .group_threshold = 215,
+            .group_threshold = 235,
             .error_for_8_frequencies = 300,
             .error_for_16_frequencies = 1200,
             .joint_share = 101,
