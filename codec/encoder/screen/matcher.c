@@ -152,11 +152,15 @@ static void follow_history(CtuHistory *history, C266CtuMatches *ctu, bool fading
         ctu->was_restless = history->restless && history->still_frames == C266_FRAMES_BEFORE_REFINING;
         return;
     }
+    /* Coarse samples outlive later changes beside them. */
+    bool refined = history->still_frames >= C266_FRAMES_BEFORE_REFINING;
+
     ctu->restless = ctu->novel && history->novel &&
                     2 * c266_cells_count(c266_cells_and(ctu->changed_cells, history->changed_cells)) >
                         c266_cells_count(ctu->changed_cells);
-    *history =
-        (CtuHistory){.changed_cells = ctu->changed_cells, .novel = ctu->novel, .restless = ctu->restless || fading};
+    *history = (CtuHistory){.changed_cells = ctu->changed_cells,
+                            .novel = ctu->novel,
+                            .restless = ctu->restless || fading || (history->restless && !refined)};
 }
 
 void c266_matcher_finish(C266Matcher *matcher, const C266FramePlan *plan, C266Matches *matches)

@@ -37,8 +37,8 @@
 #define C266_FRESH_BITS_PER_QP 0.2F
 
 /* For each sharp sample: the error up to which a near match gets a trial, and the cost below which trials stop. */
-#define C266_NEAR_MATCH_BITS 60.0F
-#define C266_CHEAP_SHARP_BITS 1.0F
+#define C266_NEAR_MATCH_BITS 25.0F
+#define C266_CHEAP_SHARP_BITS 0.25F
 
 #define C266_FLAT_LAMBDA_DIVISOR 64
 
