@@ -17,6 +17,9 @@ subdir('encoder')
 has_avx2 = host_machine.cpu_family() == 'x86_64' and cc.has_argument('-mavx2')
 codec_includes = include_directories('.', 'include')
 codec_args = ['-DC266_HAVE_AVX2=@0@'.format(has_avx2.to_int())]
+if get_option('b_sanitize') != 'none'
+  codec_args += '-DC266_SANITIZED'
+endif
 codec_deps = [glib_dep, math_dep, dependency('threads')]
 
 variants = [

@@ -73,3 +73,9 @@ static inline void *c266_alloc_aligned(size_t size)
 
 /* Sets a CRISP266_ERROR and returns false, so that a check reads "return c266_fail(...)". */
 bool c266_fail(GError **error, Crisp266Error code, const char *format, ...) G_GNUC_PRINTF(3, 4);
+
+/* Without optimisation, or under a sanitizer, forced inlining makes some kernels take minutes to compile. */
+#if !defined(__OPTIMIZE__) || defined(C266_SANITIZED)
+#undef C266_INLINE
+#define C266_INLINE static inline
+#endif
