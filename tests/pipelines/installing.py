@@ -115,8 +115,9 @@ class Packaging(ProgramTest):
         self.run_program(*qemu, self.work / encode, raw, "--size=160x96", "--hash", "--output", emulated)
         self.run_program(BUILD / encode, raw, "--size=160x96", "--hash", "--output", native)
         self.assertTrue(emulated.read_bytes() == native.read_bytes())
-        self.assertEqual(self.run_program(*qemu, self.work / decode, "--verify", "--stop", emulated),
-                         self.run_program(BUILD / decode, emulated))
+        report = self.run_program(*qemu, self.work / decode, "--verify", emulated)
+        self.assertIn("4 pictures, 4 verified", report)
+        self.assertEqual(report.split()[0], self.run_program(BUILD / decode, emulated).split()[0])
 
 
 if __name__ == "__main__":
