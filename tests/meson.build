@@ -5,6 +5,7 @@ md5_program = executable('crisp266-md5', 'conformance/md5.c', dependencies: cris
 subdir('unit')
 subdir('kernels')
 subdir('conformance')
+subdir('streams')
 subdir('interop')
 subdir('elements')
 subdir('fuzz')

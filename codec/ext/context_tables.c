@@ -5,11 +5,11 @@
 
 G_STATIC_ASSERT(C266_CTX_EXTENDED_COUNT == C266_CTX_COUNT + C266_EXTENSION_CONTEXTS);
 
-/* The chance of a 1, in 128ths, as counted on screen recordings. */
+/* The chance of a 1, in 128ths, mostly as counted on screen recordings. */
 /* clang-format off */
 static const uint8_t initial_states[C266_EXTENSION_CONTEXTS] = {
      32,  23, /* intra_two_sided_flag */
-     95, /* intra_chroma_lines_flag */
+     64, /* intra_chroma_lines_flag */
      41, /* last_run_type */
       1,  17,  52,  20,  41,  42,  44,  43,  28, /* run_type */
     /* run_prefix of an index run, a row for each bin */

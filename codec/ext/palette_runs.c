@@ -111,14 +111,12 @@ typedef struct {
 
 C266_INLINE int read_run(Walk *walk, int index, int max_run)
 {
+    C266PrefixContexts contexts = c266_prefix_contexts(&walk->history, walk->outlook, walk->copy_above, index);
     int max_prefix = c266_bit_length(max_run), prefix = 0;
 
-    for (; prefix < MIN(max_prefix, C266_RUN_PREFIX_BINS); prefix++) {
-        int context = c266_run_prefix_ctx(&walk->history, walk->outlook, walk->copy_above, index, prefix);
-
-        if (!c266_cabac_flag(&walk->cabac, &walk->contexts[context]))
-            break;
-    }
+    while (prefix < MIN(max_prefix, C266_RUN_PREFIX_BINS) &&
+           c266_cabac_flag(&walk->cabac, &walk->contexts[c266_run_prefix_ctx(contexts, prefix)]))
+        prefix++;
     if (prefix < 2)
         return prefix;
     if (prefix == C266_RUN_PREFIX_BINS)
@@ -195,6 +193,20 @@ C266_INLINE bool walk_runs(Walk *walk, const C266RunReader *reader, uint8_t *ind
     return left == 0;
 }
 
+C266_INLINE bool read_runs(const C266RunReader *reader, uint8_t *indices)
+{
+    Walk walk = {.cabac = *reader->cabac, .contexts = reader->contexts->at};
+    bool fits = walk_runs(&walk, reader, indices);
+
+    *reader->cabac = walk.cabac;
+    return fits;
+}
+
+static C266_WITH_BMI bool read_runs_with_bmi(const C266RunReader *reader, uint8_t *indices)
+{
+    return read_runs(reader, indices);
+}
+
 /* True if the map has as many escapes as were coded. */
 static bool place_escapes(const C266RunReader *reader, const uint8_t *indices)
 {
@@ -223,11 +235,7 @@ const char *c266_read_palette_runs(const C266RunReader *reader, uint8_t *indices
     const C266Palette *palette = reader->palette;
 
     if (palette->size + palette->has_escapes > 1) {
-        Walk walk = {.cabac = *reader->cabac, .contexts = reader->contexts->at};
-        bool fits = walk_runs(&walk, reader, indices);
-
-        *reader->cabac = walk.cabac;
-        if (!fits)
+        if (!(reader->has_bmi ? read_runs_with_bmi(reader, indices) : read_runs(reader, indices)))
             return "index_count_minus1";
     } else {
         memset(indices, 0, (size_t)reader->shape.width * (size_t)reader->shape.height);

@@ -1,6 +1,7 @@
 /* palette-runs: an index map whose indices and escapes are one stretch of bypass bins, ahead of its runs. */
 #pragma once
 
+#include "base/cpu.h"
 #include "coding/blocks/runs.h"
 #include "ext/contexts.h"
 #include "syntax/entropy/cabac_reader.h"
@@ -77,14 +78,26 @@ C266_INLINE int c266_run_type_ctx(const C266RunHistory *history, C266RunOutlook 
     return C266_CTX_RUN_TYPE + (outlook.above != history->index) * kind;
 }
 
-/* index is that of the run's first sample. */
-C266_INLINE int c266_run_prefix_ctx(const C266RunHistory *history, C266RunOutlook outlook, bool copy_above, int index,
-                                    int bin)
-{
-    int kind = 2 * copy_above + c266_is_background(history, index), expected = c266_bit_length(outlook.steady);
+/* What the contexts of all bins of a run's prefix have in common. */
+typedef struct {
+    int first;
+    int expected; /* the prefix of a run that ends where the line before changes */
+} C266PrefixContexts;
 
-    return C266_CTX_RUN_PREFIX + (kind * C266_RUN_PREFIX_BINS + bin) * C266_RUN_PREFIX_CLASSES + 3 * outlook.flat +
-           (expected >= bin) + (expected > bin);
+/* index is that of the run's first sample. */
+C266_INLINE C266PrefixContexts c266_prefix_contexts(const C266RunHistory *history, C266RunOutlook outlook,
+                                                    bool copy_above, int index)
+{
+    int kind = 2 * copy_above + c266_is_background(history, index);
+
+    return (C266PrefixContexts){C266_CTX_RUN_PREFIX + kind * C266_RUN_PREFIX_BINS * C266_RUN_PREFIX_CLASSES +
+                                    3 * outlook.flat,
+                                c266_bit_length(outlook.steady)};
+}
+
+C266_INLINE int c266_run_prefix_ctx(C266PrefixContexts contexts, int bin)
+{
+    return contexts.first + bin * C266_RUN_PREFIX_CLASSES + (contexts.expected >= bin) + (contexts.expected > bin);
 }
 
 /* The values that the low bits of a run can have, for a prefix of 2 or more. */
@@ -107,6 +120,7 @@ typedef struct {
     /* Set by the caller. */
     C266PaletteShape shape;
     int bit_depth;
+    bool has_bmi;
     C266Palette *palette; /* with its entries, has_escapes and the memory for its escapes */
     C266CabacReader *cabac;
     C266Contexts *contexts;

@@ -82,13 +82,12 @@ static void put_palette_stretch(Sink *sink, const C266Palette *palette, C266Pale
     }
 }
 
-C266_INLINE void put_run(Sink *sink, const C266RunHistory *history, C266RunOutlook outlook, const C266PaletteRun *run,
-                         int index, int max_run)
+C266_INLINE void put_run(Sink *sink, C266PrefixContexts contexts, int length, int max_run)
 {
-    int length = run[1].start - run->start - 1, prefix = c266_bit_length(length), max_prefix = c266_bit_length(max_run);
+    int prefix = c266_bit_length(length), max_prefix = c266_bit_length(max_run);
 
     for (int bin = 0; bin <= prefix && bin < MIN(max_prefix, C266_RUN_PREFIX_BINS); bin++)
-        put_bin(sink, (unsigned)c266_run_prefix_ctx(history, outlook, run->copy_above, index, bin), bin < prefix);
+        put_bin(sink, (unsigned)c266_run_prefix_ctx(contexts, bin), bin < prefix);
     if (prefix >= C266_RUN_PREFIX_BINS)
         put_unary(sink, prefix - C266_RUN_PREFIX_BINS, max_prefix - C266_RUN_PREFIX_BINS);
     if (prefix >= 2)
@@ -106,15 +105,16 @@ static void put_palette_runs(Sink *outer, const C266Palette *palette, C266Palett
     for (int i = 0, indices = 0; i < plan->run_count; i++) {
         const C266PaletteRun *run = &plan->runs[i];
         C266RunOutlook outlook = c266_run_outlook(plan->map.indices, run->start, line_length);
-        int index = plan->map.indices[run->start];
+        int index = plan->map.indices[run->start], length = run[1].start - run->start - 1;
 
         if (run->start >= line_length && !run[-1].copy_above && indices < plan->index_count && run->start < samples - 1)
             put_bin(&sink, (unsigned)c266_run_type_ctx(&history, outlook), run->copy_above);
         indices += !run->copy_above;
         if (i < plan->run_count - 1)
-            put_run(&sink, &history, outlook, run, index, samples - run->start - 1 - (plan->index_count - indices));
+            put_run(&sink, c266_prefix_contexts(&history, outlook, run->copy_above, index), length,
+                    samples - run->start - 1 - (plan->index_count - indices));
         if (!run->copy_above)
-            c266_note_index_run(&history, index, run[1].start - run->start - 1);
+            c266_note_index_run(&history, index, length);
     }
     *outer = sink;
 }

@@ -2,6 +2,8 @@
 #include "gstcrisp266nal.h"
 #include "rig.h"
 
+#include <gst/base/gsttypefindhelper.h>
+
 #define LOSSLESS "crisp266enc rate-control=lossless picture-hash=true ! crisp266dec verify-hash=true"
 #define HDR_DISPLAY "mastering-display-info=(string)35400:14600:8500:39850:6550:2300:15635:16450:10000000:50"
 
@@ -173,6 +175,33 @@ GST_START_TEST(impossible_wish_is_refused_by_name)
 }
 GST_END_TEST
 
+GST_START_TEST(extensions_have_their_own_media_type)
+{
+    g_autoptr(Rig) encoder = rig_new_encoder("extensions=palette-runs+far-mpm rate-control=lossless");
+    g_autoptr(Rig) decoder = rig_new("crisp266dec");
+    GstBuffer *coded = rig_code(encoder, CONTENT_TEXT, 0);
+    g_autoptr(GstCaps) found = gst_type_find_helper_for_buffer(NULL, coded, NULL);
+
+    rig_expect_output_caps(encoder, "video/x-crisp266,stream-format=byte-stream,alignment=au");
+    fail_unless(found && gst_structure_has_name(gst_caps_get_structure(found, 0), "video/x-crisp266"));
+    gst_harness_set_src_caps(decoder->harness, gst_pad_get_current_caps(encoder->harness->sinkpad));
+    g_autoptr(GstBuffer) decoded = rig_process(decoder, coded);
+
+    fail_unless(rig_error(decoder, decoded, &encoder->input, CONTENT_TEXT, 0) == 0);
+}
+GST_END_TEST
+
+GST_START_TEST(extensions_are_refused_where_only_h266_is_taken)
+{
+    g_autoptr(Rig) rig = rig_new("crisp266enc extensions=far-mpm");
+
+    set_wish(rig, "alignment=au");
+    rig_set_input(rig, "format=BGRx,width=64,height=64");
+    fail_unless_equals_int(gst_harness_push(rig->harness, gst_buffer_new()), GST_FLOW_NOT_NEGOTIATED);
+    expect_message(rig->bus, GST_MESSAGE_ERROR, "extensions property");
+}
+GST_END_TEST
+
 GST_START_TEST(rgb_into_main_10_becomes_420)
 {
     g_autoptr(Rig) rig = rig_new_encoder("qp=10 ! video/x-h266,profile=main-10 ! crisp266dec ! video/x-raw,format=I420 "
@@ -254,6 +283,8 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, frames_in_flight_keep_their_caps);
     tcase_add_loop_test(tests, downstream_wish_is_honoured, 0, G_N_ELEMENTS(wishes));
     tcase_add_loop_test(tests, impossible_wish_is_refused_by_name, 0, G_N_ELEMENTS(refusals));
+    tcase_add_test(tests, extensions_have_their_own_media_type);
+    tcase_add_test(tests, extensions_are_refused_where_only_h266_is_taken);
     tcase_add_test(tests, rgb_into_main_10_becomes_420);
     tcase_add_test(tests, new_wish_while_playing_is_followed);
     tcase_add_loop_test(tests, colour_comes_back_from_the_stream, 0, G_N_ELEMENTS(colours));

@@ -6,7 +6,9 @@ enum {
     WIDTH = 104,
     HEIGHT = 72,
     FRAMES = 4,
-    SEEDS = 21,
+    STANDARD_SEEDS = 21,
+    SEEDS = STANDARD_SEEDS + 28,
+    EXTENSION_COUNT = 6,
     GLYPH = 8,
     GLYPHS = 5
 };
@@ -43,6 +45,16 @@ static void paint(const Crisp266Image *image, int frame)
     }
 }
 
+/* Each alone, and then all at once. */
+static unsigned extensions_of(int seed)
+{
+    int extended = seed - STANDARD_SEEDS;
+
+    if (extended < 0)
+        return 0;
+    return extended < EXTENSION_COUNT ? 1U << extended : (1U << EXTENSION_COUNT) - 1;
+}
+
 static Crisp266StreamSettings stream_settings(int seed)
 {
     static const Crisp266Format formats[] = {CRISP266_FORMAT_GBR,  CRISP266_FORMAT_Y444,    CRISP266_FORMAT_Y420,
@@ -58,6 +70,7 @@ static Crisp266StreamSettings stream_settings(int seed)
     settings.slices = 1 + seed % 2;
     settings.intra_refresh = seed % 5 == 4;
     settings.key_interval = settings.intra_refresh ? 2 : 0;
+    settings.extensions = extensions_of(seed);
     settings.picture_hash = seed % 4 == 0;
     return settings;
 }
@@ -71,6 +84,7 @@ static Crisp266FrameSettings frame_settings(int seed, int frame)
     settings.qp = 26 + seed % 11 * 2;
     settings.preset = seed % 3 ? CRISP266_PRESET_SLOW : CRISP266_PRESET_FAST;
     settings.palette_mode = (seed + frame) % 9 ? CRISP266_PALETTE_AUTO : CRISP266_PALETTE_FORCE;
+    settings.palette_max_size = seed >= STANDARD_SEEDS && seed % 4 == 1 ? 1 + frame : settings.palette_max_size;
     settings.regions = &region;
     settings.region_count = seed / 2 % 2;
     return settings;

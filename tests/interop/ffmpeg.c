@@ -38,14 +38,20 @@ static bool has_ffmpeg(void)
     return false;
 }
 
-/* A stream that fails is left in place, under the name in the test's log. */
-static void assert_ffmpeg_decodes(const GByteArray *stream, GChecksum *pictures)
+static char *store_stream(const GByteArray *stream)
 {
-    g_autofree char *path = NULL, *expected = g_strdup_printf("MD5=%s\n", g_checksum_get_string(pictures));
+    char *path = NULL;
 
     close(g_file_open_tmp("crisp266-XXXXXX.266", &path, NULL));
     g_assert_true(g_file_set_contents(path, (const char *)stream->data, stream->len, NULL));
+    return path;
+}
 
+/* A stream that fails is left in place, under the name in the test's log. */
+static void assert_ffmpeg_decodes(const GByteArray *stream, GChecksum *pictures)
+{
+    g_autofree char *path = store_stream(stream);
+    g_autofree char *expected = g_strdup_printf("MD5=%s\n", g_checksum_get_string(pictures));
     g_autofree char *found = run_ffmpeg((const char *[]){ffmpeg_program(), "-nostdin", "-v", "error", "-xerror",
                                                          "-err_detect", "crccheck+explode", "-f", "vvc", "-i", path,
                                                          "-fps_mode", "passthrough", "-f", "md5", "-", NULL});
@@ -186,6 +192,34 @@ static void test_random_stream(const void *data)
     assert_ffmpeg_decodes(rig.bytes, checksum);
 }
 
+static bool ffmpeg_shows_a_picture(unsigned extensions)
+{
+    g_auto(Rig) rig;
+
+    rig_init(&rig, CRISP266_FORMAT_Y444, 128, 64);
+    rig.stream.extensions = extensions;
+    rig_code(&rig, scene_scroll, 3);
+
+    g_autofree char *path = store_stream(rig.bytes);
+    g_autofree char *listing = NULL;
+    const char *arguments[] = {ffmpeg_program(), "-nostdin", "-v", "quiet", "-f", "vvc", "-i", path, "-f",
+                               "framecrc",       "-",        NULL};
+
+    g_assert_true(
+        g_spawn_sync(NULL, (char **)arguments, NULL, G_SPAWN_SEARCH_PATH, NULL, NULL, &listing, NULL, NULL, NULL));
+    (void)g_unlink(path);
+    return strstr(listing, "\n0,") != NULL;
+}
+
+static void test_extended_stream(void)
+{
+    if (!has_ffmpeg())
+        return;
+    g_assert_true(ffmpeg_shows_a_picture(0));
+    g_assert_false(ffmpeg_shows_a_picture(CRISP266_EXTENSION_PALETTE_RUNS));
+    g_assert_false(ffmpeg_shows_a_picture(CRISP266_EXTENSION_WEIGHTED_MERGE));
+}
+
 int main(int argc, char **argv)
 {
     static const Clip clips[] = {
@@ -206,5 +240,6 @@ int main(int argc, char **argv)
 
         g_test_add_data_func(path, GUINT_TO_POINTER(seed), test_random_stream);
     }
+    g_test_add_func("/extended", test_extended_stream);
     return g_test_run();
 }

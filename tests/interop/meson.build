@@ -8,6 +8,6 @@ interop_test = executable(
   include_directories: [test_includes, encoder_rig_includes],
   dependencies: codec_internal_dep,
 )
-foreach part : ['corpus', 'random']
+foreach part : ['corpus', 'random', 'extended']
   test(part, interop_test, args: ['-p', '/' + part], suite: 'interop', protocol: 'tap', timeout: 900)
 endforeach

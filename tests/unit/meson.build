@@ -11,6 +11,7 @@ subdir('decoder')
 subdir('encoder')
 subdir('trial')
 subdir('screen')
+subdir('ext')
 
 foreach name, sources : unit_tests
   program = executable('unit-' + name, sources, include_directories: test_includes, dependencies: codec_internal_dep)

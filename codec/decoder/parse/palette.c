@@ -224,6 +224,7 @@ static void parse_extended_map(C266SliceParser *parser, C266Cu *cu, C266PaletteS
 
     reader.shape = shape;
     reader.bit_depth = parser->sps->bit_depth;
+    reader.has_bmi = parser->has_bmi;
     reader.palette = cu->palette;
     reader.cabac = &parser->cabac;
     reader.contexts = &parser->live.contexts;

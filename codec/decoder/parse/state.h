@@ -7,13 +7,6 @@
 #include "decoder/parse/slice_parser.h"
 #include "syntax/entropy/cabac_reader.h"
 
-/* The innermost loops are mostly shifts and bit scans, so they are compiled a second time for CPUs with BMI. */
-#if C266_HAVE_AVX2
-#define C266_WITH_BMI __attribute__((target("avx2,bmi,bmi2,lzcnt,popcnt")))
-#else
-#define C266_WITH_BMI
-#endif
-
 /* What adapts as a substream is parsed, and what a wavefront row hands down to the next. */
 typedef struct {
     C266Contexts contexts;
