@@ -56,37 +56,40 @@ static GBytes *write_unit(const Unit *unit)
     return g_bytes_new_take(writer.output.bytes, writer.output.size);
 }
 
+static void store_indices(Unit *unit, const uint8_t *scanned)
+{
+    C266TraverseScan scan = c266_traverse_scan(unit->shape.width, unit->shape.height, unit->palette.transposed);
+
+    for (int i = 0; i < unit->shape.width * unit->shape.height; i++) {
+        g_assert_cmpint(scanned[i], <, unit->palette.size + unit->palette.has_escapes);
+        unit->indices[c266_traverse_offset(scan, i)] = scanned[i];
+    }
+}
+
 /* Returns the name of an invalid element, or NULL. The indices get exactly the room that they are promised. */
 static const char *read_unit(Unit *unit, const uint8_t *bytes, size_t size, C266Cpu cpu)
 {
-    int samples = unit->shape.width * unit->shape.height;
-    g_autofree uint8_t *scanned = g_malloc0((size_t)(ROOM + samples + ROOM));
-    g_autofree C266RunReader *reader = g_new0(C266RunReader, 1);
     C266CabacReader cabac;
     C266Contexts contexts;
+    C266RunReader reader = {.shape = unit->shape,
+                            .bit_depth = BIT_DEPTH,
+                            .has_bmi = cpu >= C266_CPU_AVX2,
+                            .palette = &unit->palette,
+                            .cabac = &cabac,
+                            .contexts = &contexts};
 
     init_contexts(&contexts);
-    if (!c266_cabac_start(&cabac, bytes, size, 0))
-        return "the start";
-    *reader = (C266RunReader){.shape = unit->shape,
-                              .bit_depth = BIT_DEPTH,
-                              .has_bmi = cpu >= C266_CPU_AVX2,
-                              .palette = &unit->palette,
-                              .cabac = &cabac,
-                              .contexts = &contexts};
 
-    const char *fault = c266_read_palette_stretch(reader);
-    if (!fault)
-        fault = c266_read_palette_runs(reader, scanned + ROOM);
+    const char *fault = c266_cabac_start(&cabac, bytes, size, 0) ? c266_read_palette_stretch(&reader) : "the start";
     if (fault)
         return fault;
 
-    C266TraverseScan scan = c266_traverse_scan(unit->shape.width, unit->shape.height, unit->palette.transposed);
-    for (int i = 0; i < samples; i++) {
-        g_assert_cmpint(scanned[ROOM + i], <, unit->palette.size + unit->palette.has_escapes);
-        unit->indices[c266_traverse_offset(scan, i)] = scanned[ROOM + i];
-    }
-    return c266_cabac_terminate(&cabac) ? NULL : "the end";
+    uint8_t *scanned = g_malloc0((size_t)(ROOM + unit->shape.width * unit->shape.height + ROOM));
+    fault = c266_read_palette_runs(&reader, scanned + ROOM);
+    if (!fault)
+        store_indices(unit, scanned + ROOM);
+    g_free(scanned);
+    return fault || c266_cabac_terminate(&cabac) ? fault : "the end";
 }
 
 /* In raster order, for simplicity. */
