@@ -114,11 +114,12 @@ static void push_in_output_thread(gpointer element, G_GNUC_UNUSED gpointer data)
 /* The output thread needs the base class's stream lock, so the caller must not hold it. */
 static GstFlowReturn wait_for_output(GstCrisp266Enc *self, guint most_in_flight)
 {
-    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&self->output_lock);
-
+    g_mutex_lock(&self->output_lock);
     while (self->frames_in_flight > most_in_flight)
         g_cond_wait(&self->frame_pushed, &self->output_lock);
-    return self->output_flow;
+    GstFlowReturn flow = self->output_flow;
+    g_mutex_unlock(&self->output_lock);
+    return flow;
 }
 
 static GstFlowReturn drain(GstVideoEncoder *encoder)

@@ -34,15 +34,16 @@ static void set_due(GstCrisp266Repeater *repeater, gint64 due)
 /* False when it is time to quit. */
 static gboolean wait_until_due(GstCrisp266Repeater *repeater)
 {
-    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&repeater->lock);
-
+    g_mutex_lock(&repeater->lock);
     while (!repeater->quit && g_get_monotonic_time() < repeater->due) {
         if (repeater->due == NEVER)
             g_cond_wait(&repeater->changed, &repeater->lock);
         else
             g_cond_wait_until(&repeater->changed, &repeater->lock, repeater->due);
     }
-    return !repeater->quit;
+    gboolean quit = repeater->quit;
+    g_mutex_unlock(&repeater->lock);
+    return !quit;
 }
 
 static gboolean is_playing(GstPad *pad)
