@@ -131,7 +131,7 @@ static gboolean next_aggregated(const guint8 *payload, gsize size, gsize *offset
 
     if (start > size)
         return FALSE;
-    *unit = (GstCrisp266Nal){payload + start, GST_READ_UINT16_BE(payload + *offset)};
+    *unit = (GstCrisp266Nal){payload + start, (gsize)payload[*offset] << 8 | payload[*offset + 1]};
     if (unit->size > size - start || !is_unit(unit->data, unit->size))
         return FALSE;
     *offset = start + unit->size;

@@ -43,7 +43,7 @@ struct _GstCrisp266Enc {
     GMutex output_lock;
     GCond frame_pushed;
     guint frames_in_flight;
-    GstFlowReturn output_flow;
+    GstFlowReturn output_flow; /* a failure stays until upstream has been told */
 };
 
 G_DEFINE_TYPE(GstCrisp266Enc, gst_crisp266_enc, GST_TYPE_VIDEO_ENCODER)
@@ -105,7 +105,8 @@ static void push_in_output_thread(gpointer element, G_GNUC_UNUSED gpointer data)
     GstFlowReturn flow = push_next_frame(self);
 
     g_mutex_lock(&self->output_lock);
-    self->output_flow = flow;
+    if (flow != GST_FLOW_OK)
+        self->output_flow = flow;
     self->frames_in_flight--;
     g_cond_signal(&self->frame_pushed);
     g_mutex_unlock(&self->output_lock);
@@ -118,6 +119,7 @@ static GstFlowReturn wait_for_output(GstCrisp266Enc *self, guint most_in_flight)
     while (self->frames_in_flight > most_in_flight)
         g_cond_wait(&self->frame_pushed, &self->output_lock);
     GstFlowReturn flow = self->output_flow;
+    self->output_flow = GST_FLOW_OK;
     g_mutex_unlock(&self->output_lock);
     return flow;
 }
@@ -169,7 +171,7 @@ static gboolean configure(GstCrisp266Enc *self, GstCaps *input)
     g_autoptr(GError) error = NULL;
     GstCaps *output;
 
-    drain(&self->parent);
+    self->output_flow = drain(&self->parent);
     if (!self->encoder)
         open_encoder(self, &settings);
     const Crisp266StreamInfo *stream =
@@ -316,7 +318,6 @@ static gboolean flush(GstVideoEncoder *encoder)
     GstCrisp266Enc *self = GST_CRISP266_ENC(encoder);
 
     drain(encoder);
-    self->output_flow = GST_FLOW_OK;
     self->needs_keyframe = TRUE;
     return TRUE;
 }

@@ -103,7 +103,8 @@ static void add_aggregate(Packets *packets, const GstCrisp266Nal *units, guint c
         forbidden |= units[i].data[0] & FORBIDDEN_BIT;
         layer = MIN(layer, gst_crisp266_nal_layer(units[i].data));
         temporal_id_plus1 = MIN(temporal_id_plus1, gst_crisp266_nal_temporal_id_plus1(units[i].data));
-        GST_WRITE_UINT16_BE(next, units[i].size);
+        next[0] = (guint8)(units[i].size >> 8);
+        next[1] = (guint8)units[i].size;
         memcpy(next + GST_CRISP266_RTP_SIZE_FIELD, units[i].data, units[i].size);
         next += GST_CRISP266_RTP_SIZE_FIELD + units[i].size;
     }

@@ -82,10 +82,10 @@ GST_END_TEST
 
 static GstBuffer *append_with_length(GstBuffer *buffer, GstBuffer *unit, gsize length_size)
 {
-    guint8 length[4];
+    guint32 length = GUINT32_TO_BE((guint32)gst_buffer_get_size(unit));
 
-    GST_WRITE_UINT32_BE(length, gst_buffer_get_size(unit));
-    buffer = gst_buffer_append(buffer, gst_buffer_new_memdup(length + sizeof length - length_size, length_size));
+    buffer =
+        gst_buffer_append(buffer, gst_buffer_new_memdup((guint8 *)&length + sizeof length - length_size, length_size));
     return gst_buffer_append(buffer, gst_buffer_ref(unit));
 }
 

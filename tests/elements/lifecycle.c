@@ -3,7 +3,7 @@
 
 GST_START_TEST(frame_threads_keep_the_order_and_need_no_further_input)
 {
-    g_autoptr(Rig) rig = rig_new_encoder("frame-threads=4 slices=2 picture-hash=true ! crisp266dec verify-hash=true");
+    g_autoptr(Rig) rig = rig_new_encoder("rate-control=lossless frame-threads=4 slices=2 ! crisp266dec");
 
     for (guint i = 0; i < 10; i++)
         rig_push(rig, rig_frame(rig, CONTENT_VIDEO, i));
@@ -11,7 +11,7 @@ GST_START_TEST(frame_threads_keep_the_order_and_need_no_further_input)
         g_autoptr(GstBuffer) decoded = rig_pull(rig);
 
         fail_unless_equals_uint64(GST_BUFFER_PTS(decoded), rig_timestamp(i));
-        fail_unless(rig_error(rig, decoded, &rig->input, CONTENT_VIDEO, i) < 60);
+        fail_unless(rig_error(rig, decoded, &rig->input, CONTENT_VIDEO, i) == 0);
     }
     rig_expect_no_complaint(rig);
 }
