@@ -232,9 +232,6 @@ static void scan_ctu(Scan *scan, C266CtuAnchors *anchors, int column, int row)
         scan->ctu->votes = anchors->count;
     else if (plan->tools & C266_USE_IBC)
         look_up_own_row(scan, anchors);
-    /* What repeats itself is text, even in a font never seen before. */
-    if (4 * scan->ctu->lead_count > anchors->count)
-        scan->ctu->novel = false;
 }
 
 void c266_scan_row(const C266Memory *memory, const C266FramePlan *plan, int row, C266Matches *matches)

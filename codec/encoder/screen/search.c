@@ -242,8 +242,11 @@ static void code_changed(C266Search *search, const C266Node *root, const C266Ctu
         c266_code_photographic(search, root);
 
     } else {
+        C266Texture texture = c266_survey_texture(survey, cells);
+        bool film = search->restless && 2 * texture.sharp < texture.fresh;
+
         search->pending = survey->ink;
-        c266_layout_plan(&search->layout, survey, search->restless || search->refining);
+        c266_layout_plan(&search->layout, survey, film || search->refining);
         code_undivided(search, root, code_planned, found->shift);
     }
 }
