@@ -57,6 +57,7 @@ def main() -> int:
     parser.add_argument("names", nargs="*", help="only the streams whose names start with one of these")
     parser.add_argument("--threads", type=int, default=1)
     parser.add_argument("--jobs", type=int, default=os.cpu_count(), help="how many streams to decode at once")
+    parser.add_argument("--smallest", type=int, metavar="N", help="only this many streams, by their size")
     parser.add_argument("--multilayer", action="store_true", help="check the base layers of multilayer/ instead")
     parser.add_argument("--diagnose", action="store_true", help="stop each stream at the first wrong picture hash")
     options = parser.parse_intermixed_args()
@@ -70,7 +71,7 @@ def main() -> int:
     md5s = {folder / name: md5 for md5, name in map(str.split, (folder / "md5.txt").read_text().splitlines())}
     listed = (folder / "multilayer").glob("*.bit") if options.multilayer else md5s
     streams = [stream for stream in listed if stream.name.startswith(tuple(options.names) or "")]
-    streams.sort(key=lambda stream: stream.stat().st_size)
+    streams = sorted(streams, key=lambda stream: stream.stat().st_size)[:options.smallest]
     if not streams:
         print("Bail out! no stream matches")
         return 1
