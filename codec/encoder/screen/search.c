@@ -218,37 +218,43 @@ static void set_quantiser(C266Search *search)
         c266_trial_set_qp(trial, search->fresh_quality);
 }
 
-static void code_changed(C266Search *search, const C266Node *root, const C266CtuMatches *found)
+static void code_as_video(C266Search *search, const C266Node *root)
 {
+    search->outcome.quality = search->fresh_quality;
+    c266_code_photographic(search, root);
+}
+
+static void code_changed(C266Search *search, const C266Node *root, const C266CtuMatches *found, C266Rect area)
+{
+    const C266FramePlan *plan = search->trial->plan;
     C266Survey *survey = &search->survey;
+    C266Rect cells = {0, 0, area.width / 4, area.height / 4};
 
-    search->restless = found->changed && (found->restless || search->trial->plan->fading);
+    search->restless = found->changed && (found->restless || plan->fading);
     set_quantiser(search);
-    c266_survey_begin(survey, &search->dsp, search->trial);
+    survey->option_count = 0;
 
-    C266Rect cells = {0, 0, survey->area.width / 4, survey->area.height / 4};
-    bool photographic = c266_is_photographic(search, cells);
     bool all_restless =
         search->restless && found->novel && 4 * c266_cells_count(found->changed_cells) > 3 * cells.width * cells.height;
-    bool is_video =
-        all_restless && (photographic || (search->trial->plan->fading && !search->trial->plan->force_palette &&
-                                          search->tuning->fades_as_video));
-
-    if (!search->refining && !is_video)
-        c266_survey_find_options(survey, search->matches);
-    if (is_video ||
-        (photographic && search->restless && c266_cells_empty(c266_cells_and(survey->found, survey->ink)))) {
-        search->outcome.quality = search->fresh_quality;
-        c266_code_photographic(search, root);
-
-    } else {
-        C266Texture texture = c266_survey_texture(survey, cells);
-        bool film = search->restless && 2 * texture.sharp < texture.fresh;
-
-        search->pending = survey->ink;
-        c266_layout_plan(&search->layout, survey, film || search->refining);
-        code_undivided(search, root, code_planned, found->shift);
+    if (all_restless && plan->fading && !plan->force_palette && search->tuning->fades_as_video) {
+        code_as_video(search, root);
+        return;
     }
+    c266_survey_begin(survey, &search->dsp, search->trial);
+
+    bool photographic = search->restless && c266_is_photographic(search, cells);
+    if (!search->refining && !(all_restless && photographic))
+        c266_survey_find_options(survey, search->matches);
+    if (photographic && c266_cells_empty(c266_cells_and(survey->found, survey->ink))) {
+        code_as_video(search, root);
+        return;
+    }
+
+    C266Texture texture = c266_survey_texture(survey, cells);
+    search->pending = survey->ink;
+    c266_layout_plan(&search->layout, survey,
+                     search->refining || (search->restless && 2 * texture.sharp < texture.fresh));
+    code_undivided(search, root, code_planned, found->shift);
 }
 
 static bool wants_refining(const C266Search *search, const C266CtuMatches *found, int index)
@@ -297,7 +303,7 @@ C266CtuOutcome c266_search_ctu(C266Search *search, C266Trial *trial, const C266M
         else if (cheapest)
             code_undivided(search, &root, code_blank, shift);
         else
-            code_changed(search, &root, found);
+            code_changed(search, &root, found, area);
     }
     if (cheapest && (found->changed || !copied))
         search->outcome.quality = C266_QUALITY_STALE;

@@ -163,10 +163,15 @@ static void keep_option(C266Survey *survey, C266Option *option)
 }
 
 /* For shifts that may hold anywhere. Chroma is compared too, since they also claim flat cells. */
+static int compared_planes(const C266Survey *survey)
+{
+    return survey->trial->source->format.chroma == C266_CHROMA_444 ? 3 : 1;
+}
+
 static void try_everywhere(Hunt *hunt, C266Shift shift, float price)
 {
     C266Survey *survey = hunt->survey;
-    int planes = survey->trial->source->format.chroma == C266_CHROMA_444 ? 3 : 1;
+
     uint16_t *tried = tried_bands(hunt, shift);
     C266Option option = {.shift = shift, .price = price};
     C266Cells open = c266_cells_without(survey->inside, hunt->settled);
@@ -187,9 +192,25 @@ static void try_everywhere(Hunt *hunt, C266Shift shift, float price)
         return;
     *tried = UINT16_MAX;
     for (int band = 0; band < survey->area.height / 4; band++)
-        option.cells.bands[band] = (uint16_t)match_band(survey, shift, band, planes);
+        option.cells.bands[band] = (uint16_t)match_band(survey, shift, band, compared_planes(survey));
     hunt->settled = c266_cells_or(hunt->settled, option.cells);
     keep_option(survey, &option);
+}
+
+/* Bands that the matcher saw change from end to end need no second look. */
+static void try_in_place(Hunt *hunt, const C266CtuMatches *own)
+{
+    C266Survey *survey = hunt->survey;
+    C266Option option = {.price = 2};
+
+    *tried_bands(hunt, option.shift) = UINT16_MAX;
+    for (int band = 0; band < survey->area.height / 4; band++) {
+        if (survey->inside.bands[band] & ~own->changed_cells.bands[band])
+            option.cells.bands[band] = (uint16_t)match_band(survey, option.shift, band, compared_planes(survey));
+    }
+    hunt->settled = option.cells;
+    if (!c266_cells_empty(option.cells))
+        keep_option(survey, &option);
 }
 
 static float vector_price(C266Shift shift)
@@ -282,11 +303,12 @@ void c266_survey_find_options(C266Survey *survey, const C266Matches *matches)
 {
     const C266Trial *trial = survey->trial;
     const C266CtuMatches *own = &matches->ctus[trial->ctu->row * matches->columns + trial->ctu->column];
-    Hunt hunt = {.survey = survey, .budget = c266_screen_tuning(trial->plan->effort)->max_leads};
+    const C266ScreenTuning *tuning = c266_screen_tuning(trial->plan->effort);
+    Hunt hunt = {.survey = survey, .budget = tuning->max_leads};
 
     if (trial->plan->ref_count > 0)
-        try_everywhere(&hunt, (C266Shift){0}, 2);
-    for (int i = 0; i < matches->dominant_count; i++)
+        try_in_place(&hunt, own);
+    for (int i = 0; i < MIN(matches->dominant_count, tuning->dominant_shifts); i++)
         try_everywhere(&hunt, matches->dominant[i], (float)(2 + 3 * i));
     for (int ref = 1; ref < trial->plan->ref_count; ref++) {
         if (c266_is_plain_ref(trial->plan, ref))

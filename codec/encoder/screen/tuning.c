@@ -3,14 +3,16 @@
 const C266ScreenTuning *c266_screen_tuning(C266Effort effort)
 {
     static const C266ScreenTuning presets[] = {
-        [C266_EFFORT_ULTRAFAST] = {.max_leads = 24,
+        [C266_EFFORT_ULTRAFAST] = {.dominant_shifts = 1,
+                                   .max_leads = 24,
                                    .signalled_shifts = 1,
                                    .split_bits = 30,
                                    .max_graphic_area = 1024,
                                    .near_shifts = 2,
                                    .shade_width = 3,
                                    .fades_as_video = true},
-        [C266_EFFORT_FAST] = {.max_leads = 96,
+        [C266_EFFORT_FAST] = {.dominant_shifts = 2,
+                              .max_leads = 96,
                               .signalled_shifts = 4,
                               .split_bits = 10,
 
@@ -20,7 +22,8 @@ const C266ScreenTuning *c266_screen_tuning(C266Effort effort)
                               .intra_softness = 0.5F,
 
                               .fades_as_video = true},
-        [C266_EFFORT_SLOW] = {.max_leads = 192,
+        [C266_EFFORT_SLOW] = {.dominant_shifts = 4,
+                              .max_leads = 192,
                               .signalled_shifts = 12,
                               .split_bits = 3,
 

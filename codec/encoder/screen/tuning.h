@@ -49,6 +49,7 @@
 #define C266_INDEX_GROWTH_BITS 1.0F
 
 typedef struct {
+    int dominant_shifts;  /* that are compared in every changed CTU */
     int max_leads;        /* whose shifts are compared, in one CTU */
     int signalled_shifts; /* whose exact cost is worked out, for one unit */
 

@@ -237,7 +237,7 @@ static bool may_deblock(const C266SliceJob *job)
 {
     const C266Task *task = job->task;
 
-    return (task->config->tools & CRISP266_TOOL_DEBLOCKING) &&
+    return (task->config->tools & CRISP266_TOOL_DEBLOCKING) && task->plan.effort != C266_EFFORT_ULTRAFAST &&
            (task->clean_rows <= job->first_row || task->clean_rows >= job->end_row);
 }
 
