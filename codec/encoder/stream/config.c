@@ -7,7 +7,7 @@
 /* A refresh cycle must end within the range of the picture order count's low bits. */
 #define MAX_REFRESH_FRAMES 255
 /* Each pair of slices gets about this many CTUs. */
-#define CTUS_PER_SLICE_PAIR 256
+#define CTUS_PER_SLICE_PAIR 128
 #define MAX_AUTOMATIC_SLICES 32
 
 typedef struct {
