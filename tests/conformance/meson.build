@@ -1,11 +1,12 @@
 conformance_runner = find_program('run.py')
 
-# Plain C is several times slower, so the larger streams run on it only in the suite "exhaustive".
+# Every stream runs in one of the four ways, and the small ones in more. The suite "exhaustive" has the rest.
 foreach name, run : {
-  'one-thread': {'args': ['--threads=1']},
   'four-threads': {'args': ['--threads=4']},
   'multilayer': {'args': ['--threads=2', '--multilayer']},
+  'one-thread-small-streams': {'args': ['--threads=1', '--smallest=130']},
   'plain-c-small-streams': {'args': ['--threads=2', '--smallest=100'], 'env': ['CRISP266_CPU=c']},
+  'one-thread': {'args': ['--threads=1'], 'suite': 'exhaustive'},
   'plain-c-one-thread': {'args': ['--threads=1'], 'env': ['CRISP266_CPU=c'], 'suite': 'exhaustive'},
   'plain-c-four-threads': {'args': ['--threads=4'], 'env': ['CRISP266_CPU=c'], 'suite': 'exhaustive'},
 }
