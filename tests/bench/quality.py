@@ -27,7 +27,7 @@ def comparison_graph(coded: Clip, reference: Clip) -> str:
     labels = "null" if reference.pixels.is_rgb else "setparams=range=tv:colorspace=bt709"
     prepare = f"{labels},format={planar},settb=1/{FRAME_RATE},setpts=N"
     convert = RELABEL_AS_RGB if coded.pixels.is_rgb else TO_RGB if reference.pixels.is_rgb else "null"
-    return f"[0]{convert},{prepare}[a];[1]{prepare}[b];[a][b]psnr=shortest=1:stats_file=-"
+    return f"[0]{convert},{prepare}[a];[1]{prepare}[b];[a][b]psnr=shortest=1"
 
 
 def measure_psnr(machine: Machine, encoder: Encoder, stream: Path, coded: Clip, reference: Clip) -> float:
@@ -44,7 +44,7 @@ def measure_psnr(machine: Machine, encoder: Encoder, stream: Path, coded: Clip, 
     output = machine.run(["bash", "-o", "pipefail", "-c", feed + shlex.join(compare)]).output
 
     summary = re.search(r"PSNR \w:(\S+) \w:(\S+) \w:(\S+) ", output)
-    frames = output.count("mse_avg:")
+    frames = max(map(int, re.findall(r"frame=\s*(\d+)", output)), default=0)
     if not summary or frames != coded.frames:
         raise BenchError(f"{encoder.name} on {coded.name}: {frames} of {coded.frames} frames decode\n{output[-1500:]}")
     weights = RGB_WEIGHTS if reference.pixels.is_rgb else YCBCR_WEIGHTS
