@@ -131,6 +131,21 @@ void c266_pool_submit(C266Pool *pool, C266Job *job)
     announce_and_unlock(pool);
 }
 
+bool c266_pool_withdraw(C266Pool *pool, C266Job *job)
+{
+    pthread_mutex_lock(&pool->lock);
+    C266Job **link = &pool->queue;
+
+    while (*link && *link != job)
+        link = &(*link)->next;
+
+    bool queued = *link;
+    if (queued)
+        *link = job->next;
+    pthread_mutex_unlock(&pool->lock);
+    return queued;
+}
+
 bool c266_pool_await(C266Pool *pool, C266Job *job, C266Progress *progress, int value)
 {
     if (c266_progress_get(progress) >= value)

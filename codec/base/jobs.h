@@ -38,6 +38,8 @@ void c266_pool_free(C266Pool *pool);
 int c266_pool_threads(const C266Pool *pool);
 
 void c266_pool_submit(C266Pool *pool, C266Job *job);
+/* Takes a job back if it is still waiting for a thread, and says whether it was. */
+bool c266_pool_withdraw(C266Pool *pool, C266Job *job);
 
 /* True if progress has reached value. If not, the job is parked and must return without touching its state. */
 bool c266_pool_await(C266Pool *pool, C266Job *job, C266Progress *progress, int value);

@@ -5,6 +5,7 @@
 #endif
 
 #define CACHE_LINE 64
+#define SMALL_PAGE 4096
 #define HUGE_PAGE (2 << 20)
 
 /* An odd number of cache lines spreads the rows of a block over all cache sets. */
@@ -78,39 +79,48 @@ C266Rect c266_picture_ctu_area(const C266Picture *picture, int column, int row)
     return (C266Rect){x, y, MIN(size, picture->format.width - x), MIN(size, picture->format.height - y)};
 }
 
-static bool holds_same(const C266Picture *picture, const C266Picture *source, int column, int row)
+C266Rect c266_picture_run_area(const C266Picture *picture, int column, int row, int count)
 {
-    C266Stamp stamp = *c266_picture_stamp(source, column, row);
+    C266Rect area = c266_picture_ctu_area(picture, column, row);
 
-    return stamp != C266_STAMP_UNKNOWN && stamp == *c266_picture_stamp(picture, column, row);
+    area.width = MIN(count << picture->format.log2_ctu_size, picture->format.width - area.x);
+    return area;
 }
 
-static void copy_ctus(C266Picture *picture, const C266Picture *source, int first, int end, int row)
+void c266_picture_copy(C266Picture *picture, const C266Picture *source, C266Rect area, int dx, int dy)
 {
-    C266Rect area = c266_picture_ctu_area(picture, first, row), last = c266_picture_ctu_area(picture, end - 1, row);
-
-    area.width = last.x + last.width - area.x;
     for (int i = 0; i < picture->plane_count; i++) {
         const C266Plane *plane = &picture->planes[i];
-        int x = area.x >> plane->shift_x, y = area.y >> plane->shift_y;
+        C266Rect own = c266_area_in_plane(plane, area);
 
-        c266_copy_rows(c266_picture_at(picture, i, x, y), plane->stride, c266_picture_at(source, i, x, y),
-                       plane->stride, area.width >> plane->shift_x << picture->sample_shift,
-                       area.height >> plane->shift_y);
+        c266_copy_rows(c266_picture_at(picture, i, own.x, own.y), plane->stride,
+                       c266_picture_at(source, i, own.x + (dx >> plane->shift_x), own.y + (dy >> plane->shift_y)),
+                       plane->stride, own.width << picture->sample_shift, own.height);
     }
-    memcpy(c266_picture_stamp(picture, first, row), c266_picture_stamp(source, first, row),
-           (size_t)(end - first) * sizeof(C266Stamp));
+}
+
+void c266_picture_touch_row(C266Picture *picture, int row)
+{
+    for (int i = 0; i < picture->plane_count; i++) {
+        C266Rect own = c266_area_in_plane(&picture->planes[i], c266_picture_ctu_area(picture, 0, row));
+        uint8_t *bytes = c266_picture_at(picture, i, 0, own.y);
+
+        for (ptrdiff_t offset = 0; offset < own.height * picture->planes[i].stride; offset += SMALL_PAGE)
+            bytes[offset] = 0;
+    }
 }
 
 void c266_picture_inherit(C266Picture *picture, const C266Picture *source, int column, int row, int count)
 {
+    int start = row * picture->ctu_columns;
+
     for (int end = column + count; column < end; column++) {
         int first = column;
 
-        while (column < end && !holds_same(picture, source, column, row))
-            column++;
+        for (; column < end && !c266_picture_holds_same(picture, source, start + column); column++)
+            picture->stamps[start + column] = source->stamps[start + column];
         if (column > first)
-            copy_ctus(picture, source, first, column, row);
+            c266_picture_copy(picture, source, c266_picture_run_area(picture, first, row, column - first), 0, 0);
     }
 }
 

@@ -43,6 +43,26 @@ bool c266_picture_format_equal(const C266PictureFormat *a, const C266PictureForm
 /* The part of a CTU that lies in the picture, in luma samples. */
 C266Rect c266_picture_ctu_area(const C266Picture *picture, int column, int row);
 
+/* The same for a run of CTUs in one row. */
+C266Rect c266_picture_run_area(const C266Picture *picture, int column, int row, int count);
+
+/* The samples of a plane that an area of luma samples touches. It must start at a whole one. */
+static inline C266Rect c266_area_in_plane(const C266Plane *plane, C266Rect area)
+{
+    return (C266Rect){area.x >> plane->shift_x, area.y >> plane->shift_y, c266_ceil_shift(area.width, plane->shift_x),
+                      c266_ceil_shift(area.height, plane->shift_y)};
+}
+
+static inline bool c266_picture_holds_same(const C266Picture *picture, const C266Picture *source, int address)
+{
+    return source->stamps[address] != C266_STAMP_UNKNOWN && source->stamps[address] == picture->stamps[address];
+}
+
+/* Fills an area from dx, dy luma samples away in source, which must be inside it. Stamps stay as they are. */
+void c266_picture_copy(C266Picture *picture, const C266Picture *source, C266Rect area, int dx, int dy);
+/* Has the system map the memory of a CTU row whose samples are still undefined. */
+void c266_picture_touch_row(C266Picture *picture, int row);
+
 /* Makes a run of CTUs in one row equal to those of source, copying only where the stamps differ. */
 void c266_picture_inherit(C266Picture *picture, const C266Picture *source, int column, int row, int count);
 

@@ -1,6 +1,7 @@
 /* What the frame level of the encoder tells the block level, and what it hears back. */
 #pragma once
 
+#include "base/backlog.h"
 #include "coding/block_map.h"
 
 #define C266_ENCODER_LOG2_CTU 6
@@ -39,6 +40,7 @@ typedef struct {
 
 typedef struct {
     C266CodedPicture *current;
+    C266Backlog *backlog; /* of its reconstruction: the CTUs that are plain copies */
     /* Newest first, as in list 0. A B slice has the same pictures in list 1. None in an intra picture. */
     const C266CodedPicture *refs[C266_ENCODER_MAX_REFS];
     int ref_count;

@@ -18,6 +18,31 @@ static uint32_t find_changes(const uint8_t *a, ptrdiff_t a_stride, const uint8_t
     return changed;
 }
 
+static void add_fingerprint_block(C266Fingerprint *print, const uint8_t *input, int bytes, const uint32_t *key)
+{
+    uint32_t words[C266_FINGERPRINT_BLOCK / 4] = {0};
+
+    if (bytes >= C266_FINGERPRINT_BLOCK)
+        memcpy(words, input, sizeof words);
+    else
+        memcpy(words, input, (size_t)bytes);
+    for (int sum = 0; sum < 2; sum++, key += C266_FINGERPRINT_KEY_SHIFT) {
+        for (size_t i = 0; i < G_N_ELEMENTS(words); i += 2)
+            print->sums[sum] += (uint64_t)(words[i] + key[i]) * (words[i + 1] + key[i + 1]);
+    }
+}
+
+static void add_fingerprints(C266Fingerprint *prints, const uint8_t *input, ptrdiff_t stride, int bytes, int rows,
+                             int span, const uint32_t *key)
+{
+    for (int y = 0; y < rows; y++, key += span / 4) {
+        for (int i = 0, start = 0; start < bytes; i++, start += span) {
+            for (int x = start; x < MIN(start + span, bytes); x += C266_FINGERPRINT_BLOCK)
+                add_fingerprint_block(&prints[i], input + y * stride + x, bytes - x, key + (x - start) / 4);
+        }
+    }
+}
+
 static void split_triples(uint8_t *const to[3], const uint8_t *from, const uint8_t offsets[3], int count)
 {
     split_pixels(to, from, offsets, 3, 0, count);
@@ -78,6 +103,7 @@ void c266_input_dsp_init(C266InputDsp *dsp, int bit_depth, C266Cpu cpu G_GNUC_UN
 {
     *dsp = (C266InputDsp){
         .find_changes = find_changes,
+        .add_fingerprints = add_fingerprints,
         .split_triples = split_triples,
         .split_quads = split_quads,
         .split_pairs = split_pairs,

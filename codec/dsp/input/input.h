@@ -16,11 +16,25 @@ typedef struct {
 #define C266_TEXTURE_LIMIT 32
 #define C266_TEXTURE_SOFT 12
 
+/* Two sums of the hash NH: the products of pairs of 32-bit words, to each of which a word of the key was added.
+ * The second takes the key from further on. Over random keys, two given inputs agree in both once in 2^64. */
+typedef struct {
+    uint64_t sums[2];
+} C266Fingerprint;
+
+#define C266_FINGERPRINT_KEY_SHIFT 8
+#define C266_FINGERPRINT_BLOCK 32
+
 typedef struct {
     /* Cuts the rows into at most C266_INPUT_MAX_SPANS spans of 1 << log2_span bytes, 32 or more.
      * Bit i of the result says that span i differs in some row. */
     uint32_t (*find_changes)(const uint8_t *a, ptrdiff_t a_stride, const uint8_t *b, ptrdiff_t b_stride, int bytes,
                              int rows, int log2_span);
+
+    /* Cuts the rows into as many spans, of whole blocks; zeros fill up the last block. Adds to the print of each span.
+     * The rows use one span of the key after the other. */
+    void (*add_fingerprints)(C266Fingerprint *prints, const uint8_t *input, ptrdiff_t stride, int bytes, int rows,
+                             int span, const uint32_t *key);
 
     /* Byte offsets[i] of each pixel of three or four bytes goes to plane i. */
     void (*split_triples)(uint8_t *const to[3], const uint8_t *from, const uint8_t offsets[3], int count);

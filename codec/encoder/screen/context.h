@@ -15,12 +15,6 @@ struct C266Search {
     bool restless, refining;
     C266CtuOutcome outcome;
     int fresh_quality; /* of what is newly coded in this CTU */
-    /* A run of moved CTUs is copied at once, in long rows. This is the part of the last run that is still to come. */
-    struct {
-        C266Stamp stamp;
-        int next, end;
-        C266Shift shift;
-    } ahead;
     C266Cells pending; /* ink that is not coded yet */
     C266Survey survey;
     C266Layout layout;

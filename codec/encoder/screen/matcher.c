@@ -15,8 +15,6 @@ typedef struct {
 struct C266Matcher {
     C266Memory memory;
     CtuHistory *history;
-    /* The reference that the next frame indexes, row by row beside its own scan. */
-    C266CtuAnchors *kept_anchors;
     int64_t kept_through; /* the number of the newest reference in the index */
 };
 
@@ -40,7 +38,7 @@ C266Matcher *c266_matcher_new(const C266PictureFormat *format, C266Cpu cpu)
     c266_anchor_index_init(&matcher->memory.recent, ctus);
     c266_anchor_index_init(&matcher->memory.kept, 2 * ctus);
     matcher->history = g_new0(CtuHistory, ctus);
-    matcher->kept_anchors = g_new(C266CtuAnchors, ctus);
+
     matcher->kept_through = -1;
     return matcher;
 }
@@ -52,7 +50,7 @@ void c266_matcher_free(C266Matcher *matcher)
     c266_anchor_index_clear(&matcher->memory.recent);
     c266_anchor_index_clear(&matcher->memory.kept);
     g_free(matcher->history);
-    g_free(matcher->kept_anchors);
+
     g_free(matcher);
 }
 
@@ -94,15 +92,44 @@ static const C266CodedPicture *picture_to_keep(const C266Matcher *matcher, const
     return oldest;
 }
 
-void c266_matcher_scan_row(const C266Matcher *matcher, const C266FramePlan *plan, int row, C266Matches *matches)
+static void index_ctu(const C266Matcher *matcher, C266AnchorIndex *index, const C266FramePlan *plan,
+                      const C266Picture *source, int address)
+{
+    C266CtuAnchors anchors;
+
+    c266_anchors_find(&matcher->memory.dsp, source, address % source->ctu_columns, address / source->ctu_columns,
+                      c266_first_level(plan), &anchors);
+    c266_anchor_index_add(index, &anchors);
+}
+
+void c266_matcher_index_kept(C266Matcher *matcher, const C266FramePlan *plan)
 {
     const C266CodedPicture *kept = picture_to_keep(matcher, plan);
 
-    c266_scan_row(&matcher->memory, plan, row, matches);
-    for (int column = 0; kept && column < matches->columns; column++) {
-        c266_anchors_find(&matcher->memory.dsp, &kept->source, column, row, c266_first_level(plan),
-                          &matcher->kept_anchors[row * matches->columns + column]);
+    if (!kept)
+        return;
+    for (int i = 0; i < count_ctus(&kept->source.format); i++)
+        index_ctu(matcher, &matcher->memory.kept, plan, &kept->source, i);
+    matcher->kept_through = kept->number;
+}
+
+void c266_matcher_index_changes(C266Matcher *matcher, const C266FramePlan *plan, const C266Matches *matches)
+{
+    for (int i = 0; i < matches->columns * matches->rows; i++) {
+        const C266CtuMatches *ctu = &matches->ctus[i];
+
+        if (!ctu->changed || ctu->restless)
+            continue;
+        if (ctu->has_anchors)
+            c266_anchor_index_add(&matcher->memory.recent, &matches->anchors[i]);
+        else
+            index_ctu(matcher, &matcher->memory.recent, plan, &plan->current->source, i);
     }
+}
+
+void c266_matcher_scan_row(const C266Matcher *matcher, const C266FramePlan *plan, int row, C266Matches *matches)
+{
+    c266_scan_row(&matcher->memory, plan, row, matches);
 }
 
 /* Keeps the heavy shifts in bounded space: a new one replaces the lightest. */
@@ -165,17 +192,8 @@ static void follow_history(CtuHistory *history, C266CtuMatches *ctu, bool fading
 
 void c266_matcher_finish(C266Matcher *matcher, const C266FramePlan *plan, C266Matches *matches)
 {
-    const C266CodedPicture *kept = picture_to_keep(matcher, plan);
-
-    for (int i = 0; i < matches->columns * matches->rows; i++) {
+    for (int i = 0; i < matches->columns * matches->rows; i++)
         follow_history(&matcher->history[i], &matches->ctus[i], plan->fading);
-        if (matches->ctus[i].changed && !matches->ctus[i].restless)
-            c266_anchor_index_add(&matcher->memory.recent, &matches->anchors[i]);
-        if (kept)
-            c266_anchor_index_add(&matcher->memory.kept, &matcher->kept_anchors[i]);
-    }
-    if (kept)
-        matcher->kept_through = kept->number;
     elect_dominant_shifts(matches);
     if (matches->dominant_count > 0 && matches->dominant[0].ref == 0)
         matcher->memory.last_dominant = matches->dominant[0];

@@ -21,6 +21,7 @@ typedef struct {
     bool restless;     /* it keeps changing to content never seen, as video does */
     bool novel;        /* most of what changed was not found */
     bool was_restless; /* and has just been still for long enough to be refined */
+    bool has_anchors;  /* they are not sought where a known shift holds */
     uint8_t still_frames;
     C266Shift shift; /* if not whole, the one that holds most widely */
     int votes;       /* for that shift */

@@ -4,6 +4,8 @@
 #define RECENT_SHIFTS 3
 /* Comparisons of a whole CTU that shifts from its anchors may cost. */
 #define WHOLE_TRIES 3
+/* About the anchors in a CTU of text. */
+#define WHOLE_VOTES 24
 
 typedef struct {
     const C266Memory *memory;
@@ -43,6 +45,7 @@ static bool try_whole(Scan *scan, C266Shift shift)
         return false;
     scan->ctu->whole = true;
     scan->ctu->shift = shift;
+    scan->ctu->votes = WHOLE_VOTES;
     remember(scan, shift);
     return true;
 }
@@ -223,14 +226,15 @@ static void scan_ctu(Scan *scan, C266CtuAnchors *anchors, int column, int row)
     const C266FramePlan *plan = scan->plan;
 
     scan->area = c266_picture_ctu_area(&plan->current->source, column, row);
+    if (plan->ref_count > 0 && try_known_shifts(scan))
+        return;
     c266_anchors_find(&scan->memory->dsp, &plan->current->source, column, row, c266_first_level(plan), anchors);
+    scan->ctu->has_anchors = true;
     if (plan->ref_count == 0)
         scan->ctu->novelty = 1;
-    else if (!try_known_shifts(scan))
+    else
         look_up_anchors(scan, anchors);
-    if (scan->ctu->whole)
-        scan->ctu->votes = anchors->count;
-    else if (plan->tools & C266_USE_IBC)
+    if (!scan->ctu->whole && plan->tools & C266_USE_IBC)
         look_up_own_row(scan, anchors);
 }
 

@@ -81,20 +81,13 @@ static bool is_in_reach(const C266Search *search, C266Rect area, C266Shift shift
     return shift.ref < search->trial->plan->ref_count && c266_motion_in_reach(search->trial, &node, &motion);
 }
 
-/* No sample is touched where the recycled picture still holds them. */
-static void keep_ctu(C266Search *search, const C266Node *root, int ref)
+static void keep_ctu(C266Search *search, const C266Node *root, int index, int ref)
 {
-    C266Trial *trial = search->trial;
-    const C266CodedPicture *from = trial->plan->refs[ref];
+    const C266FramePlan *plan = search->trial->plan;
 
     code_undivided(search, root, code_unmoved, (C266Shift){.ref = (int16_t)ref});
-    c266_picture_inherit(trial->picture, &from->frame.picture, trial->ctu->column, trial->ctu->row, 1);
-    search->outcome.quality = from->quality[trial->ctu->row * search->matches->columns + trial->ctu->column];
-}
-
-static bool is_moved_by(const C266CtuMatches *found, C266Shift shift)
-{
-    return found->whole && c266_shift_equal(found->shift, shift);
+    c266_backlog_inherit(plan->backlog, &plan->refs[ref]->frame.picture, index);
+    search->outcome.quality = plan->refs[ref]->quality[index];
 }
 
 /* Flat areas match at many shifts, and one that the neighbours use is the cheapest. */
@@ -113,37 +106,36 @@ static C266Shift prefer_merged(const C266Search *search, const C266Node *root, C
     return merged.ref == C266_SHIFT_OWN ? shift : merged;
 }
 
-static void copy_run(C266Search *search, int index, C266Shift shift)
+/* Whether the CTU to the left was moved by the shift. */
+static bool continues_run(const C266Search *search, int index, C266Shift shift)
 {
-    const C266Trial *trial = search->trial;
-    const C266Picture *from = &trial->plan->refs[shift.ref]->frame.picture;
-    C266Rect area = c266_picture_ctu_area(from, trial->ctu->column, trial->ctu->row);
-    int count = 1;
+    const C266FramePlan *plan = search->trial->plan;
 
-    while (trial->ctu->column + count < search->matches->columns &&
-           is_moved_by(&search->matches->ctus[index + count], shift))
-        trial->picture->stamps[index + count++] = C266_STAMP_UNKNOWN;
-    area.width = MIN(count * C266_ENCODER_CTU, from->format.width - area.x);
-    for (int c = 0; c < from->plane_count; c++) {
-        const C266Plane *plane = &from->planes[c];
+    if (search->trial->ctu->column == 0)
+        return false;
 
-        c266_copy_rows(
-            c266_picture_at(trial->picture, c, area.x >> plane->shift_x, area.y >> plane->shift_y), plane->stride,
-            c266_picture_at(from, c, (area.x + shift.x) >> plane->shift_x, (area.y + shift.y) >> plane->shift_y),
-            plane->stride, area.width >> plane->shift_x << from->sample_shift, area.height >> plane->shift_y);
-    }
-    search->ahead.stamp = trial->plan->current->frame.stamp;
-    search->ahead.end = index + count;
-    search->ahead.shift = shift;
+    C266OwedCopy left = plan->backlog->copies[index - 1];
+    return left.from == &plan->refs[shift.ref]->frame.picture && left.x == shift.x && left.y == shift.y;
 }
 
 static void move_ctu(C266Search *search, const C266Node *root, int index, C266Shift shift)
 {
-    if (search->ahead.stamp != search->trial->plan->current->frame.stamp || search->ahead.next != index ||
-        index >= search->ahead.end)
-        copy_run(search, index, prefer_merged(search, root, shift));
-    search->ahead.next = index + 1;
-    code_undivided(search, root, code_moved, search->ahead.shift);
+    const C266FramePlan *plan = search->trial->plan;
+
+    if (!continues_run(search, index, shift))
+        shift = prefer_merged(search, root, shift);
+    code_undivided(search, root, code_moved, shift);
+    c266_backlog_set(plan->backlog, index, (C266OwedCopy){&plan->refs[shift.ref]->frame.picture, shift.x, shift.y});
+}
+
+/* Block copy reads the CTUs to the left, and intra prediction also those above. */
+static void complete_neighbours(const C266Trial *trial)
+{
+    const C266Ctu *ctu = trial->ctu;
+
+    c266_backlog_pay(trial->plan->backlog, ctu->row, ctu->column - C266_OWN_REACH / C266_ENCODER_CTU, ctu->column);
+    if (ctu->neighbours & C266_CTU_ABOVE)
+        c266_backlog_pay(trial->plan->backlog, ctu->row - 1, ctu->column - 1, ctu->column + 2);
 }
 
 /* Cheapest first: each step runs only on the blocks that the one before could not settle. */
@@ -286,18 +278,18 @@ C266CtuOutcome c266_search_ctu(C266Search *search, C266Trial *trial, const C266M
     search->tuning = c266_screen_tuning(trial->plan->effort);
     search->outcome = (C266CtuOutcome){.quality = INT8_MIN};
     search->refining = !cheapest && trial->plan->ref_count > 0 && wants_refining(search, found, index);
-    if (cheapest) {
+    if (cheapest)
         shift = (C266Shift){0};
-        search->ahead.end = 0;
-    }
 
     bool moved = shift.x || shift.y;
     bool copied = (matched || cheapest) && !search->refining && !(moved && trial->plan->force_palette) &&
                   is_in_reach(search, area, shift);
     if (copied && !moved) {
-        keep_ctu(search, &root, shift.ref);
+        keep_ctu(search, &root, index, shift.ref);
     } else {
         trial->picture->stamps[index] = trial->plan->current->frame.stamp;
+        if (!copied)
+            complete_neighbours(trial);
         if (copied)
             move_ctu(search, &root, index, shift);
         else if (cheapest)

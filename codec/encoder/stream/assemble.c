@@ -81,6 +81,10 @@ void c266_task_assemble(C266Task *task)
 {
     C266Parcel *parcel = task->parcel;
 
+    if (task->config->settings.picture_hash || task->config->settings.keep_reconstruction) {
+        for (int row = 0; row < task->config->ctu_rows; row++)
+            c266_backlog_pay_row(&task->backlog, row);
+    }
     write_units(task, parcel->bytes);
     task->size = parcel->bytes->len;
     parcel->packet = (Crisp266Packet){

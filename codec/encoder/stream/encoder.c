@@ -142,9 +142,7 @@ bool crisp266_encoder_send(Crisp266Encoder *encoder, const Crisp266Image *image,
     }
     task->parcel = parcel;
     put_parcel(encoder, &encoder->waiting, parcel);
-    c266_task_start(task);
-    if (!task->overlaps)
-        c266_pool_wait(task->pool, &task->done, 1);
+    c266_sequence_code(encoder->sequence, task);
     return true;
 }
 

@@ -1,8 +1,8 @@
 /* Brings the caller's image into a source picture, at a cost that follows what has changed. */
 #pragma once
 
-#include "dsp/input/input.h"
-#include "encoder/stream/config.h"
+#include "base/backlog.h"
+#include "encoder/stream/fingerprints.h"
 
 /* What a CTU's source looks like. It is renewed only when the CTU changes. */
 typedef struct {
@@ -11,20 +11,16 @@ typedef struct {
 } C266CtuLook;
 
 typedef struct {
-    const C266Config *config;
-    const C266InputDsp *dsp;
-    const Crisp266Image *image;  /* NULL repeats the previous source */
+    C266Unpacker unpacker;       /* without an image, the previous source is repeated */
     const C266Picture *previous; /* NULL for the first frame */
     /* A changed CTU that equals the one in any of these gets its stamp. */
     const C266Picture *older[C266_ENCODER_MAX_REFS];
     int older_count;
-    C266Picture *source;
+    C266Backlog *backlog; /* of the source: it is left with the rows in which nothing has changed */
+    C266Fingerprints *fingerprints;
     C266Stamp stamp;
     C266CtuLook *looks;
 } C266Import;
-
-/* Fails unless the image is of the configured format and size, and has all its planes. */
-bool c266_check_image(const C266Config *config, const Crisp266Image *image, GError **error);
 
 /* CTU rows may be imported in any order and on any threads. */
 void c266_import_row(const C266Import *import, int row);

@@ -2,9 +2,11 @@ codec_sources += files(
   'allocation.c',
   'areas.c',
   'assemble.c',
+  'chores.c',
   'config.c',
   'describe.c',
   'encoder.c',
+  'fingerprints.c',
   'import.c',
   'level_tables.c',
   'levels.c',
@@ -18,4 +20,6 @@ codec_sources += files(
   'sequence_writer.c',
   'size_model.c',
   'slice_job.c',
+  'team.c',
+  'unpack.c',
 )

@@ -105,11 +105,17 @@ void c266_references_drop_coarse(C266References *references, const C266CodedPict
     }
 }
 
-void c266_references_prune(C266References *references, C266Effort effort, int64_t number)
+static Allowance allowance_of(const C266References *references, C266Effort effort)
 {
     unsigned tools = references->config->tools;
-    int recent = tools & CRISP266_TOOL_SEVERAL_REFERENCES ? allowances[effort].recent : 1;
-    int past = tools & CRISP266_TOOL_LONG_TERM_REFERENCES ? allowances[effort].past : 0;
+
+    return (Allowance){tools & CRISP266_TOOL_SEVERAL_REFERENCES ? allowances[effort].recent : 1,
+                       tools & CRISP266_TOOL_LONG_TERM_REFERENCES ? allowances[effort].past : 0};
+}
+
+void c266_references_prune(C266References *references, C266Effort effort, int64_t number)
+{
+    Allowance allowed = allowance_of(references, effort);
 
     for (int i = references->count - 1; i >= 0; i--) {
         C266StoredPicture *picture = references->list[i];
@@ -117,13 +123,13 @@ void c266_references_prune(C266References *references, C266Effort effort, int64_
         bool in_transition =
             picture->keep == C266_KEEP_SCREEN && age <= references->changing_frames + 1 && age <= MAX_TRANSITION_FRAMES;
 
-        picture->past |= i >= recent;
+        picture->past |= i >= allowed.recent;
         if (picture->past && (picture->keep == C266_KEEP_RECENT || age > MAX_AGE))
             drop(references, i);
         else
             picture->long_term |= picture->past && !in_transition;
     }
-    while (count_kept(references, C266_KEEP_ANCHOR, C266_KEEP_SCREEN) > past ||
+    while (count_kept(references, C266_KEEP_ANCHOR, C266_KEEP_SCREEN) > allowed.past ||
            count_kept(references, C266_KEEP_ANCHOR, C266_KEEP_ANCHOR) > MAX_ANCHORS)
         drop_least_useful(references);
 }
@@ -148,6 +154,7 @@ static C266StoredPicture *new_picture(C266References *references, GError **error
         return NULL;
     }
     picture->coded.quality = g_new0(int8_t, ctu_count(references));
+    picture->read_until = picture->coded.number = -1;
     g_ptr_array_add(references->pictures, picture);
     return picture;
 }
@@ -173,6 +180,21 @@ C266StoredPicture *c266_references_take(C266References *references, int64_t numb
     best->coded.frame.stamp = (C266Stamp)number + 1;
     c266_progress_reset(&best->coded.frame.final_rows);
     return best;
+}
+
+C266StoredPicture *c266_references_provide(C266References *references, C266Effort effort)
+{
+    Allowance allowed = allowance_of(references, effort);
+    int staying = 0, anchors = 0;
+
+    for (int i = 0; i < references->count; i++) {
+        C266Keep keep = references->list[i]->keep;
+
+        staying +=
+            i < allowed.recent || keep == C266_KEEP_SCREEN || (keep == C266_KEEP_ANCHOR && anchors++ < MAX_ANCHORS);
+    }
+    return MIN(staying, allowed.recent + allowed.past) < (int)references->pictures->len ? NULL
+                                                                                        : new_picture(references, NULL);
 }
 
 static int count_changes(const C266References *references, const C266StoredPicture *a, const C266StoredPicture *b)

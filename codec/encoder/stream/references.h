@@ -46,6 +46,8 @@ void c266_references_prune(C266References *references, C266Effort effort, int64_
 /* A picture for a new frame, once all frames before first_unfinished are done. NULL without memory. */
 C266StoredPicture *c266_references_take(C266References *references, int64_t number, int64_t first_unfinished,
                                         GError **error);
+/* A new picture, if the next frame would otherwise have to make one. Frames must not overlap. */
+C266StoredPicture *c266_references_provide(C266References *references, C266Effort effort);
 /* Once the frame has its lists: judges its change, and makes it the newest reference.
  * novelty is how many CTUs' worth of it no reference holds. */
 void c266_references_add(C266References *references, C266StoredPicture *picture, float novelty);

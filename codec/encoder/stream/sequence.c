@@ -1,31 +1,13 @@
 #include "encoder/stream/sequence.h"
 
+#include "encoder/stream/chores.h"
+
 /* Picture order counts must not overflow. */
 #define MAX_FRAMES_AFTER_KEYFRAME (1 << 30)
 /* For fewer changed CTUs than this, waking other threads takes longer than the matching. */
 #define MIN_CTUS_TO_SHARE 8
 /* A frame counts as film if one CTU in this many is a changing photograph. */
 #define FILM_SHARE 10
-
-typedef void (*RowFunc)(const void *data, int row);
-
-typedef struct RowTeam RowTeam;
-
-typedef struct {
-    C266Job job;
-    RowTeam *team;
-} RowJob;
-
-/* Does something for every CTU row, on all threads. */
-struct RowTeam {
-    C266Pool *pool;
-    RowFunc func;
-    const void *data;
-    int rows;
-    atomic_int next_row;
-    C266Progress finished;
-    RowJob jobs[C266_MAX_THREADS];
-};
 
 struct C266Sequence {
     C266Stream *stream;
@@ -35,7 +17,9 @@ struct C266Sequence {
     C266References references;
     C266History history;
     C266Matcher *matcher;
-    RowTeam team;
+    C266Fingerprints fingerprints;
+    C266Team team;
+    C266Chores chores;
     C266Workbench workbenches[C266_MAX_THREADS];
     C266Task tasks[CRISP266_MAX_FRAME_THREADS]; /* by frame number, modulo the frame threads */
     int64_t first_unsettled, keyframe_number;
@@ -46,33 +30,10 @@ typedef struct {
     C266Task *task;
 } Scan;
 
-static void run_rows(C266Job *job, int worker G_GNUC_UNUSED)
+static void for_all_rows(C266Sequence *sequence, C266PieceFunc func, void *data, bool shared)
 {
-    RowTeam *team = ((RowJob *)job)->team;
-
-    for (int row; (row = atomic_fetch_add(&team->next_row, 1)) < team->rows;)
-        team->func(team->data, row);
-    c266_pool_add(team->pool, &team->finished, 1);
-}
-
-static void for_all_rows(RowTeam *team, RowFunc func, const void *data, bool shared)
-{
-    int jobs = MIN(c266_pool_threads(team->pool), team->rows);
-
-    if (!shared || jobs == 1) {
-        for (int row = 0; row < team->rows; row++)
-            func(data, row);
-        return;
-    }
-    team->func = func;
-    team->data = data;
-    atomic_store(&team->next_row, 0);
-    c266_progress_reset(&team->finished);
-    for (int i = 0; i < jobs; i++) {
-        team->jobs[i] = (RowJob){{.run = run_rows, .priority = -1}, team};
-        c266_pool_submit(team->pool, &team->jobs[i].job);
-    }
-    c266_pool_wait(team->pool, &team->finished, jobs);
+    c266_team_start(&sequence->team, func, data, sequence->config.ctu_rows, shared ? C266_MAX_THREADS : 0);
+    c266_team_finish(&sequence->team);
 }
 
 C266Sequence *c266_sequence_new(C266Stream *stream, const C266Config *config, C266ParameterSets *sets)
@@ -83,7 +44,7 @@ C266Sequence *c266_sequence_new(C266Stream *stream, const C266Config *config, C2
     sequence->config = *config;
     sequence->sets = sets;
     sequence->team.pool = stream->pool;
-    sequence->team.rows = config->ctu_rows;
+
     sequence->first_unsettled = stream->next_number;
     c266_input_dsp_init(&sequence->dsp, config->format.bit_depth, stream->cpu);
     c266_references_init(&sequence->references, &sequence->config);
@@ -137,6 +98,8 @@ static bool equip_task(C266Sequence *sequence, C266Task *task, GError **error)
     task->overlaps = stream->frame_threads > 1;
     task->deliver = stream->deliver;
     task->owner = stream;
+    c266_backlog_init(&task->backlog, config->ctu_columns * config->ctu_rows);
+    c266_backlog_init(&task->source_backlog, config->ctu_columns * config->ctu_rows);
     task->matches = c266_matches_new(&config->format);
     task->orders = g_new(C266CtuOrder, (size_t)config->ctu_columns * (size_t)config->ctu_rows);
     task->slices = c266_alloc_aligned((size_t)config->info.slices * sizeof *task->slices);
@@ -154,6 +117,8 @@ static void clear_task(C266Task *task)
     g_free(task->orders);
     g_byte_array_unref(task->payload);
     c266_matches_free(task->matches);
+    c266_backlog_clear(&task->backlog);
+    c266_backlog_clear(&task->source_backlog);
     c266_block_map_clear(&task->map);
 }
 
@@ -161,6 +126,7 @@ void c266_sequence_free(C266Sequence *sequence)
 {
     if (!sequence)
         return;
+    c266_team_abandon(&sequence->team);
     settle_until(sequence, sequence->stream->next_number);
     for (int i = 0; i < CRISP266_MAX_FRAME_THREADS; i++)
         clear_task(&sequence->tasks[i]);
@@ -170,6 +136,7 @@ void c266_sequence_free(C266Sequence *sequence)
         g_clear_pointer(&bench->deblocker, c266_deblocker_free);
     }
     g_clear_pointer(&sequence->matcher, c266_matcher_free);
+    c266_fingerprints_clear(&sequence->fingerprints);
     c266_history_clear(&sequence->history);
     c266_references_clear(&sequence->references);
     c266_parameter_sets_free(sequence->sets);
@@ -189,6 +156,7 @@ bool c266_sequence_adopt(C266Sequence *sequence, const C266Config *config, const
         config->settings.width != old->settings.width || config->settings.height != old->settings.height ||
         config->refresh_period != old->refresh_period)
         return false;
+    c266_team_finish(&sequence->team);
     settle_until(sequence, sequence->stream->next_number);
     sequence->config = *config;
     return true;
@@ -212,20 +180,19 @@ static bool needs_keyframe(const C266Sequence *sequence, const Crisp266FrameSett
     return settings->keyframe || since >= (interval > 0 ? interval : MAX_FRAMES_AFTER_KEYFRAME);
 }
 
-static void import_row(const void *data, int row)
+static void import_row(void *data, int row)
 {
     c266_import_row(data, row);
 }
 
-static void import(C266Sequence *sequence, const Crisp266Image *image, C266StoredPicture *picture)
+static void import(C266Sequence *sequence, C266Task *task, const Crisp266Image *image, C266StoredPicture *picture)
 {
     const C266References *references = &sequence->references;
     C266Import work = {
-        .config = &sequence->config,
-        .dsp = &sequence->dsp,
-        .image = image,
+        .unpacker = {&sequence->config, &sequence->dsp, image, &picture->coded.source},
         .previous = references->latest ? &references->latest->coded.source : NULL,
-        .source = &picture->coded.source,
+        .backlog = &task->source_backlog,
+        .fingerprints = &sequence->fingerprints,
         .stamp = picture->coded.frame.stamp,
         .looks = sequence->history.looks,
     };
@@ -234,7 +201,10 @@ static void import(C266Sequence *sequence, const Crisp266Image *image, C266Store
         if (references->list[i] != references->latest)
             work.older[work.older_count++] = &references->list[i]->coded.source;
     }
-    for_all_rows(&sequence->team, import_row, &work, image != NULL);
+    task->source_backlog.picture = &picture->coded.source;
+    if (image)
+        c266_fingerprints_begin(&sequence->fingerprints, &sequence->config);
+    for_all_rows(sequence, import_row, &work, image != NULL);
 }
 
 static unsigned tools_of(const C266Config *config, const Crisp266FrameSettings *settings)
@@ -261,6 +231,7 @@ static void make_plan(C266Sequence *sequence, C266Task *task, C266StoredPicture 
 
     task->plan = (C266FramePlan){
         .current = &picture->coded,
+        .backlog = &task->backlog,
         .ref_count = references->count,
         .effort = (C266Effort)task->settings.preset,
         .tools = tools,
@@ -269,6 +240,7 @@ static void make_plan(C266Sequence *sequence, C266Task *task, C266StoredPicture 
         .force_palette = task->settings.palette_mode == CRISP266_PALETTE_FORCE && (tools & C266_USE_PALETTE),
         .max_palette_size = task->settings.palette_max_size,
     };
+    task->backlog.picture = &picture->coded.frame.picture;
     task->past_references = 0;
     for (int i = 0; i < references->count; i++) {
         C266StoredPicture *reference = references->list[i];
@@ -281,6 +253,49 @@ static void make_plan(C266Sequence *sequence, C266Task *task, C266StoredPicture 
     if (references->count == 0)
         sequence->keyframe_number = picture->coded.number;
     task->poc = picture->coded.frame.poc = (int32_t)(picture->coded.number - sequence->keyframe_number);
+}
+
+typedef bool (*CtuTest)(const C266Task *task, int address);
+
+static bool has_changed(const C266Task *task, int address)
+{
+    const C266FramePlan *plan = &task->plan;
+
+    return plan->ref_count == 0 || !c266_same_ctu(&plan->current->source, &plan->refs[0]->source, address);
+}
+
+static bool has_work(const C266Task *task, int address)
+{
+    return task->orders[address].complexity > 0;
+}
+
+typedef struct {
+    C266Backlog *backlog;
+    bool due[CRISP266_MAX_SIDE / C266_ENCODER_CTU];
+} Payment;
+
+static void pay_row(void *data, int row)
+{
+    Payment *payment = data;
+
+    if (payment->due[row])
+        c266_backlog_pay_row(payment->backlog, row);
+}
+
+/* Completes the source in and beside the rows that hold a CTU which passes the test. */
+static void complete_source(C266Sequence *sequence, C266Task *task, CtuTest test)
+{
+    int columns = sequence->config.ctu_columns, rows = sequence->config.ctu_rows, count = 0;
+    Payment payment = {.backlog = &task->source_backlog};
+
+    for (int row = 0; row < rows; row++) {
+        if (!c266_backlog_owes_row(payment.backlog, row))
+            continue;
+        for (int i = MAX(row - 1, 0) * columns; i < MIN(row + 2, rows) * columns && !payment.due[row]; i++)
+            payment.due[row] = test(task, i);
+        count += payment.due[row];
+    }
+    for_all_rows(sequence, pay_row, &payment, count > 2);
 }
 
 /* A refresh moves down the picture, and starts in the place of each periodic keyframe. */
@@ -320,7 +335,7 @@ static void describe_picture(const C266Sequence *sequence, C266Task *task)
     c266_task_describe_picture(task, type, sequence->config.refresh_frames - 1);
 }
 
-static void scan_row(const void *data, int row)
+static void scan_row(void *data, int row)
 {
     const Scan *scan = data;
 
@@ -333,10 +348,10 @@ static void match(C266Sequence *sequence, C266Task *task)
     int changed = 0;
 
     for (int i = 0; i < sequence->config.ctu_columns * sequence->config.ctu_rows; i++)
-        changed += plan->ref_count == 0 || !c266_same_ctu(&plan->current->source, &plan->refs[0]->source, i);
+        changed += has_changed(task, i);
     if (!sequence->matcher)
         sequence->matcher = c266_matcher_new(&sequence->config.format, sequence->stream->cpu);
-    for_all_rows(&sequence->team, scan_row, &(Scan){sequence->matcher, task}, changed >= MIN_CTUS_TO_SHARE);
+    for_all_rows(sequence, scan_row, &(Scan){sequence->matcher, task}, changed >= MIN_CTUS_TO_SHARE);
     c266_matcher_finish(sequence->matcher, plan, task->matches);
 }
 
@@ -374,6 +389,7 @@ C266Task *c266_sequence_prepare(C266Sequence *sequence, const Crisp266Image *ima
         c266_fail(error, CRISP266_ERROR_SETTINGS, "there is no frame to repeat");
         return NULL;
     }
+    c266_team_finish(&sequence->team);
     settle_until(sequence, number - sequence->stream->frame_threads + 1);
     if (needs_keyframe(sequence, settings))
         references->count = 0;
@@ -385,12 +401,28 @@ C266Task *c266_sequence_prepare(C266Sequence *sequence, const Crisp266Image *ima
     picture->timestamp = settings->timestamp;
     task->settings = *settings;
     task->start_time = start_time;
-    import(sequence, image, picture);
+    import(sequence, task, image, picture);
     make_plan(sequence, task, picture);
+    complete_source(sequence, task, has_changed);
     describe_picture(sequence, task);
     match(sequence, task);
     plan_slices(sequence, task);
+    complete_source(sequence, task, has_work);
     c266_references_add(references, picture, lasting_novelty(task));
     sequence->stream->next_number++;
     return task;
+}
+
+void c266_sequence_code(C266Sequence *sequence, C266Task *task)
+{
+    C266StoredPicture *unused = NULL;
+
+    c266_task_start(task);
+    if (!task->overlaps) {
+        c266_pool_wait(task->pool, &task->done, 1);
+        if (c266_pool_threads(task->pool) > 1)
+            unused = c266_references_provide(&sequence->references, task->plan.effort);
+    }
+    sequence->chores = (C266Chores){task, sequence->matcher, unused ? &unused->coded : NULL};
+    c266_chores_start(&sequence->chores, &sequence->team);
 }

@@ -26,6 +26,8 @@ bool c266_sequence_adopt(C266Sequence *sequence, const C266Config *config, const
 const C266Config *c266_sequence_config(const C266Sequence *sequence);
 void c266_sequence_invalidate(C266Sequence *sequence, int64_t timestamp);
 
-/* Imports and plans a frame. Returns its task, whose slices are ready for the pool, or NULL with an error. */
+/* Imports and plans a frame. Returns its task, or NULL with an error. */
 C266Task *c266_sequence_prepare(C266Sequence *sequence, const Crisp266Image *image,
                                 const Crisp266FrameSettings *settings, GError **error);
+/* Starts the slices of the task just prepared. Unless frames overlap, returns once it is delivered. */
+void c266_sequence_code(C266Sequence *sequence, C266Task *task);

@@ -92,6 +92,7 @@ static C266CtuOutcome code_ctu(C266SliceJob *job, const C266Workbench *bench, co
 static void take_back(C266SliceJob *job, const C266SliceCoder *mark, int column, int row)
 {
     c266_slice_coder_rewind(&job->coder, mark);
+    c266_backlog_set(&job->task->backlog, row * job->task->config->ctu_columns + column, (C266OwedCopy){0});
     *c266_picture_stamp(&job->slice.frame->picture, column, row) = C266_STAMP_UNKNOWN;
 }
 
@@ -134,6 +135,7 @@ static bool looks_coarse(const C266SliceJob *job, const C266Workbench *bench, in
     C266Rect area = c266_picture_ctu_area(source, column, row);
     double error = 0, squared_step = 1 / c266_size_factor(C266_KIND_PHOTOGRAPHIC, qp - 4);
 
+    c266_backlog_pay(&job->task->backlog, row, column, column + 1);
     for (int x = area.x; x < area.x + area.width; x += 8) {
         for (int y = area.y; y < area.y + area.height; y += 8)
             error += (double)bench->trial->dsp.sse(
@@ -218,6 +220,9 @@ static void code_row(C266SliceJob *job, const C266Workbench *bench, int row)
             plan.reach[i] = is_step_back(task, i, row * task->config->ctu_columns + column) ? 0 : reach;
         carry_out_order(job, bench, &plan, column, row);
     }
+    /* Another frame may be waiting for these samples. */
+    if (task->overlaps)
+        c266_backlog_pay_row(&job->task->backlog, row);
 }
 
 /* Later frames see how many rows are final from the top, whichever slices they belong to. */
@@ -245,6 +250,7 @@ static void deblock_row(const C266SliceJob *job, const C266Workbench *bench, int
 {
     const C266BlockMap *map = &job->task->map;
 
+    c266_backlog_pay_row(&job->task->backlog, row);
     for (int column = 0; column <= map->ctu_columns; column++) {
         if (column < map->ctu_columns)
             c266_deblock_vertical_edges(bench->deblocker, c266_ctu_at(map, column, row));

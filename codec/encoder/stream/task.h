@@ -56,6 +56,7 @@ struct C266Task {
     void *owner;
 
     C266BlockMap map;
+    C266Backlog backlog, source_backlog;
     C266Matches *matches;
     C266CtuOrder *orders;
     C266SliceJob *slices;

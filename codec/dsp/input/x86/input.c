@@ -43,6 +43,65 @@ static uint32_t find_changes(const uint8_t *a, ptrdiff_t a_stride, const uint8_t
     return changed;
 }
 
+typedef struct {
+    __m256i sums[2];
+} PrintLanes;
+
+C266_INLINE __m256i add_products(__m256i sums, __m256i words, const uint32_t *key)
+{
+    __m256i keyed = _mm256_add_epi32(words, load_256(key));
+
+    return _mm256_add_epi64(sums, _mm256_mul_epu32(keyed, _mm256_shuffle_epi32(keyed, 0xb1)));
+}
+
+C266_INLINE PrintLanes add_block(PrintLanes lanes, const uint8_t *block, const uint32_t *key)
+{
+    __m256i words = load_256(block);
+
+    return (PrintLanes){{add_products(lanes.sums[0], words, key),
+                         add_products(lanes.sums[1], words, key + C266_FINGERPRINT_KEY_SHIFT)}};
+}
+
+C266_INLINE PrintLanes add_span(PrintLanes lanes, const uint8_t *input, int bytes, const uint32_t *key)
+{
+    int x = 0;
+
+    for (; x + 2 * C266_FINGERPRINT_BLOCK <= bytes;
+         x += 2 * C266_FINGERPRINT_BLOCK, key += C266_FINGERPRINT_BLOCK / 2) {
+        prefetch(input + x);
+        lanes = add_block(lanes, input + x, key);
+        lanes = add_block(lanes, input + x + C266_FINGERPRINT_BLOCK, key + C266_FINGERPRINT_BLOCK / 4);
+    }
+    for (; x + C266_FINGERPRINT_BLOCK <= bytes; x += C266_FINGERPRINT_BLOCK, key += C266_FINGERPRINT_BLOCK / 4)
+        lanes = add_block(lanes, input + x, key);
+    if (x == bytes)
+        return lanes;
+
+    uint8_t last[C266_FINGERPRINT_BLOCK] = {0};
+
+    for (int i = 0; x + i < bytes; i++)
+        last[i] = input[x + i];
+    return add_block(lanes, last, key);
+}
+
+static void add_fingerprints(C266Fingerprint *prints, const uint8_t *input, ptrdiff_t stride, int bytes, int rows,
+                             int span, const uint32_t *key)
+{
+    PrintLanes lanes[C266_INPUT_MAX_SPANS] = {0};
+
+    for (int y = 0; y < rows; y++, key += span / 4) {
+        for (int i = 0, x = 0; x < bytes; i++, x += span)
+            lanes[i] = add_span(lanes[i], input + y * stride + x, MIN(span, bytes - x), key);
+    }
+    for (int i = 0; i * span < bytes; i++) {
+        uint64_t parts[2][4];
+
+        memcpy(parts, &lanes[i], sizeof parts);
+        for (int sum = 0; sum < 2; sum++)
+            prints[i].sums[sum] += parts[sum][0] + parts[sum][1] + parts[sum][2] + parts[sum][3];
+    }
+}
+
 /* A shuffle that sorts four pixels into one 32-bit word for each plane. */
 C266_INLINE __m128i sorting_shuffle(const uint8_t offsets[3], int size)
 {
@@ -199,6 +258,7 @@ static void add_texture(C266LineTexture *texture, const uint8_t *samples)
 void c266_input_dsp_init_avx2(C266InputDsp *dsp, int bit_depth)
 {
     dsp->find_changes = find_changes;
+    dsp->add_fingerprints = add_fingerprints;
     dsp->split_triples = split_triples;
     dsp->split_quads = split_quads;
     dsp->split_pairs = split_pairs;
