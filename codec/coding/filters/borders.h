@@ -14,8 +14,12 @@ static inline bool c266_ctu_sees(const C266Ctu *ctu, int dx, int dy)
     if (column < 0 || column >= map->ctu_columns || row < 0 || row >= map->ctu_rows)
         return false;
 
+    /* Another thread may be at work in a closed tile. */
+    if (!slice->pps->pps_loop_filter_across_tiles_enabled_flag && c266_tile_at(slice->pps, column, row) != ctu->tile)
+        return false;
+
     const C266Ctu *other = c266_ctu_at(map, column, row);
-    if (!other->slice || (other->tile != ctu->tile && !slice->pps->pps_loop_filter_across_tiles_enabled_flag))
+    if (!other->slice)
         return false;
     if (other->slice == slice)
         return true;

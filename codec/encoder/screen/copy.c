@@ -8,7 +8,7 @@ static bool own_shift_usable(const C266Signaller *signaller, C266Shift shift)
     int right = left + node->width - 1, bottom = top + node->height - 1;
     int ctu_x = trial->ctu->column * C266_ENCODER_CTU, ctu_y = trial->ctu->row * C266_ENCODER_CTU;
 
-    if (!(trial->plan->tools & C266_USE_IBC) || left < ctu_x - C266_OWN_REACH || top < ctu_y ||
+    if (!(trial->plan->tools & C266_USE_IBC) || left < c266_own_left(trial) || top < ctu_y ||
         bottom >= ctu_y + C266_ENCODER_CTU || right >= ctu_x + C266_ENCODER_CTU)
         return false;
     if (right >= node->x && bottom >= node->y)

@@ -198,12 +198,3 @@ void c266_matcher_finish(C266Matcher *matcher, const C266FramePlan *plan, C266Ma
     if (matches->dominant_count > 0 && matches->dominant[0].ref == 0)
         matcher->memory.last_dominant = matches->dominant[0];
 }
-
-float c266_matches_novelty(const C266Matches *matches, int row)
-{
-    float sum = 0;
-
-    for (int column = 0; column < matches->columns; column++)
-        sum += matches->ctus[row * matches->columns + column].novelty;
-    return sum;
-}

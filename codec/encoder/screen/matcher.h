@@ -28,6 +28,3 @@ void c266_matcher_finish(C266Matcher *matcher, const C266FramePlan *plan, C266Ma
 void c266_matcher_index_changes(C266Matcher *matcher, const C266FramePlan *plan, const C266Matches *matches);
 /* The same for a reference that has come to stay, if there is a new one. */
 void c266_matcher_index_kept(C266Matcher *matcher, const C266FramePlan *plan);
-
-/* The share of a CTU row's changed content that was not found anywhere, as a guess of its cost in CTUs. */
-float c266_matches_novelty(const C266Matches *matches, int row);

@@ -26,7 +26,7 @@ typedef struct {
     C266Shift shift; /* if not whole, the one that holds most widely */
     int votes;       /* for that shift */
     int lead_count;
-    float novelty;
+    float novelty; /* the share of it that changed and was not found anywhere */
     C266Cells changed_cells;
 } C266CtuMatches;
 

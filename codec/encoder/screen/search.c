@@ -111,7 +111,7 @@ static bool continues_run(const C266Search *search, int index, C266Shift shift)
 {
     const C266FramePlan *plan = search->trial->plan;
 
-    if (search->trial->ctu->column == 0)
+    if (!(search->trial->ctu->neighbours & C266_CTU_LEFT))
         return false;
 
     C266OwedCopy left = plan->backlog->copies[index - 1];
@@ -133,9 +133,10 @@ static void complete_neighbours(const C266Trial *trial)
 {
     const C266Ctu *ctu = trial->ctu;
 
-    c266_backlog_pay(trial->plan->backlog, ctu->row, ctu->column - C266_OWN_REACH / C266_ENCODER_CTU, ctu->column);
+    c266_backlog_pay(trial->plan->backlog, ctu->row, c266_own_left(trial) / C266_ENCODER_CTU, ctu->column);
     if (ctu->neighbours & C266_CTU_ABOVE)
-        c266_backlog_pay(trial->plan->backlog, ctu->row - 1, ctu->column - 1, ctu->column + 2);
+        c266_backlog_pay(trial->plan->backlog, ctu->row - 1, ctu->column - !!(ctu->neighbours & C266_CTU_ABOVE_LEFT),
+                         ctu->column + 1 + !!(ctu->neighbours & C266_CTU_ABOVE_RIGHT));
 }
 
 /* Cheapest first: each step runs only on the blocks that the one before could not settle. */

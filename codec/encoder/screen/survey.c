@@ -94,7 +94,7 @@ static unsigned own_columns(const C266Survey *survey, C266Shift shift, int band)
 
     if (top < 0 || top + 4 > area.height)
         return 0;
-    return columns_between(survey, shift, MAX(area.x - C266_OWN_REACH, 0), earlier ? area.x + area.width : area.x);
+    return columns_between(survey, shift, c266_own_left(survey->trial), earlier ? area.x + area.width : area.x);
 }
 
 static unsigned usable_columns(const C266Survey *survey, C266Shift shift, int band)

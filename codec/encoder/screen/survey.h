@@ -41,6 +41,15 @@ void c266_survey_find_options(C266Survey *survey, const C266Matches *matches);
 /* The area counts cells from the CTU's corner. */
 C266Texture c266_survey_texture(const C266Survey *survey, C266Rect cells);
 
+/* The first luma column that block copy may read. */
+static inline int c266_own_left(const C266Trial *trial)
+{
+    const C266TileAxis *tiles = &trial->slice->pps->tile_columns;
+
+    return MAX(trial->ctu->column * C266_ENCODER_CTU - C266_OWN_REACH,
+               tiles->bounds[tiles->of_ctu[trial->ctu->column]] * C266_ENCODER_CTU);
+}
+
 static inline C266Rect c266_node_area(const C266Node *node)
 {
     return (C266Rect){node->x, node->y, node->width, node->height};

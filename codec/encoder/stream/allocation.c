@@ -3,13 +3,11 @@
 #include <math.h>
 
 #include "encoder/screen/tuning.h"
+#include "encoder/stream/shares.h"
 
 /* The detail of a CTU that is flat, and the share of its detail that costs bits although it was seen before. */
 #define LEAST_DETAIL 0.3F
 #define KNOWN_SHARE 0.04F
-#define PICTURE_HEADER_BITS (8 * 16)
-#define REFERENCE_BITS (8 * 80)
-#define HASH_BITS (8 * 64)
 /* Each round of sharpening codes graphics anew, so there is a second one only if one would take more frames than
  * this, and the steps of the quantiser are many. */
 #define REFINEMENT_FRAMES 24
@@ -17,12 +15,6 @@
 #define MAX_FAILURES 5
 /* While bits are short, only areas that have been still for this many frames get any. */
 #define STILL_FRAMES 4
-/* Of the bits to share, this part goes to the slices by their number of busy CTUs, in case the model errs. */
-#define EVEN_SHARE 0.2
-/* A slice that was denied its quantiser gets a finer one again rather than fall below this share of its plan. */
-#define LEAST_SHARE 0.8
-/* Slices must take more busy CTUs than this off the busiest one. */
-#define MIN_SHARED_CTUS 4
 
 static int ctu_count(const C266Config *config)
 {
@@ -58,18 +50,6 @@ void c266_history_settle(C266History *history, const C266Task *task)
     }
     memcpy(history->quality, task->plan.current->quality, (size_t)ctu_count(task->config));
     history->settled = task->plan.current->number;
-}
-
-/* Of a frame's units other than slices. */
-static int overhead_bits(const C266Config *config, const C266ParameterSets *sets, bool random_access)
-{
-    return PICTURE_HEADER_BITS + (config->settings.picture_hash ? HASH_BITS : 0) +
-           (random_access ? 8 * (int)(sets->units->len + sets->messages->len) : 0);
-}
-
-static int overhead_of(const C266Task *task)
-{
-    return overhead_bits(task->config, task->sets, task->header.ph_gdr_or_irap_pic_flag);
 }
 
 /* Leaves each CTU's offset in its qp. */
@@ -230,7 +210,7 @@ C266Budget c266_order_ctus(C266Task *task, C266History *history, C266Rate *rate)
     mark_regions(task);
 
     C266Complexity complexity = find_work(task, history);
-    C266Budget budget = c266_rate_plan(rate, task->config, &task->settings, &complexity, overhead_of(task));
+    C266Budget budget = c266_rate_plan(rate, task->config, &task->settings, &complexity, c266_overhead_bits(task));
 
     history->owes_quality = !isinf(budget.cap) || (history->owes_quality && !c266_task_is_keyframe(task));
     task->refines = history->owes_quality;
@@ -243,97 +223,4 @@ C266Budget c266_order_ctus(C266Task *task, C266History *history, C266Rate *rate)
             history->touched_at[i] = task->plan.current->number;
     }
     return budget;
-}
-
-static int count_busy(const C266Task *task, int first_row, int end_row)
-{
-    int busy = 0;
-
-    for (int i = first_row * task->config->ctu_columns; i < end_row * task->config->ctu_columns; i++)
-        busy += task->orders[i].complexity > 0;
-    return busy;
-}
-
-bool c266_is_light_work(const C266Task *task)
-{
-    int rows = task->config->ctu_rows, count = task->config->info.slices, all = 0, most = 0;
-
-    for (int i = 0; i < count; i++) {
-        int busy = count_busy(task, c266_slice_first_row(rows, count, i), c266_slice_first_row(rows, count, i + 1));
-
-        all += busy;
-        most = MAX(most, busy);
-    }
-    return all - most <= MIN_SHARED_CTUS;
-}
-
-static bool is_video(const C266Task *task, const C266SliceJob *job)
-{
-    int columns = task->config->ctu_columns, photographic = 0, changed = 0;
-    float novelty = 0;
-
-    for (int row = job->first_row; row < job->end_row; row++) {
-        novelty += c266_task_is_keyframe(task) ? (float)columns : c266_matches_novelty(task->matches, row);
-        for (const C266CtuOrder *order = &task->orders[row * columns], *end = order + columns; order < end; order++) {
-            changed += order->changed;
-            photographic += order->changed && (order->kind & C266_KIND_PHOTOGRAPHIC);
-        }
-    }
-    return 2 * photographic > (job->end_row - job->first_row) * columns && 2 * novelty > (float)changed;
-}
-
-static int count_renewable(const C266Task *task, int first_row, int end_row)
-{
-    int count = 0;
-
-    for (int i = first_row * task->config->ctu_columns; i < end_row * task->config->ctu_columns; i++)
-        count += task->orders[i].renewable;
-    return count;
-}
-
-static double share_renewal(C266Task *task, double spare)
-{
-    int all = task->refines ? count_renewable(task, 0, task->config->ctu_rows) : 0;
-
-    for (C266SliceJob *job = task->slices; job < task->slices + task->slice_count && all > 0; job++) {
-        int own = count_renewable(task, job->first_row, job->end_row);
-
-        job->pacer.renewal = own > 0 ? spare * own / all : 0;
-    }
-    return all > 0 ? spare : 0;
-}
-
-double c266_share_among_slices(C266Task *task, const C266Budget *budget)
-{
-    const C266Config *config = task->config;
-    double fixed = overhead_of(task) + (c266_task_is_keyframe(task) ? 0 : REFERENCE_BITS), predicted = 0;
-    int busy = count_busy(task, 0, config->ctu_rows);
-
-    for (C266SliceJob *job = task->slices; job < task->slices + task->slice_count; job++) {
-        c266_pacer_init(&job->pacer, config, task->orders, job->first_row, job->end_row);
-        fixed += job->pacer.reserve;
-        predicted += job->pacer.planned;
-        job->streams = is_video(task, job);
-    }
-    for (C266SliceJob *job = task->slices; job < task->slices + task->slice_count; job++) {
-        C266Pacer *pacer = &job->pacer;
-        double share = busy == 0 ? 1.0 / task->slice_count
-                                 : (1 - EVEN_SHARE) * pacer->planned / predicted +
-                                       EVEN_SHARE * count_busy(task, job->first_row, job->end_row) / busy;
-
-        pacer->cap = isinf(budget->cap) ? INFINITY : pacer->reserve + share * MAX(0, budget->cap - fixed);
-        pacer->limit = isinf(budget->limit) ? INFINITY : share * MAX(0, budget->limit - fixed);
-        pacer->least = budget->limited ? LEAST_SHARE * MIN(pacer->planned, pacer->limit) : 0;
-    }
-    return MIN(predicted + share_renewal(task, budget->spare) + overhead_of(task), budget->limit);
-}
-
-int c266_min_frame_size(const C266Config *config, const C266ParameterSets *sets)
-{
-    int bits = overhead_bits(config, sets, true) + REFERENCE_BITS, count = config->info.slices;
-
-    for (int i = 0; i < count; i++)
-        bits += c266_least_slice_bits(config, c266_slice_first_row(config->ctu_rows, count, i),
-                                      c266_slice_first_row(config->ctu_rows, count, i + 1));
-    return (bits + 7) / 8;
 }

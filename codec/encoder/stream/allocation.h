@@ -1,4 +1,4 @@
-/* Turns a frame's budget into an order for each CTU, and a share for each slice. */
+/* Turns a frame's budget into an order for each CTU. */
 #pragma once
 
 #include "encoder/stream/import.h"
@@ -19,11 +19,4 @@ void c266_history_init(C266History *history, const C266Config *config);
 void c266_history_clear(C266History *history);
 void c266_history_settle(C266History *history, const C266Task *task);
 
-/* The fewest bytes that any frame can be held to. */
-int c266_min_frame_size(const C266Config *config, const C266ParameterSets *sets);
-
 C266Budget c266_order_ctus(C266Task *task, C266History *history, C266Rate *rate);
-/* Whether so little is to be done that more slices than one would only cost bytes. */
-bool c266_is_light_work(const C266Task *task);
-/* Sets up the pacer of each slice, and decides which slices stream. Returns the frame's expected bits. */
-double c266_share_among_slices(C266Task *task, const C266Budget *budget);

@@ -9,6 +9,9 @@
 /* Each pair of slices gets about this many CTUs. */
 #define CTUS_PER_SLICE_PAIR 128
 #define MAX_AUTOMATIC_SLICES 32
+#define MIN_TILE_COLUMNS 8
+/* Level 3.1 is the first to allow two tiles at any frame rate. */
+#define LOWEST_LEVEL_FOR_TILES 51
 
 typedef struct {
     C266ChromaFormat chroma;
@@ -217,6 +220,30 @@ static int slice_count(const C266Config *config)
     return c266_clip(count, 1, config->ctu_rows);
 }
 
+/* A scroll brings new content along one edge of a window. Bands alone would leave all of it to one thread. */
+static int slice_columns(const C266Config *config)
+{
+    return config->info.slices % 2 == 0 && config->ctu_columns >= 2 * MIN_TILE_COLUMNS &&
+                   config->info.level >= LOWEST_LEVEL_FOR_TILES
+               ? 2
+               : 1;
+}
+
+/* Where one of some nearly equal parts starts. */
+static int part_start(int whole, int parts, int part)
+{
+    return part * (whole / parts) + MIN(part, whole % parts);
+}
+
+C266Rect c266_slice_ctus(const C266Config *config, int slice)
+{
+    int bands = config->info.slices / config->slice_columns, tile = slice / bands, band = slice % bands;
+    int x = part_start(config->ctu_columns, config->slice_columns, tile), y = part_start(config->ctu_rows, bands, band);
+
+    return (C266Rect){x, y, part_start(config->ctu_columns, config->slice_columns, tile + 1) - x,
+                      part_start(config->ctu_rows, bands, band + 1) - y};
+}
+
 bool c266_config_init(C266Config *config, const Crisp266StreamSettings *settings, GError **error)
 {
     *config = (C266Config){0};
@@ -237,5 +264,8 @@ bool c266_config_init(C266Config *config, const Crisp266StreamSettings *settings
     config->info.profile = settings->profile;
     config->info.colour = coded_colour(config);
     config->info.slices = slice_count(config);
-    return c266_choose_level(config, error);
+    if (!c266_choose_level(config, error))
+        return false;
+    config->slice_columns = slice_columns(config);
+    return true;
 }

@@ -14,8 +14,9 @@ typedef struct {
     Crisp266StreamInfo info;
     C266PictureFormat format; /* padded to the smallest size that can be coded */
     int ctu_columns, ctu_rows;
-    bool rgb;        /* the coded planes are G, B and R */
-    bool rgb_to_420; /* only the input's are */
+    int slice_columns; /* 1, or 2 tiles side by side that each hold half of the slices */
+    bool rgb;          /* the coded planes are G, B and R */
+    bool rgb_to_420;   /* only the input's are */
     bool lossless;
     unsigned tools;     /* Crisp266Tool: those that the format, the profile and the caller allow */
     int refresh_period; /* frames from one gradual refresh to the next, or 0 */
@@ -37,8 +38,16 @@ static inline bool c266_config_pairs_lists(const C266Config *config)
            config->settings.extensions & (CRISP266_EXTENSION_SHARED_WEIGHTS | CRISP266_EXTENSION_WEIGHTED_MERGE);
 }
 
-/* The taller slices come first. */
-static inline int c266_slice_first_row(int rows, int slice_count, int slice)
+/* The CTUs of one of the stream's slices. They run down the left tile first, and the taller ones come first. */
+C266Rect c266_slice_ctus(const C266Config *config, int slice);
+
+static inline C266Rect c266_all_ctus(const C266Config *config)
 {
-    return slice * (rows / slice_count) + MIN(slice, rows % slice_count);
+    return (C266Rect){0, 0, config->ctu_columns, config->ctu_rows};
+}
+
+/* The address of an area's CTU, counting in its own raster order. */
+static inline int c266_ctu_address(const C266Config *config, C266Rect ctus, int index)
+{
+    return (ctus.y + index / ctus.width) * config->ctu_columns + ctus.x + index % ctus.width;
 }

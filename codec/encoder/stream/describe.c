@@ -115,8 +115,7 @@ static void describe_slice(C266Task *task, const C266Pps *pps, int index)
     C266Slice *slice = &job->slice;
 
     job->task = task;
-    job->first_row = pps->slices[index].ctus.y;
-    job->end_row = job->first_row + pps->slices[index].ctus.height;
+    job->ctus = pps->slices[index].ctus;
     *slice = (C266Slice){.sps = &task->sets->sps,
                          .pps = pps,
                          .ph = &task->header,

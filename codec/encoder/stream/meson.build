@@ -18,6 +18,7 @@ codec_sources += files(
   'references.c',
   'sequence.c',
   'sequence_writer.c',
+  'shares.c',
   'size_model.c',
   'slice_job.c',
   'team.c',

@@ -23,22 +23,23 @@ static int cheapest_bits(const C266Config *config, int column, int row)
     return cut ? CHEAPEST_EDGE_CTU_BITS : CHEAPEST_CTU_BITS;
 }
 
-int c266_least_slice_bits(const C266Config *config, int first_row, int end_row)
+int c266_least_slice_bits(const C266Config *config, C266Rect ctus)
 {
     int bits = SLICE_FRAME_BITS + ADAPTATION_BITS;
 
-    for (int row = first_row; row < end_row; row++)
-        bits += (config->ctu_columns - 1) * cheapest_bits(config, 0, row) +
-                cheapest_bits(config, config->ctu_columns - 1, row);
+    for (int row = ctus.y; row < ctus.y + ctus.height; row++)
+        bits += (ctus.width - 1) * cheapest_bits(config, 0, row) + cheapest_bits(config, ctus.x + ctus.width - 1, row);
     return bits;
 }
 
-void c266_pacer_init(C266Pacer *pacer, const C266Config *config, const C266CtuOrder *orders, int first_row, int end_row)
+void c266_pacer_init(C266Pacer *pacer, const C266Config *config, const C266CtuOrder *orders, C266Rect ctus)
 {
-    *pacer = (C266Pacer){.reserve = c266_least_slice_bits(config, first_row, end_row)};
-    for (int i = first_row * config->ctu_columns; i < end_row * config->ctu_columns; i++) {
-        if (orders[i].complexity > 0)
-            pacer->left.of_kind[orders[i].kind] += c266_order_bits(&orders[i], orders[i].qp);
+    *pacer = (C266Pacer){.reserve = c266_least_slice_bits(config, ctus)};
+    for (int i = 0; i < ctus.width * ctus.height; i++) {
+        const C266CtuOrder *order = &orders[c266_ctu_address(config, ctus, i)];
+
+        if (order->complexity > 0)
+            pacer->left.of_kind[order->kind] += c266_order_bits(order, order->qp);
     }
     pacer->planned = c266_scaled_sum(&pacer->left, 0);
 }

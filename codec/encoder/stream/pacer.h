@@ -32,11 +32,10 @@ static inline float c266_order_bits(const C266CtuOrder *order, int qp)
     return order->complexity * c266_size_factor(order->kind, qp - C266_MODEL_QP);
 }
 
-/* The most bits that some CTU rows take as a slice of their own, if each CTU is coded as cheaply as can be. */
-int c266_least_slice_bits(const C266Config *config, int first_row, int end_row);
+/* The most bits that some CTUs take as a slice of their own, if each CTU is coded as cheaply as can be. */
+int c266_least_slice_bits(const C266Config *config, C266Rect ctus);
 
-void c266_pacer_init(C266Pacer *pacer, const C266Config *config, const C266CtuOrder *orders, int first_row,
-                     int end_row);
+void c266_pacer_init(C266Pacer *pacer, const C266Config *config, const C266CtuOrder *orders, C266Rect ctus);
 /* The quantiser for the next CTU, when the slice has taken so many bits. */
 int c266_pacer_qp(C266Pacer *pacer, const C266CtuOrder *order, double spent);
 /* Takes the next CTU out of the reserve. Returns the most bits that the slice may have after it. */

@@ -99,12 +99,11 @@ static void divide_into_slices(C266Pps *pps, const C266Config *config, int count
     pps->pps_no_pic_partition_flag = count == 1;
     pps->pps_rect_slice_flag = true;
     pps->pps_num_slices_in_pic_minus1 = count - 1;
-    for (int i = 0; i < count; i++) {
-        int first = c266_slice_first_row(config->ctu_rows, count, i);
-
-        pps->slices[i].ctus =
-            (C266Rect){0, first, config->ctu_columns, c266_slice_first_row(config->ctu_rows, count, i + 1) - first};
-    }
+    for (int i = 0; i < count; i++)
+        pps->slices[i].ctus = count == 1 ? c266_all_ctus(config) : c266_slice_ctus(config, i);
+    if (count > 1 && config->slice_columns > 1)
+        pps->tile_columns = (C266TileAxis){
+            .count = 2, .bounds = {0, (uint16_t)pps->slices[0].ctus.width, (uint16_t)config->ctu_columns}};
     pps->pps_rpl_info_in_ph_flag = count > 1;
     pps->pps_wp_info_in_ph_flag = count > 1 && pps->pps_weighted_pred_flag;
 }

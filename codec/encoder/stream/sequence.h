@@ -3,6 +3,7 @@
 
 #include "encoder/stream/allocation.h"
 #include "encoder/stream/references.h"
+#include "encoder/stream/shares.h"
 
 /* What outlasts a change of parameters. */
 typedef struct {

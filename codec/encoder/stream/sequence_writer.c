@@ -203,21 +203,38 @@ void c266_write_sps(C266UnitWriter *writer, const C266Sps *sps)
     c266_end_unit(writer, &bits, sps->extensions ? C266_NAL_EXTENDED_SPS : C266_NAL_SPS);
 }
 
-/* One tile, cut into slices of whole rows. The last slice takes the rows that are left. */
+/* The last slice of a tile takes the rows that are left. */
+static void put_slices_in_tile(C266BitWriter *bits, const C266Pps *pps, int tile)
+{
+    int count = (pps->pps_num_slices_in_pic_minus1 + 1) / pps->tile_count;
+
+    if (tile < pps->tile_count - 1)
+        c266_put_ue(bits, 0); /* pps_slice_width_in_tiles_minus1 */
+    else if (count == 1)
+        return;
+    c266_put_ue(bits, count - 1); /* pps_num_exp_slices_in_tile */
+    for (int i = 0; i < count - 1; i++)
+        c266_put_ue(bits, pps->slices[tile * count + i].ctus.height - 1);
+}
+
+/* One row of tiles, each cut into slices of whole rows. */
 static void put_slice_layout(C266BitWriter *bits, const C266Pps *pps)
 {
     c266_put_bits(bits, C266_ENCODER_LOG2_CTU - 5, 2);
     c266_put_ue(bits, 0); /* pps_num_exp_tile_columns_minus1 */
     c266_put_ue(bits, 0); /* pps_num_exp_tile_rows_minus1 */
-    c266_put_ue(bits, pps->ctu_columns - 1);
+    c266_put_ue(bits, pps->tile_columns.bounds[1] - 1);
     c266_put_ue(bits, pps->ctu_rows - 1);
+    if (pps->tile_count > 1) {
+        c266_put_flag(bits, pps->pps_loop_filter_across_tiles_enabled_flag);
+        c266_put_flag(bits, pps->pps_rect_slice_flag);
+    }
     c266_put_flag(bits, false); /* pps_single_slice_per_subpic_flag */
     c266_put_ue(bits, pps->pps_num_slices_in_pic_minus1);
     if (pps->pps_num_slices_in_pic_minus1 > 1)
-        c266_put_flag(bits, false);                       /* pps_tile_idx_delta_present_flag */
-    c266_put_ue(bits, pps->pps_num_slices_in_pic_minus1); /* pps_num_exp_slices_in_tile */
-    for (int i = 0; i < pps->pps_num_slices_in_pic_minus1; i++)
-        c266_put_ue(bits, pps->slices[i].ctus.height - 1);
+        c266_put_flag(bits, false); /* pps_tile_idx_delta_present_flag */
+    for (int tile = 0; tile < pps->tile_count; tile++)
+        put_slices_in_tile(bits, pps, tile);
     c266_put_flag(bits, false); /* pps_loop_filter_across_slices_enabled_flag */
 }
 

@@ -16,6 +16,16 @@
 /* The standard allows a slice this many bins for each bit, beyond a 32nd of its raw size. */
 #define BINS_PER_BIT (4.0 / 3)
 
+static int end_column(const C266SliceJob *job)
+{
+    return job->ctus.x + job->ctus.width;
+}
+
+static int end_row(const C266SliceJob *job)
+{
+    return job->ctus.y + job->ctus.height;
+}
+
 static const C266Workbench *workbench_of(const C266Task *task, int worker)
 {
     C266Workbench *bench = &task->workbenches[worker];
@@ -213,7 +223,7 @@ static void code_row(C266SliceJob *job, const C266Workbench *bench, int row)
     const C266Task *task = job->task;
     int reach = reach_of(job, row);
 
-    for (int column = 0; column < task->config->ctu_columns; column++) {
+    for (int column = job->ctus.x; column < end_column(job); column++) {
         C266CtuPlan plan = {0};
 
         for (int i = 0; i < task->plan.ref_count; i++)
@@ -222,18 +232,22 @@ static void code_row(C266SliceJob *job, const C266Workbench *bench, int row)
     }
     /* Another frame may be waiting for these samples. */
     if (task->overlaps)
-        c266_backlog_pay_row(&job->task->backlog, row);
+        c266_backlog_pay(&job->task->backlog, row, job->ctus.x, end_column(job));
 }
 
 /* Later frames see how many rows are final from the top, whichever slices they belong to. */
 static void publish(C266SliceJob *job, int final_row)
 {
     C266Task *task = job->task;
-    int rows = 0;
+    int rows = task->config->ctu_rows;
 
     atomic_store(&job->final_row, final_row);
-    for (int i = 0; i < task->slice_count && rows == task->slices[i].first_row; i++)
-        rows = atomic_load(&task->slices[i].final_row);
+    for (const C266SliceJob *other = task->slices; other < task->slices + task->slice_count; other++) {
+        int reached = atomic_load(&other->final_row);
+
+        if (reached < end_row(other))
+            rows = MIN(rows, reached);
+    }
     c266_pool_advance(task->pool, &job->slice.frame->final_rows, rows * C266_ENCODER_CTU);
 }
 
@@ -243,19 +257,19 @@ static bool may_deblock(const C266SliceJob *job)
     const C266Task *task = job->task;
 
     return (task->config->tools & CRISP266_TOOL_DEBLOCKING) && task->plan.effort != C266_EFFORT_ULTRAFAST &&
-           (task->clean_rows <= job->first_row || task->clean_rows >= job->end_row);
+           (task->clean_rows <= job->ctus.y || task->clean_rows >= end_row(job));
 }
 
 static void deblock_row(const C266SliceJob *job, const C266Workbench *bench, int row)
 {
     const C266BlockMap *map = &job->task->map;
 
-    c266_backlog_pay_row(&job->task->backlog, row);
-    for (int column = 0; column <= map->ctu_columns; column++) {
-        if (column < map->ctu_columns)
+    c266_backlog_pay(&job->task->backlog, row, job->ctus.x, end_column(job));
+    for (int column = job->ctus.x; column <= end_column(job); column++) {
+        if (column < end_column(job))
             c266_deblock_vertical_edges(bench->deblocker, c266_ctu_at(map, column, row));
-        if (column > 0)
-            c266_deblock_horizontal_edges(bench->deblocker, c266_ctu_at(map, column - 1, row), row > job->first_row);
+        if (column > job->ctus.x)
+            c266_deblock_horizontal_edges(bench->deblocker, c266_ctu_at(map, column - 1, row), row > job->ctus.y);
     }
 }
 
@@ -264,7 +278,7 @@ static void stream_row(C266SliceJob *job, const C266Workbench *bench, int row)
 {
     if (job->header.deblocking.disabled) {
         publish(job, row + 1);
-    } else if (row > job->first_row) {
+    } else if (row > job->ctus.y) {
         deblock_row(job, bench, row - 1);
         publish(job, row - 1);
     }
@@ -278,9 +292,9 @@ static void finish_slice(C266SliceJob *job, const C266Workbench *bench)
     c266_writer_end(&job->coder.writer);
     if (!job->streams)
         *unfiltered = !may_deblock(job) || job->photographic_area <= job->graphic_area;
-    for (int row = job->streams ? job->end_row - 1 : job->first_row; row < job->end_row && !*unfiltered; row++)
+    for (int row = job->streams ? end_row(job) - 1 : job->ctus.y; row < end_row(job) && !*unfiltered; row++)
         deblock_row(job, bench, row);
-    publish(job, job->end_row);
+    publish(job, end_row(job));
     if (atomic_fetch_sub(&task->slices_left, 1) == 1) {
         c266_task_assemble(task);
         task->deliver(task);
@@ -296,7 +310,7 @@ static void run_slice(C266Job *base, int worker)
         code_row(job, bench, job->next_row);
         if (job->streams)
             stream_row(job, bench, job->next_row);
-        if (++job->next_row == job->end_row) {
+        if (++job->next_row == end_row(job)) {
             finish_slice(job, bench);
             return;
         }
@@ -311,11 +325,11 @@ static void run_slice(C266Job *base, int worker)
 /* That of the first CTU with work, which then needs no difference. The contexts of the coarsest expect skips most. */
 static int first_qp(C266SliceJob *job)
 {
-    int columns = job->task->config->ctu_columns;
+    for (int i = 0; i < job->ctus.width * job->ctus.height; i++) {
+        const C266CtuOrder *order = &job->task->orders[c266_ctu_address(job->task->config, job->ctus, i)];
 
-    for (int i = job->first_row * columns; i < job->end_row * columns; i++) {
-        if (job->task->orders[i].complexity > 0)
-            return c266_pacer_qp(&job->pacer, &job->task->orders[i], 0);
+        if (order->complexity > 0)
+            return c266_pacer_qp(&job->pacer, order, 0);
     }
     return CRISP266_MAX_QP;
 }
@@ -324,8 +338,9 @@ static void prepare_job(C266SliceJob *job)
 {
     const C266Slice *slice = &job->slice;
     const C266Task *task = job->task;
-    int height = MIN(job->end_row * C266_ENCODER_CTU, task->map.height) - job->first_row * C266_ENCODER_CTU;
-    double samples = (double)height * task->map.width;
+    int height = MIN(end_row(job) * C266_ENCODER_CTU, task->map.height) - job->ctus.y * C266_ENCODER_CTU;
+    int width = MIN(end_column(job) * C266_ENCODER_CTU, task->map.width) - job->ctus.x * C266_ENCODER_CTU;
+    double samples = (double)height * width;
 
     if (slice->sps->sps_chroma_format_idc != C266_CHROMA_400)
         samples += 2 * samples / (1 << (slice->sps->chroma_shift_x + slice->sps->chroma_shift_y));
@@ -334,13 +349,13 @@ static void prepare_job(C266SliceJob *job)
     job->header.deblocking.disabled = !job->streams || !may_deblock(job);
     c266_slice_header_derive(&job->header, slice->sps, slice->pps, slice->ph);
     c266_slice_coder_begin(&job->coder, slice);
-    job->next_row = job->first_row;
-    atomic_store(&job->final_row, job->first_row);
+    job->next_row = job->ctus.y;
+    atomic_store(&job->final_row, job->ctus.y);
     job->photographic_area = job->graphic_area = job->qp_sum = 0;
     memset(job->area, 0, sizeof job->area);
 
     /* Alone, a frame ends soonest if its longest slices start first. The next frame needs the top first. */
-    int64_t rank = task->overlaps ? job->first_row : INT16_MAX - (int64_t)MIN(job->pacer.planned / 256, INT16_MAX);
+    int64_t rank = task->overlaps ? job->ctus.y : INT16_MAX - (int64_t)MIN(job->effort / 256, INT16_MAX);
     job->job = (C266Job){.run = run_slice, .priority = task->plan.current->number * (INT16_MAX + 1) + rank};
 }
 

@@ -35,7 +35,9 @@ typedef struct {
     C266SliceHeader header;
     C266SliceCoder coder;
     C266Pacer pacer;
-    int first_row, end_row, next_row;
+    C266Rect ctus;
+    int next_row;
+    double effort; /* a guess at its time, in no particular unit */
     /* Video: deblocked and published row by row, with a short reach, so that the next frame can follow closely. */
     bool streams;
     atomic_int final_row; /* the CTU rows before it are finished */

@@ -68,7 +68,7 @@ static void weigh_planes(C266Trial *trial)
 void c266_trial_begin_ctu(C266Trial *trial, C266SliceCoder *coder, const C266FramePlan *plan,
                           const C266CtuPlan *ctu_plan, int column, int row)
 {
-    if (column == 0)
+    if (c266_starts_tile(&coder->writer.slice->pps->tile_columns, column))
         c266_history_reset(&coder->history);
     trial->plan = plan;
     trial->ctu_plan = ctu_plan;
