@@ -61,9 +61,10 @@ static void check_comparisons(Twins *twins, const uint8_t *a, const uint8_t *b)
 static void check_colours(Twins *twins)
 {
     enum {
-        SIZE = 64
+        SIZE = 160
     };
-    alignas(32) float components[3][SIZE], expected[SIZE] = {0}, actual[SIZE] = {0};
+    alignas(32) float components[3][SIZE], expected[SIZE] = {0}, actual[SIZE] = {0}, limits[SIZE];
+    uint16_t lists[2][SIZE];
     C266ColourSet set = {{components[0], components[1], components[2]}, g_rand_int_range(twins->rand, 0, SIZE + 1)};
     size_t size = (size_t)set.count * sizeof(float);
     float colour[3];
@@ -73,8 +74,15 @@ static void check_colours(Twins *twins)
         for (int i = 0; i < SIZE; i++)
             components[c][i] = (float)g_rand_double_range(twins->rand, 0, 255);
     }
-    twins->plain.colour_distances(&set, colour, expected);
-    twins->vector.colour_distances(&set, colour, actual);
+    for (int i = 0; i < SIZE; i++)
+        limits[i] = (float)g_rand_int_range(twins->rand, -20, 20) * 2000;
+
+    size_t listed = sizeof(uint16_t) * (size_t)twins->plain.list_nearer(&set, colour, limits, expected, lists[0]);
+    size_t also_listed = sizeof(uint16_t) * (size_t)twins->vector.list_nearer(&set, colour, limits, actual, lists[1]);
+
+    g_assert_cmpmem(lists[0], listed, lists[1], also_listed);
+    g_assert_cmpint(twins->plain.find_largest(limits, MAX(set.count, 1)), ==,
+                    twins->vector.find_largest(limits, MAX(set.count, 1)));
     g_assert_cmpmem(expected, size, actual, size);
     twins->plain.move_savings(&set, colour, 3, 40000, 9000, expected);
     twins->vector.move_savings(&set, colour, 3, 40000, 9000, actual);

@@ -39,12 +39,16 @@ typedef struct {
     bool (*rows_equal)(const uint8_t *a, const uint8_t *b, ptrdiff_t stride, int rows);
     /* Takes bytes at any bit depth, and reads the row above and the column to the left. */
     void (*measure_band)(const uint8_t *bytes, ptrdiff_t stride, C266BandTexture *texture);
-    /* From one colour to each of a set. */
-    void (*colour_distances)(const C266ColourSet *set, const float colour[3], float *distances);
+    /* Sets the distances from one colour to each of a set. Lists in order those that are below their limits, and
+     * returns their number. */
+    int (*list_nearer)(const C266ColourSet *set, const float colour[3], const float *limits, float *distances,
+                       uint16_t *nearer);
     /* What a set's colours would each save on samples of one colour, when their cost so far moves from "from" to
      * "to": adds weight * (max(to - distance, 0) - max(from - distance, 0)) to savings. */
     void (*move_savings)(const C266ColourSet *set, const float colour[3], float weight, float from, float to,
                          float *savings);
+    /* The place of the first of the largest values. There are one or more, aligned and filled up to a multiple of 8. */
+    int (*find_largest)(const float *values, int count);
     /* A bit for each of C266_BAND_CELLS bytes that has the value. */
     unsigned (*find_byte)(const uint8_t *bytes, uint8_t value);
     void (*solve_tiling)(struct C266Tiling *tiling);

@@ -77,10 +77,26 @@ static float distance_to(const C266ColourSet *set, int i, const float colour[3])
     return a * a + b * b + c * c;
 }
 
-static void colour_distances(const C266ColourSet *set, const float colour[3], float *distances)
+static int list_nearer(const C266ColourSet *set, const float colour[3], const float *limits, float *distances,
+                       uint16_t *nearer)
 {
-    for (int i = 0; i < set->count; i++)
+    int count = 0;
+
+    for (int i = 0; i < set->count; i++) {
         distances[i] = distance_to(set, i, colour);
+        if (distances[i] < limits[i])
+            nearer[count++] = (uint16_t)i;
+    }
+    return count;
+}
+
+static int find_largest(const float *values, int count)
+{
+    int best = 0;
+
+    for (int i = 1; i < count; i++)
+        best = values[i] > values[best] ? i : best;
+    return best;
 }
 
 static void move_savings(const C266ColourSet *set, const float colour[3], float weight, float from, float to,
@@ -104,6 +120,6 @@ static unsigned find_byte(const uint8_t *bytes, uint8_t value)
 
 void C266_TEMPLATE(c266_matching_dsp_init_c)(C266MatchingDsp *dsp)
 {
-    *dsp = (C266MatchingDsp){find_anchors,     match_band,   rows_equal, measure_band,
-                             colour_distances, move_savings, find_byte,  c266_solve_tiling_c};
+    *dsp = (C266MatchingDsp){find_anchors, match_band,   rows_equal, measure_band,       list_nearer,
+                             move_savings, find_largest, find_byte,  c266_solve_tiling_c};
 }

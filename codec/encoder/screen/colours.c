@@ -180,12 +180,10 @@ static void adopt(C266Shades *shades, const C266MatchingDsp *dsp, Candidates *ca
     const float point[3] = {candidates->points[0][chosen], candidates->points[1][chosen],
                             candidates->points[2][chosen]};
     alignas(32) float distances[C266_MAX_SHADES];
+    uint16_t nearer[C266_MAX_SHADES];
 
-    dsp->colour_distances(&all, point, distances);
-    for (int i = 0; i < shades->count; i++) {
-        if (distances[i] >= shades->costs[i])
-            continue;
-
+    for (int k = 0, count = dsp->list_nearer(&all, point, shades->costs, distances, nearer); k < count; k++) {
+        int i = nearer[k];
         const float shade[3] = {shades->points[0][i], shades->points[1][i], shades->points[2][i]};
         dsp->move_savings(&candidates->set, shade, shade_weight(shades, i), shades->costs[i], distances[i],
                           candidates->savings);
@@ -208,10 +206,8 @@ static void adopt_candidates(C266Shades *shades, const C266MatchingDsp *dsp, Can
     }
     for (int size = 0; size < limit; size++) {
         float index_bits = size ? (float)shades->breaks * C266_INDEX_GROWTH_BITS / (float)(size + 1) : 0;
-        int best = 0;
+        int best = dsp->find_largest(candidates->savings, candidates->set.count);
 
-        for (int i = 1; i < candidates->set.count; i++)
-            best = candidates->savings[i] > candidates->savings[best] ? i : best;
         if (candidates->savings[best] <= index_bits)
             break;
         adopt(shades, dsp, candidates, best);

@@ -226,7 +226,8 @@ static C266Cost code_graphic(C266Search *search, const C266Node *node, const C26
         if (plan->fading)
             try_fade(search, &contest);
         if (nearest.error < afresh)
-            try_shift(search, &contest, nearest.shift, GRAPHIC_RESIDUAL);
+            try_shift(search, &contest, nearest.shift,
+                      GRAPHIC_RESIDUAL | (search->tuning->transforms_near && !plan->fading ? C266_TRY_TRANSFORM : 0));
     }
     if (!is_cheap(search, &contest, C266_NOVEL_UNIT_BITS + C266_CHEAP_SHARP_BITS * (float)texture.sharp)) {
         /* Prediction alone draws lines, and transforms suit soft shapes; for sharp ones a palette is hard to beat. */

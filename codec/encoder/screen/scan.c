@@ -39,26 +39,32 @@ static void remember(Scan *scan, C266Shift shift)
     scan->recent[0] = shift;
 }
 
-static bool try_whole(Scan *scan, C266Shift shift)
+static void take_whole(Scan *scan, C266Shift shift)
 {
-    if (!c266_shift_matches(&scan->memory->dsp, scan->plan, scan->area, shift))
-        return false;
     scan->ctu->whole = true;
     scan->ctu->shift = shift;
     scan->ctu->votes = WHOLE_VOTES;
     remember(scan, shift);
-    return true;
 }
 
-static bool try_known_shifts(Scan *scan)
+static bool try_whole(Scan *scan, C266Shift shift)
+{
+    if (c266_shift_matches(&scan->memory->dsp, scan->plan, scan->area, shift))
+        take_whole(scan, shift);
+    return scan->ctu->whole;
+}
+
+static bool try_known_shifts(Scan *scan, int address)
 {
     for (int i = 0; i < scan->recent_count; i++) {
         if (try_whole(scan, scan->recent[i]))
             return true;
     }
     for (int ref = 1; ref < scan->plan->ref_count; ref++) {
-        if (c266_is_plain_ref(scan->plan, ref) && try_whole(scan, (C266Shift){.ref = (int16_t)ref}))
+        if (c266_picture_holds_same(&scan->plan->current->source, &scan->plan->refs[ref]->source, address)) {
+            take_whole(scan, (C266Shift){.ref = (int16_t)ref});
             return true;
+        }
     }
     return false;
 }
@@ -226,7 +232,7 @@ static void scan_ctu(Scan *scan, C266CtuAnchors *anchors, int column, int row)
     const C266FramePlan *plan = scan->plan;
 
     scan->area = c266_picture_ctu_area(&plan->current->source, column, row);
-    if (plan->ref_count > 0 && try_known_shifts(scan))
+    if (plan->ref_count > 0 && try_known_shifts(scan, row * plan->current->source.ctu_columns + column))
         return;
     c266_anchors_find(&scan->memory->dsp, &plan->current->source, column, row, c266_first_level(plan), anchors);
     scan->ctu->has_anchors = true;

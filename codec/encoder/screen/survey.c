@@ -299,6 +299,25 @@ static void try_left_units(Hunt *hunt)
     }
 }
 
+/* Each older picture is far out in memory. Where the anchors were found, they have already said which are of use. */
+static bool may_show_in_place(const C266Trial *trial, const C266Matches *matches, int ref)
+{
+    const C266CodedPicture *const *refs = trial->plan->refs;
+    int address = trial->ctu->row * matches->columns + trial->ctu->column;
+    const C266CtuMatches *own = &matches->ctus[address];
+
+    for (int newer = 0; newer < ref; newer++) {
+        if (trial->ctu_plan->reach[newer] && c266_picture_holds_same(&refs[newer]->source, &refs[ref]->source, address))
+            return false;
+    }
+    for (int i = 0; i < own->lead_count; i++) {
+        if (c266_shift_equal(matches->leads[address][i].shift, (C266Shift){.ref = (int16_t)ref}))
+            return true;
+    }
+    return own->lead_count < c266_screen_tuning(trial->plan->effort)->telling_leads &&
+           c266_is_plain_ref(trial->plan, ref);
+}
+
 void c266_survey_find_options(C266Survey *survey, const C266Matches *matches)
 {
     const C266Trial *trial = survey->trial;
@@ -311,7 +330,7 @@ void c266_survey_find_options(C266Survey *survey, const C266Matches *matches)
     for (int i = 0; i < MIN(matches->dominant_count, tuning->dominant_shifts); i++)
         try_everywhere(&hunt, matches->dominant[i], (float)(2 + 3 * i));
     for (int ref = 1; ref < trial->plan->ref_count; ref++) {
-        if (c266_is_plain_ref(trial->plan, ref))
+        if (may_show_in_place(trial, matches, ref))
             try_everywhere(&hunt, (C266Shift){.ref = (int16_t)ref}, 8);
     }
     if (own->votes > 2)

@@ -43,7 +43,6 @@
 #define C266_FLAT_LAMBDA_DIVISOR 64
 
 /* Palettes. */
-
 #define C266_BACKGROUND_WEIGHT 16.0F
 #define C266_REUSED_ENTRY_BITS 4.0F
 #define C266_INDEX_GROWTH_BITS 1.0F
@@ -51,12 +50,14 @@
 typedef struct {
     int dominant_shifts;  /* that are compared in every changed CTU */
     int max_leads;        /* whose shifts are compared, in one CTU */
+    int telling_leads;    /* from this many on, an older picture is compared in place only if one points there */
     int signalled_shifts; /* whose exact cost is worked out, for one unit */
 
     float split_bits;     /* more than they take, where fewer units are worth the time */
     int max_graphic_area; /* of a unit with new text or graphics */
     bool tries_halves;    /* of such units */
     int near_shifts;      /* that are measured as a prediction for such a unit */
+    bool transforms_near; /* what they miss may be transformed, besides being coded sample by sample */
     float shade_width;    /* in each component, where squared distance counts bits */
     float intra_softness; /* intra prediction competes with a palette below this many sharp samples to a fresh one */
 

@@ -159,13 +159,52 @@ C266_INLINE __m256 distances_to(C266ColourSet set, int i, const __m256 colour[3]
     return _mm256_add_ps(_mm256_add_ps(_mm256_mul_ps(a, a), _mm256_mul_ps(b, b)), _mm256_mul_ps(c, c));
 }
 
-static void colour_distances(const C266ColourSet *set, const float colour[3], float *distances)
+static int list_nearer(const C266ColourSet *set, const float colour[3], const float *limits, float *distances,
+                       uint16_t *nearer)
 {
     const __m256 spread[3] = {_mm256_set1_ps(colour[0]), _mm256_set1_ps(colour[1]), _mm256_set1_ps(colour[2])};
     const C266ColourSet colours = *set;
+    int count = 0;
 
-    for (int i = 0; i < colours.count; i += 8)
-        _mm256_store_ps(distances + i, distances_to(colours, i, spread));
+    for (int first = 0; first < colours.count; first += 64) {
+        int part = MIN(64, colours.count - first);
+        uint64_t bits = 0;
+
+        for (int i = 0; i < part; i += 8) {
+            __m256 distance = distances_to(colours, first + i, spread);
+
+            _mm256_store_ps(distances + first + i, distance);
+            bits |=
+                (uint64_t)_mm256_movemask_ps(_mm256_cmp_ps(distance, _mm256_load_ps(limits + first + i), _CMP_LT_OQ))
+                << i;
+        }
+        for (bits = _bzhi_u64(bits, (unsigned)part); bits; bits &= bits - 1)
+            nearer[count++] = (uint16_t)(first + __builtin_ctzll(bits));
+    }
+    return count;
+}
+
+static int find_largest(const float *values, int count)
+{
+    __m256 most = _mm256_set1_ps(values[0]);
+    int i = 0;
+
+    for (; i + 8 <= count; i += 8)
+        most = _mm256_max_ps(most, _mm256_load_ps(values + i));
+    if (i < count) {
+        __m256i inside = _mm256_cmpgt_epi32(_mm256_set1_epi32(count - i), _mm256_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7));
+
+        most = _mm256_max_ps(most, _mm256_blendv_ps(most, _mm256_load_ps(values + i), _mm256_castsi256_ps(inside)));
+    }
+    most = _mm256_max_ps(most, _mm256_permute2f128_ps(most, most, 1));
+    most = _mm256_max_ps(most, _mm256_permute_ps(most, 0x4e));
+    most = _mm256_max_ps(most, _mm256_permute_ps(most, 0xb1));
+    for (i = 0;; i += 8) {
+        int found = _mm256_movemask_ps(_mm256_cmp_ps(_mm256_load_ps(values + i), most, _CMP_EQ_OQ));
+
+        if (found)
+            return i + __builtin_ctz((unsigned)found);
+    }
 }
 
 static void move_savings(const C266ColourSet *set, const float colour[3], float weight, float from, float to,
@@ -191,6 +230,6 @@ static unsigned find_byte(const uint8_t *bytes, uint8_t value)
 
 void C266_TEMPLATE(c266_matching_dsp_init_avx2)(C266MatchingDsp *dsp)
 {
-    *dsp = (C266MatchingDsp){find_anchors,     match_band,   rows_equal, measure_band,
-                             colour_distances, move_savings, find_byte,  c266_solve_tiling_avx2};
+    *dsp = (C266MatchingDsp){find_anchors, match_band,   rows_equal, measure_band,          list_nearer,
+                             move_savings, find_largest, find_byte,  c266_solve_tiling_avx2};
 }
