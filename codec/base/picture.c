@@ -28,18 +28,19 @@ static void *allocate_samples(size_t size)
     return memory;
 }
 
-bool c266_picture_init(C266Picture *picture, const C266PictureFormat *format, GError **error)
+static bool init(C266Picture *picture, const C266PictureFormat *format, int guide, GError **error)
 {
-    size_t offsets[3] = {0}, size = C266_PICTURE_SLACK;
+    size_t offsets[G_N_ELEMENTS(picture->planes)] = {0}, size = C266_PICTURE_SLACK;
 
     *picture = (C266Picture){
         .format = *format,
         .plane_count = format->chroma == C266_CHROMA_400 ? 1 : 3,
+        .guide = guide,
         .sample_shift = format->bit_depth > 8,
         .ctu_columns = c266_ceil_shift(format->width, format->log2_ctu_size),
         .ctu_rows = c266_ceil_shift(format->height, format->log2_ctu_size),
     };
-    for (int i = 0; i < picture->plane_count; i++) {
+    for (int i = 0; i < c266_stored_planes(picture); i++) {
         C266Plane *plane = &picture->planes[i];
 
         plane->shift_x = i > 0 && format->chroma != C266_CHROMA_444;
@@ -53,10 +54,20 @@ bool c266_picture_init(C266Picture *picture, const C266PictureFormat *format, GE
     picture->memory = allocate_samples(size);
     if (!picture->memory)
         return c266_fail(error, CRISP266_ERROR_MEMORY, "no memory for a %dx%d picture", format->width, format->height);
-    for (int i = 0; i < picture->plane_count; i++)
+    for (int i = 0; i < c266_stored_planes(picture); i++)
         picture->planes[i].data = (uint8_t *)picture->memory + offsets[i];
     picture->stamps = g_new0(C266Stamp, (size_t)picture->ctu_columns * (size_t)picture->ctu_rows);
     return true;
+}
+
+bool c266_picture_init(C266Picture *picture, const C266PictureFormat *format, GError **error)
+{
+    return init(picture, format, 0, error);
+}
+
+bool c266_picture_init_guided(C266Picture *picture, const C266PictureFormat *format, GError **error)
+{
+    return init(picture, format, 3, error);
 }
 
 void c266_picture_clear(C266Picture *picture)
@@ -89,7 +100,7 @@ C266Rect c266_picture_run_area(const C266Picture *picture, int column, int row, 
 
 void c266_picture_copy(C266Picture *picture, const C266Picture *source, C266Rect area, int dx, int dy)
 {
-    for (int i = 0; i < picture->plane_count; i++) {
+    for (int i = 0; i < c266_stored_planes(picture); i++) {
         const C266Plane *plane = &picture->planes[i];
         C266Rect own = c266_area_in_plane(plane, area);
 
@@ -101,7 +112,7 @@ void c266_picture_copy(C266Picture *picture, const C266Picture *source, C266Rect
 
 void c266_picture_touch_row(C266Picture *picture, int row)
 {
-    for (int i = 0; i < picture->plane_count; i++) {
+    for (int i = 0; i < c266_stored_planes(picture); i++) {
         C266Rect own = c266_area_in_plane(&picture->planes[i], c266_picture_ctu_area(picture, 0, row));
         uint8_t *bytes = c266_picture_at(picture, i, 0, own.y);
 

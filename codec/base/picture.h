@@ -27,8 +27,9 @@ typedef uint64_t C266Stamp;
 
 typedef struct {
     C266PictureFormat format;
-    C266Plane planes[3];
+    C266Plane planes[4];
     int plane_count;
+    int guide; /* the plane that shows shapes best: luma, or a further one that is copied along with the others */
     int sample_shift; /* 0: samples are bytes, 1: 16-bit words */
     int ctu_columns, ctu_rows;
     C266Stamp *stamps; /* in raster order */
@@ -37,6 +38,8 @@ typedef struct {
 
 /* The samples start undefined, with unknown stamps. */
 bool c266_picture_init(C266Picture *picture, const C266PictureFormat *format, GError **error);
+/* The same with a guide plane of its own, in 4:4:4. */
+bool c266_picture_init_guided(C266Picture *picture, const C266PictureFormat *format, GError **error);
 void c266_picture_clear(C266Picture *picture);
 bool c266_picture_format_equal(const C266PictureFormat *a, const C266PictureFormat *b);
 
@@ -71,6 +74,16 @@ static inline uint8_t *c266_picture_at(const C266Picture *picture, int plane, in
 {
     return picture->planes[plane].data + y * picture->planes[plane].stride +
            (ptrdiff_t)x * (1 << picture->sample_shift);
+}
+
+static inline uint8_t *c266_guide_at(const C266Picture *picture, int x, int y)
+{
+    return c266_picture_at(picture, picture->guide, x, y);
+}
+
+static inline int c266_stored_planes(const C266Picture *picture)
+{
+    return picture->plane_count + (picture->guide > 0);
 }
 
 static inline C266Stamp *c266_picture_stamp(const C266Picture *picture, int column, int row)

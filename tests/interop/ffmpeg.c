@@ -175,11 +175,15 @@ static void test_random_stream(const void *data)
     Crisp266Region region;
     g_auto(Rig) rig;
 
+    /* Wide enough for slices side by side. */
+    width += GPOINTER_TO_UINT(data) % 5 == 0 ? 1000 : 0;
+
     rig_init(&rig, GPOINTER_TO_UINT(data) % RAW_FORMAT_COUNT, width, height);
     if (!has_ffmpeg())
         return;
     rig.pictures = g_byte_array_new();
     draw_stream(rand, &rig);
+    rig.stream.slices += width > 1000 ? rig.stream.slices % 2 : 0;
     for (int part = 0; part < 4; part++) {
         Scene scene = scenes[g_rand_int_range(rand, 0, G_N_ELEMENTS(scenes))];
 

@@ -93,6 +93,41 @@ static void test_limit_words(Twins *twins, const void *data G_GNUC_UNUSED)
     }
 }
 
+static void test_guide(Twins *twins, const void *data G_GNUC_UNUSED)
+{
+    for (int count = 1; count < MAX_COUNT; count++) {
+        uint8_t *rgb[3] = {random_row(twins, count), random_row(twins, count), random_row(twins, count)};
+        uint8_t *guides[2] = {random_row(twins, count), random_row(twins, count)};
+
+        for (int i = 0; i < 2; i++)
+            twins->dsp[i].mix_guide(guides[i], rgb, count);
+        g_assert_cmpmem(guides[0], count, guides[1], count);
+    }
+}
+
+static void test_fingerprints(Twins *twins, const void *data G_GNUC_UNUSED)
+{
+    for (int round = 0; round < ROUNDS; round++) {
+        int span = C266_FINGERPRINT_BLOCK * (1 + round % 8), rows = 1 + round % 3;
+        int bytes = g_rand_int_range(twins->rand, 1, C266_INPUT_MAX_SPANS * span + 1);
+        int place = round % 4 ? g_rand_int_range(twins->rand, 0, bytes * rows) : bytes * rows - 1;
+        uint8_t *input = random_row(twins, bytes * rows);
+        g_autofree uint32_t *key = g_new(uint32_t, span * rows / 4 + C266_FINGERPRINT_KEY_SHIFT);
+        C266Fingerprint prints[3][C266_INPUT_MAX_SPANS] = {0};
+
+        for (int i = 0; i < span * rows / 4 + C266_FINGERPRINT_KEY_SHIFT; i++)
+            key[i] = g_rand_int(twins->rand);
+        for (int i = 0; i < 3; i++) {
+            input[place] ^= i == 2;
+            twins->dsp[i > 0].add_fingerprints(prints[i], input, bytes, bytes, rows, span, key);
+        }
+        g_assert_cmpmem(prints[0], sizeof prints[0], prints[1], sizeof prints[1]);
+        for (int i = 0; i < 2 * C266_INPUT_MAX_SPANS; i++)
+            g_assert_cmpint(prints[1][i / 2].sums[i % 2] != prints[2][i / 2].sums[i % 2], ==,
+                            i / 2 == place % bytes / span);
+    }
+}
+
 static void test_rgb_to_420(Twins *twins, const void *data G_GNUC_UNUSED)
 {
     for (int pairs = 1; pairs < MAX_COUNT && twins_available(); pairs++) {
@@ -152,6 +187,8 @@ int main(int argc, char **argv)
 {
     g_test_init(&argc, &argv, NULL);
     g_test_add("/input/find-changes", Twins, NULL, set_up, test_find_changes, tear_down);
+    g_test_add("/input/fingerprints", Twins, NULL, set_up, test_fingerprints, tear_down);
+    g_test_add("/input/guide", Twins, NULL, set_up, test_guide, tear_down);
     g_test_add("/input/splits", Twins, NULL, set_up, test_splits, tear_down);
     g_test_add("/input/limit-words", Twins, NULL, set_up, test_limit_words, tear_down);
     g_test_add("/input/rgb-to-420", Twins, NULL, set_up, test_rgb_to_420, tear_down);

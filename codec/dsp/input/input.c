@@ -63,6 +63,16 @@ static void limit_words(uint8_t *to, const uint8_t *from, int count)
     limit_words_from(to, from, 0, count);
 }
 
+static void mix_guide_8(uint8_t *to, uint8_t *const from[3], int count)
+{
+    mix_guide_from(to, from, 0, count, 8);
+}
+
+static void mix_guide_10(uint8_t *to, uint8_t *const from[3], int count)
+{
+    mix_guide_from(to, from, 0, count, 10);
+}
+
 static void rgb_to_420_8(uint8_t *const luma[2], uint8_t *const chroma[2], uint8_t *const upper[3],
                          uint8_t *const lower[3], int pairs)
 {
@@ -108,6 +118,7 @@ void c266_input_dsp_init(C266InputDsp *dsp, int bit_depth, C266Cpu cpu G_GNUC_UN
         .split_quads = split_quads,
         .split_pairs = split_pairs,
         .limit_words = limit_words,
+        .mix_guide = bit_depth > 8 ? mix_guide_10 : mix_guide_8,
         .rgb_to_420 = bit_depth > 8 ? rgb_to_420_10 : rgb_to_420_8,
         .add_texture = bit_depth > 8 ? add_texture_10 : add_texture_8,
     };

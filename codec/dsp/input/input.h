@@ -43,6 +43,10 @@ typedef struct {
     /* Copies 16-bit words, none above 1023. */
     void (*limit_words)(uint8_t *to, const uint8_t *from, int count);
 
+    /* G, held between a quarter of B + R and two thirds of the range above that. Saturated colours then stand out from
+     * both black and white, while subpixel text stays as crisp as it is in G; a weighted sum would blur it. */
+    void (*mix_guide)(uint8_t *to, uint8_t *const from[3], int count);
+
     /* Two rows of G, B and R become BT.709 in limited range, with chroma sited between four luma samples. */
     void (*rgb_to_420)(uint8_t *const luma[2], uint8_t *const chroma[2], uint8_t *const upper[3],
                        uint8_t *const lower[3], int pairs);

@@ -3,6 +3,8 @@
 
 #include "dsp/input/input.h"
 
+#define GUIDE_LEEWAY 176
+
 void c266_input_dsp_init_avx2(C266InputDsp *dsp, int bit_depth);
 
 /* Factors of G, B and R for Y, Cb and Cr, with 15 fractional bits. */
@@ -44,6 +46,19 @@ C266_INLINE void limit_words_from(uint8_t *to, const uint8_t *from, int start, i
 
         memcpy(&word, from + 2 * x, sizeof word);
         c266_store_sample(to, x, 1, MIN(word, 1023));
+    }
+}
+
+C266_INLINE void mix_guide_from(uint8_t *to, uint8_t *const from[3], int start, int count, int bit_depth)
+{
+    const uint8_t *green = from[0], *blue = from[1], *red = from[2];
+    int wide = bit_depth > 8;
+
+    for (int x = start; x < count; x++) {
+        int low = (c266_load_sample(blue, x, wide) + c266_load_sample(red, x, wide) + 3) >> 2;
+
+        c266_store_sample(to, x, wide,
+                          c266_clip(c266_load_sample(green, x, wide), low, low + (GUIDE_LEEWAY << (bit_depth - 8))));
     }
 }
 

@@ -45,7 +45,7 @@ C266_INLINE uint32_t finish(uint64_t hash)
 /* Specks lie in pictures, where a small window is already unique. */
 C266_INLINE void hash_anchor(const C266Picture *source, C266Anchor *anchor, bool corner, int sample_shift)
 {
-    const uint8_t *at = c266_picture_at(source, 0, anchor->x, anchor->y);
+    const uint8_t *at = c266_guide_at(source, anchor->x, anchor->y);
     ptrdiff_t stride = source->planes[0].stride;
     int room = source->format.width - anchor->x;
     uint64_t hash = 0;
@@ -75,7 +75,7 @@ void c266_anchors_find(const C266MatchingDsp *dsp, const C266Picture *source, in
     uint64_t corners[C266_ENCODER_CTU], specks[C266_ENCODER_CTU];
 
     found->count = 0;
-    dsp->find_anchors(c266_picture_at(source, 0, area.x, top), source->planes[0].stride, rows, source->format.bit_depth,
+    dsp->find_anchors(c266_guide_at(source, area.x, top), source->planes[0].stride, rows, source->format.bit_depth,
                       corners, specks);
     for (int y = 0; y < rows; y++) {
         for (uint64_t bits = (corners[y] | specks[y]) & inside; bits; bits &= bits - 1) {

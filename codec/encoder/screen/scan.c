@@ -23,7 +23,7 @@ typedef struct {
 
 static bool holds(const Scan *scan, C266Rect area, C266Shift shift)
 {
-    return c266_shift_matches_luma(&scan->memory->dsp, scan->plan, area, shift);
+    return c266_shift_matches_guide(&scan->memory->dsp, scan->plan, area, shift);
 }
 
 static void remember(Scan *scan, C266Shift shift)
@@ -149,9 +149,9 @@ static void find_changed_cells(Scan *scan)
     C266Rect area = scan->area;
 
     for (int band = 0; band < area.height / 4; band++) {
-        unsigned same = scan->memory->dsp.match_band(c266_picture_at(source, 0, area.x, area.y + 4 * band),
-                                                     c266_picture_at(before, 0, area.x, area.y + 4 * band),
-                                                     source->planes[0].stride, 0);
+        unsigned same =
+            scan->memory->dsp.match_band(c266_guide_at(source, area.x, area.y + 4 * band),
+                                         c266_guide_at(before, area.x, area.y + 4 * band), source->planes[0].stride, 0);
 
         scan->ctu->changed_cells.bands[band] = (uint16_t)(~same & c266_band_span(0, area.width / 4));
     }

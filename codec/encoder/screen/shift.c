@@ -34,16 +34,17 @@ static bool plane_matches(const C266MatchingDsp *dsp, const C266FramePlan *plan,
                           : pieces_equal(here, there, plane->stride, bytes, rows, 2);
 }
 
-bool c266_shift_matches_luma(const C266MatchingDsp *dsp, const C266FramePlan *plan, C266Rect area, C266Shift shift)
+bool c266_shift_matches_guide(const C266MatchingDsp *dsp, const C266FramePlan *plan, C266Rect area, C266Shift shift)
 {
-    return c266_shift_stays_inside(&plan->current->source, area, shift) && plane_matches(dsp, plan, 0, area, shift);
+    return c266_shift_stays_inside(&plan->current->source, area, shift) &&
+           plane_matches(dsp, plan, plan->current->source.guide, area, shift);
 }
 
 bool c266_shift_matches(const C266MatchingDsp *dsp, const C266FramePlan *plan, C266Rect area, C266Shift shift)
 {
     const C266Picture *source = &plan->current->source;
 
-    if (!c266_shift_matches_luma(dsp, plan, area, shift))
+    if (!c266_shift_stays_inside(source, area, shift) || !plane_matches(dsp, plan, 0, area, shift))
         return false;
     if (source->plane_count == 1)
         return true;

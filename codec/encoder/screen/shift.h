@@ -46,5 +46,5 @@ static inline bool c266_shift_stays_inside(const C266Picture *picture, C266Rect 
 /* Whether the source of an area is exactly that at the shift, in every plane. */
 bool c266_shift_matches(const C266MatchingDsp *dsp, const C266FramePlan *plan, C266Rect area, C266Shift shift);
 
-/* The same for the first plane alone, where the area is known to lie in the picture. */
-bool c266_shift_matches_luma(const C266MatchingDsp *dsp, const C266FramePlan *plan, C266Rect area, C266Shift shift);
+/* The same for the guide plane alone. */
+bool c266_shift_matches_guide(const C266MatchingDsp *dsp, const C266FramePlan *plan, C266Rect area, C266Shift shift);

@@ -20,10 +20,10 @@ typedef struct {
 } Hunt;
 
 /* With a row above and a column to the left that repeat the edge. */
-static void copy_luma(uint8_t *to, const C266Picture *source, C266Rect area)
+static void copy_guide(uint8_t *to, const C266Picture *source, C266Rect area)
 {
     for (int y = 0; y < area.height; y++) {
-        const uint8_t *from = c266_picture_at(source, 0, area.x, area.y + y);
+        const uint8_t *from = c266_guide_at(source, area.x, area.y + y);
         uint8_t *row = to + (ptrdiff_t)y * LUMA_STRIDE;
 
         if (source->sample_shift) {
@@ -50,7 +50,7 @@ void c266_survey_begin(C266Survey *survey, const C266MatchingDsp *dsp, const C26
     survey->inside = c266_cells_of((C266Rect){0, 0, area.width, area.height});
     survey->ink = survey->found = (C266Cells){{0}};
     survey->option_count = 0;
-    copy_luma(luma, trial->source, area);
+    copy_guide(luma, trial->source, area);
     for (int band = 0; band < area.height / 4; band++, luma += (ptrdiff_t)4 * LUMA_STRIDE) {
         dsp->measure_band(luma, LUMA_STRIDE, &survey->bands[band]);
         survey->ink.bands[band] = survey->inside.bands[band] & ~survey->bands[band].flat;
@@ -109,13 +109,14 @@ static unsigned usable_columns(const C266Survey *survey, C266Shift shift, int ba
     return columns_between(survey, shift, 0, format->width);
 }
 
+/* A single plane is the guide. */
 static unsigned match_band(const C266Survey *survey, C266Shift shift, int band, int planes)
 {
     const C266Picture *source = survey->trial->source, *other = c266_shift_source(survey->trial->plan, shift);
     int x = survey->area.x, y = survey->area.y + 4 * band;
     unsigned cells = survey->inside.bands[band] & usable_columns(survey, shift, band);
 
-    for (int c = 0; cells && c < planes; c++) {
+    for (int c = planes == 1 ? source->guide : 0; cells && planes-- > 0; c++) {
         cells &=
             survey->dsp->match_band(c266_picture_at(source, c, x, y),
                                     c266_picture_at(other, c, x + shift.x, y + shift.y), source->planes[c].stride, 0);

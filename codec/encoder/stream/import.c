@@ -80,7 +80,7 @@ static bool same_lines(const C266Import *import, const C266Picture *other, int p
 static bool same_ctu(const C266Import *import, const C266Picture *other, C266Rect area)
 {
     for (int line = area.height / 8; line < area.height; line += C266_ENCODER_CTU / 5) {
-        if (!same_lines(import, other, 0, (C266Rect){area.x, area.y + line, area.width, 1}))
+        if (!same_lines(import, other, other->guide, (C266Rect){area.x, area.y + line, area.width, 1}))
             return false;
     }
     for (int plane = 0; plane < other->plane_count; plane++) {
@@ -124,8 +124,7 @@ static C266CtuLook look_at(const C266Import *import, int column, int row)
     if (x < 0)
         return (C266CtuLook){.activity = C266_TEXTURE_LIMIT / 8.0F, .graphic = true};
     for (int i = 0; i < TEXTURE_LINES; i++)
-        import->unpacker.dsp->add_texture(&texture,
-                                          c266_picture_at(source, 0, x, area.y + texture_lines[i] % area.height));
+        import->unpacker.dsp->add_texture(&texture, c266_guide_at(source, x, area.y + texture_lines[i] % area.height));
 
     int flat = samples - texture.soft - texture.hard;
     bool photographic = texture.soft > texture.hard && texture.soft > samples / 16;

@@ -148,8 +148,10 @@ static C266StoredPicture *new_picture(C266References *references, GError **error
     C266StoredPicture *picture = g_new0(C266StoredPicture, 1);
     const C266PictureFormat *format = &references->config->format;
 
+    /* No single plane of RGB will do for matching: green does not show magenta on black. */
     if (!c266_frame_init(&picture->coded.frame, format, false, error) ||
-        !c266_picture_init(&picture->coded.source, format, error)) {
+        !(references->config->rgb ? c266_picture_init_guided : c266_picture_init)(&picture->coded.source, format,
+                                                                                  error)) {
         free_picture(picture);
         return NULL;
     }

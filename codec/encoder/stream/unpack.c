@@ -160,7 +160,9 @@ void c266_unpack(const C266Unpacker *unpacker, C266Rect area)
             unpack_yuy2(unpacker, to, area.x, y, area.width);
         else
             unpack_planes(unpacker, to, area.x, y, area.width);
+        if (source->guide)
+            unpacker->dsp->mix_guide(c266_guide_at(source, area.x, y), to, area.width);
     }
-    for (int plane = 0; plane < source->plane_count; plane++)
+    for (int plane = 0; plane < c266_stored_planes(source); plane++)
         pad(unpacker, plane, area);
 }

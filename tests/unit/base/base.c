@@ -1,6 +1,6 @@
 #include "base/arena.h"
+#include "base/backlog.h"
 #include "base/jobs.h"
-#include "base/picture.h"
 
 enum {
     STAGES = 8,
@@ -56,6 +56,60 @@ static void test_jobs_wait_for_each_other(void)
     }
 }
 
+static void count_run(C266Job *job, int worker G_GNUC_UNUSED)
+{
+    Stage *stage = (Stage *)job;
+
+    c266_pool_add(stage->pool, &stage->done, 1);
+}
+
+static void test_only_waiting_jobs_are_withdrawn(void)
+{
+    C266Pool *pool = c266_pool_new(1, true);
+    Stage stages[2] = {{.job.run = count_run, .pool = pool}, {.job.run = count_run, .pool = pool}};
+
+    c266_pool_submit(pool, &stages[0].job);
+    c266_pool_submit(pool, &stages[1].job);
+    g_assert_true(c266_pool_withdraw(pool, &stages[0].job));
+    c266_pool_wait(pool, &stages[1].done, 1);
+    g_assert_false(c266_pool_withdraw(pool, &stages[1].job));
+    g_assert_cmpint(c266_progress_get(&stages[0].done), ==, 0);
+    c266_pool_free(pool);
+}
+
+static void test_backlog_copies_when_paid(void)
+{
+    const C266PictureFormat format = {200, 8, C266_CHROMA_444, 8, 6};
+    C266Picture from, to;
+    C266Backlog backlog;
+
+    g_assert_true(c266_picture_init_guided(&from, &format, NULL) && c266_picture_init_guided(&to, &format, NULL));
+    for (int i = 0; i < 4 * format.width * format.height; i++) {
+        int plane = i % 4, x = i / 4 % format.width, y = i / 4 / format.width;
+
+        *c266_picture_at(&from, plane, x, y) = (uint8_t)x;
+        *c266_picture_at(&to, plane, x, y) = 255;
+    }
+    from.stamps[3] = 7;
+    c266_backlog_init(&backlog, 4);
+    backlog.picture = &to;
+    c266_backlog_set(&backlog, 0, (C266OwedCopy){&from, 5, 0});
+    c266_backlog_set(&backlog, 1, (C266OwedCopy){&from, -9, 0});
+    c266_backlog_inherit(&backlog, &from, 3);
+    g_assert_cmpuint(to.stamps[3], ==, 7);
+
+    c266_backlog_pay(&backlog, 0, -3, 3);
+    g_assert_true(c266_backlog_owes_row(&backlog, 0));
+    for (int x = 0; x < format.width; x++)
+        g_assert_cmpint(*c266_guide_at(&to, x, 7), ==, x < 64 ? x + 5 : x < 128 ? x - 9 : 255);
+    c266_backlog_pay_row(&backlog, 0);
+    g_assert_false(c266_backlog_owes_row(&backlog, 0));
+    g_assert_cmpint(*c266_picture_at(&to, 2, 199, 7), ==, 199);
+    c266_backlog_clear(&backlog);
+    c266_picture_clear(&from);
+    c266_picture_clear(&to);
+}
+
 static void test_inherit_copies_where_stamps_differ(void)
 {
     const C266PictureFormat format = {200, 40, C266_CHROMA_420, 10, 6};
@@ -96,6 +150,8 @@ int main(int argc, char **argv)
 {
     g_test_init(&argc, &argv, NULL);
     g_test_add_func("/base/jobs-wait-for-each-other", test_jobs_wait_for_each_other);
+    g_test_add_func("/base/only-waiting-jobs-are-withdrawn", test_only_waiting_jobs_are_withdrawn);
+    g_test_add_func("/base/backlog-copies-when-paid", test_backlog_copies_when_paid);
     g_test_add_func("/base/inherit-copies-where-stamps-differ", test_inherit_copies_where_stamps_differ);
     g_test_add_func("/base/arena-reuses-its-chunks", test_arena_reuses_its_chunks);
     return g_test_run();

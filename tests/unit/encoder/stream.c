@@ -290,6 +290,60 @@ static void test_same_bytes(const void *data)
     g_setenv("CRISP266_CPU", cpu ? cpu : "", true);
 }
 
+/* In a wide picture: text that scrolls, rests and scrolls on, with a film in a corner that later stops. */
+static int scene_rests(Spot spot)
+{
+    if (spot.x > 450 && spot.x < 640 && spot.y > 150)
+        return scene_film((Spot){MIN(spot.time, 4), spot.x, spot.y, spot.component});
+    spot.time = spot.time / 2 % 3;
+    return spot.y < 256 ? scene_scroll(spot) : scene_page(spot);
+}
+
+/* Hashes and reconstructions need whole pictures at once. Without them, copies wait until the packet has left. */
+static void test_packets_do_not_wait_for_copies(void)
+{
+    for (int threads = 1; threads <= 3; threads += 2) {
+        Crisp266Encoder *encoder = crisp266_encoder_new(threads, 1);
+        g_auto(Rig) rig;
+
+        rig_init(&rig, CRISP266_FORMAT_Y420, 1030, 400);
+        rig.stream.slices = 2 * threads;
+        rig.stream.keep_reconstruction = false;
+        g_assert_nonnull(crisp266_encoder_configure(encoder, &rig.stream, NULL));
+        rig.stream.keep_reconstruction = true;
+        rig.threads = threads;
+        for (int frame = 0; frame < 10; frame++) {
+            const Crisp266Packet *expected = rig_code(&rig, scene_rests, 1);
+
+            g_assert_true(crisp266_encoder_send(encoder, &rig.image, &rig.frame, NULL));
+
+            const Crisp266Packet *packet = crisp266_encoder_receive(encoder, true);
+            g_assert_cmpmem(packet->data, packet->size, expected->data, expected->size);
+        }
+        crisp266_encoder_free(encoder);
+    }
+}
+
+static void test_only_colours_count_as_change(void)
+{
+    g_auto(Rig) rig;
+
+    rig_init(&rig, CRISP266_FORMAT_BGRX, 128, 64);
+    rig.stream.rate_control = CRISP266_RATE_LOSSLESS;
+    rig_code(&rig, scene_page, 1);
+
+    size_t unchanged = rig_code(&rig, NULL, 2)->size;
+    for (size_t i = 3; i < raw_size(&rig.image); i += 4)
+        rig.image.planes[0][i] = (uint8_t)i;
+    g_assert_cmpuint(rig_code(&rig, NULL, 1)->size, ==, unchanged);
+
+    /* The same bytes now mean other colours. */
+    rig.stream.format = rig.image.format = CRISP266_FORMAT_RGBX;
+    g_assert_nonnull(crisp266_encoder_configure(rig.encoder, &rig.stream, NULL));
+    g_assert_cmpint(rig_code(&rig, NULL, 1)->type, ==, CRISP266_FRAME_P);
+    g_assert_cmpuint(raw_squared_error(&rig.image, rig.packet->reconstruction, 1), ==, 0);
+}
+
 static void test_unchanged_frames(void)
 {
     g_auto(Rig) rig;
@@ -338,6 +392,8 @@ int main(int argc, char **argv)
     g_test_add_data_func("/stream/same-bytes/bgrx", GINT_TO_POINTER(CRISP266_FORMAT_BGRX), test_same_bytes);
     g_test_add_data_func("/stream/same-bytes/420", GINT_TO_POINTER(CRISP266_FORMAT_Y420), test_same_bytes);
     g_test_add_data_func("/stream/same-bytes/422-10", GINT_TO_POINTER(CRISP266_FORMAT_Y422_10), test_same_bytes);
+    g_test_add_func("/stream/packets-do-not-wait-for-copies", test_packets_do_not_wait_for_copies);
+    g_test_add_func("/stream/only-colours-count-as-change", test_only_colours_count_as_change);
     g_test_add_func("/stream/unchanged-frames", test_unchanged_frames);
     g_test_add_func("/stream/areas-add-up", test_areas_add_up);
     return g_test_run();

@@ -156,6 +156,28 @@ static void test_return_to_a_screen_is_nearly_free(void)
     g_assert_cmpuint(rig_code(&rig, scene_windows, 8)->size, <, 40);
 }
 
+/* New text, first in magenta on black and then in green on white: neither shows in G. */
+static int scene_hidden_from_green(Spot spot)
+{
+    int page = spot.time / 2, ink = 235 - scene_new_text((Spot){spot.time % 2, spot.x, spot.y, 0});
+
+    ink = spot.component == 0 ? 0 : ink;
+    return page == 0 ? ink : 255 - ink;
+}
+
+static void test_glyphs_are_found_in_any_colour(void)
+{
+    g_auto(Rig) rig;
+
+    rig_init(&rig, CRISP266_FORMAT_BGRX, 256, 128);
+    rig.stream.disabled_tools = TOOL(IBC);
+    for (int page = 0; page < 2; page++) {
+        size_t unseen = rig_code(&rig, scene_hidden_from_green, 1)->size;
+
+        g_assert_cmpuint(2 * rig_code(&rig, scene_hidden_from_green, 1)->size, <, unseen);
+    }
+}
+
 static void test_text_is_not_deblocked(void)
 {
     g_auto(Rig) rig;
@@ -198,6 +220,7 @@ int main(int argc, char **argv)
         g_test_add_data_func(path, &cases[i], test_tool);
     }
     g_test_add_func("/tools/return-to-a-screen-is-nearly-free", test_return_to_a_screen_is_nearly_free);
+    g_test_add_func("/tools/glyphs-are-found-in-any-colour", test_glyphs_are_found_in_any_colour);
     g_test_add_func("/tools/text-is-not-deblocked", test_text_is_not_deblocked);
     g_test_add_func("/tools/settings-of-each-frame", test_settings_of_each_frame);
     return g_test_run();

@@ -238,6 +238,7 @@ static void close_slices(Scene *scene)
 
 static void close_first_tile(Scene *scene)
 {
+    scene->pps.tile_columns.of_ctu[0] = 1;
     for (int row = 0; row < ROWS; row++)
         c266_ctu_at(&scene->map, 0, row)->tile = 1;
 }

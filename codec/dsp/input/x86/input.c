@@ -187,6 +187,20 @@ static void limit_words(uint8_t *to, const uint8_t *from, int count)
     limit_words_from(to, from, x, count);
 }
 
+static void mix_guide(uint8_t *to, uint8_t *const from[3], int count)
+{
+    const uint8_t *green = from[0], *blue = from[1], *red = from[2];
+    int x = 0;
+
+    for (; x + 32 <= count; x += 32) {
+        __m256i low = _mm256_avg_epu8(_mm256_avg_epu8(load_256(blue + x), load_256(red + x)), _mm256_setzero_si256());
+        __m256i high = _mm256_adds_epu8(low, _mm256_set1_epi8((char)GUIDE_LEEWAY));
+
+        store_256(to + x, _mm256_min_epu8(_mm256_max_epu8(load_256(green + x), low), high));
+    }
+    mix_guide_from(to, from, x, count, 8);
+}
+
 C266_INLINE __m256i weigh(__m256i values, int plane, int component)
 {
     return _mm256_mulhrs_epi16(values, _mm256_set1_epi16((short)rgb_factor(plane, component, 8)));
@@ -264,6 +278,7 @@ void c266_input_dsp_init_avx2(C266InputDsp *dsp, int bit_depth)
     dsp->split_pairs = split_pairs;
     dsp->limit_words = limit_words;
     if (bit_depth == 8) {
+        dsp->mix_guide = mix_guide;
         dsp->rgb_to_420 = rgb_to_420;
         dsp->add_texture = add_texture;
     }
