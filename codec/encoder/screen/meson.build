@@ -2,6 +2,7 @@ codec_sources += files(
   'anchors.c',
   'colours.c',
   'copy.c',
+  'glide.c',
   'layout.c',
   'matcher.c',
   'novel.c',

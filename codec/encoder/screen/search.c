@@ -1,5 +1,7 @@
 
 #include "encoder/screen/context.h"
+#include "encoder/screen/glide.h"
+#include "encoder/trial/photographic.h"
 
 C266Search *c266_search_new(const C266PictureFormat *format, C266Cpu cpu)
 {
@@ -196,17 +198,22 @@ static void code_planned(C266Search *search, const C266Node *node, C266Shift unu
         code_planned(search, &children[i], unused);
 }
 
-static void set_quantiser(C266Search *search)
+static int restless_offset(const C266FramePlan *plan)
 {
     /* Every fourth frame of a film is finer, and the others live off it. */
     static const int8_t cascade[4] = {-2, 1, 0, 1};
+
+    return plan->fading ? C266_FADE_QP_OFFSET : C266_RESTLESS_QP_OFFSET + cascade[plan->current->number % 4];
+}
+
+/* The offset applies only where the content keeps changing. */
+static void set_quantiser(C266Search *search, int offset)
+{
     C266Trial *trial = search->trial;
     const C266FramePlan *plan = trial->plan;
-    int qp = trial->ctu_plan->qp;
+    bool shifted = search->restless && plan->tools & C266_USE_BLOCK_QP && !plan->lossless;
 
-    if (search->restless && plan->tools & C266_USE_BLOCK_QP && !plan->lossless)
-        qp += plan->fading ? C266_FADE_QP_OFFSET : C266_RESTLESS_QP_OFFSET + cascade[plan->current->number % 4];
-    search->fresh_quality = MIN(qp, 63);
+    search->fresh_quality = MIN(trial->ctu_plan->qp + (shifted ? offset : 0), 63);
     if (search->fresh_quality != trial->qp)
         c266_trial_set_qp(trial, search->fresh_quality);
 }
@@ -217,6 +224,18 @@ static void code_as_video(C266Search *search, const C266Node *root)
     c266_code_photographic(search, root);
 }
 
+/* Much ink has changed that was not found exactly. */
+static bool may_glide(const C266Search *search, const C266Node *root, const C266CtuMatches *found)
+{
+    const C266FramePlan *plan = search->trial->plan;
+    const C266Survey *survey = &search->survey;
+    int missing = c266_cells_count(c266_cells_without(survey->ink, survey->found));
+
+    return plan->ref_count > 0 && plan->tools & C266_USE_SUBSAMPLE_MOTION && !plan->fading && !plan->force_palette &&
+           !plan->lossless && !search->refining && found->changed && is_inside(search, root) &&
+           missing >= MAX(C266_MIN_GLIDING_INK, c266_cells_count(survey->ink) / C266_GLIDING_INK_SHARE);
+}
+
 static void code_changed(C266Search *search, const C266Node *root, const C266CtuMatches *found, C266Rect area)
 {
     const C266FramePlan *plan = search->trial->plan;
@@ -224,7 +243,7 @@ static void code_changed(C266Search *search, const C266Node *root, const C266Ctu
     C266Rect cells = {0, 0, area.width / 4, area.height / 4};
 
     search->restless = found->changed && (found->restless || plan->fading);
-    set_quantiser(search);
+    set_quantiser(search, restless_offset(plan));
     survey->option_count = 0;
 
     bool all_restless =
@@ -240,6 +259,14 @@ static void code_changed(C266Search *search, const C266Node *root, const C266Ctu
         c266_survey_find_options(survey, search->matches);
     if (photographic && c266_cells_empty(c266_cells_and(survey->found, survey->ink))) {
         code_as_video(search, root);
+        return;
+    }
+
+    C266Motion glide;
+    if (may_glide(search, root, found) && c266_find_glide(survey, root, &glide)) {
+        set_quantiser(search, C266_GLIDE_QP_OFFSET);
+        search->outcome.quality = search->fresh_quality;
+        c266_search_photographic(search->trial, root, &glide, 1);
         return;
     }
 

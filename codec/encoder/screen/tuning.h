@@ -3,9 +3,10 @@
 
 #include "encoder/plan.h"
 
-/* Still content is seen, and copied, for many frames; video and fades are gone in a few. */
+/* Still content is seen, and copied, for many frames; video, fades and glides are gone in a few. */
 #define C266_RESTLESS_QP_OFFSET 8
 #define C266_FADE_QP_OFFSET 5
+#define C266_GLIDE_QP_OFFSET 5
 #define C266_FRAMES_BEFORE_REFINING 2
 
 /* Photographic content has few samples equal to their neighbours, and few of the others far from them. */
@@ -39,6 +40,14 @@
 /* For each sharp sample: the error up to which a near match gets a trial, and the cost below which trials stop. */
 #define C266_NEAR_MATCH_BITS 25.0F
 #define C266_CHEAP_SHARP_BITS 0.25F
+
+/* A glide is sought for this many cells of ink that were not found, if they are one in so many. */
+#define C266_MIN_GLIDING_INK 16
+#define C266_GLIDING_INK_SHARE 4
+/* It may leave this share of the CTU's detail as error, and reaches so many samples along each axis. */
+#define C266_GLIDE_ERROR 0.6F
+#define C266_GLIDE_ROWS 256
+#define C266_GLIDE_COLUMNS 96
 
 #define C266_FLAT_LAMBDA_DIVISOR 64
 

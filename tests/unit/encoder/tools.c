@@ -178,6 +178,31 @@ static void test_glyphs_are_found_in_any_colour(void)
     }
 }
 
+/* Specks of ink that never repeat, drawn at half their height. They scroll by 27.5 lines a frame. */
+static int scene_glide(Spot spot)
+{
+    int sum = 0;
+
+    for (int tap = 0; tap < 4; tap++) {
+        bool ink = spot.component == 0 && scene_hash(spot.x / 2, (2 * spot.y + 55 * spot.time + tap) / 5, 1) % 8 == 0;
+
+        sum += (tap % 3 ? 3 : 1) * (ink ? 20 : 200);
+    }
+    return sum / 8;
+}
+
+static void test_text_is_followed_between_samples(void)
+{
+    g_auto(Rig) rig;
+
+    rig_init(&rig, Y444, 256, 384);
+    size_t first = rig_code(&rig, scene_glide, 1)->size;
+
+    g_assert_cmpuint(rig_code(&rig, scene_glide, 1)->size, <, first * 3 / 4);
+    g_assert_cmpuint(rig_area(&rig, AREA(SUBSAMPLE_MOTION)), >, 256 * 384 / 2);
+    g_assert_cmpfloat(rig_psnr(&rig), >, 32);
+}
+
 static void test_text_is_not_deblocked(void)
 {
     g_auto(Rig) rig;
@@ -221,6 +246,7 @@ int main(int argc, char **argv)
     }
     g_test_add_func("/tools/return-to-a-screen-is-nearly-free", test_return_to_a_screen_is_nearly_free);
     g_test_add_func("/tools/glyphs-are-found-in-any-colour", test_glyphs_are_found_in_any_colour);
+    g_test_add_func("/tools/text-is-followed-between-samples", test_text_is_followed_between_samples);
     g_test_add_func("/tools/text-is-not-deblocked", test_text_is_not_deblocked);
     g_test_add_func("/tools/settings-of-each-frame", test_settings_of_each_frame);
     return g_test_run();
