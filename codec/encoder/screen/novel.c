@@ -280,13 +280,28 @@ static C266Cost code_node(C266Search *search, const C266Node *node)
     return code_graphic(search, node, NULL);
 }
 
+/* In 4:2:0, a scroll by an odd distance matches in luma and leaves a little chroma to mend. Nothing beats that. */
+static bool misses_only_chroma(const C266Search *search, const C266Node *node, C266Shift near)
+{
+    return near.ref != C266_SHIFT_OWN && node->width * node->height >= C266_MIN_UNRIVALLED_AREA &&
+           !search->trial->plan->lossless && c266_shift_splits_chroma(search->trial->source, near);
+}
+
 void c266_code_novel(C266Search *search, const C266Node *node, const C266Shift *near)
 {
     search->outcome.quality = MAX(search->outcome.quality, search->fresh_quality);
-    if (near && node->width * node->height <= C266_MAX_SHADES && !c266_is_photographic(search, c266_node_cells(node)))
+    if (near && misses_only_chroma(search, node, *near)) {
+        C266Contest contest;
+
+        c266_contest_begin(&contest, search->trial, node);
+        try_shift(search, &contest, *near, C266_TRY_TRANSFORM | C266_TRY_JOINT_CHROMA);
+        c266_contest_end(&contest);
+    } else if (near && node->width * node->height <= C266_MAX_SHADES &&
+               !c266_is_photographic(search, c266_node_cells(node))) {
         code_graphic(search, node, near);
-    else
+    } else {
         code_node(search, node);
+    }
 }
 
 /* The least error in a flat area shows as a patch, so bits count for less here. */

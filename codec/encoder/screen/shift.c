@@ -48,8 +48,6 @@ bool c266_shift_matches(const C266MatchingDsp *dsp, const C266FramePlan *plan, C
         return false;
     if (source->plane_count == 1)
         return true;
-    /* Between chroma samples the prediction is interpolated, and no longer a copy. */
-    if ((shift.x & source->planes[1].shift_x) || (shift.y & source->planes[1].shift_y))
-        return false;
-    return plane_matches(dsp, plan, 1, area, shift) && plane_matches(dsp, plan, 2, area, shift);
+    return !c266_shift_splits_chroma(source, shift) && plane_matches(dsp, plan, 1, area, shift) &&
+           plane_matches(dsp, plan, 2, area, shift);
 }

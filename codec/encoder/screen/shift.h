@@ -43,6 +43,12 @@ static inline bool c266_shift_stays_inside(const C266Picture *picture, C266Rect 
            area.y + shift.y + area.height <= picture->format.height;
 }
 
+/* Between chroma samples the prediction is interpolated, and no longer a copy. */
+static inline bool c266_shift_splits_chroma(const C266Picture *picture, C266Shift shift)
+{
+    return (shift.x & picture->planes[1].shift_x) || (shift.y & picture->planes[1].shift_y);
+}
+
 /* Whether the source of an area is exactly that at the shift, in every plane. */
 bool c266_shift_matches(const C266MatchingDsp *dsp, const C266FramePlan *plan, C266Rect area, C266Shift shift);
 

@@ -41,6 +41,9 @@
 #define C266_NEAR_MATCH_BITS 25.0F
 #define C266_CHEAP_SHARP_BITS 0.25F
 
+/* From this size on, a match that misses only subsampled chroma is taken without trials. */
+#define C266_MIN_UNRIVALLED_AREA 256
+
 /* A glide is sought for this many cells of ink that were not found, if they are one in so many. */
 #define C266_MIN_GLIDING_INK 16
 #define C266_GLIDING_INK_SHARE 4

@@ -178,17 +178,14 @@ static void test_glyphs_are_found_in_any_colour(void)
     }
 }
 
-/* Specks of ink that never repeat, drawn at half their height. They scroll by 27.5 lines a frame. */
+/* Blots of ink that never repeat, drawn at a quarter of their height. They scroll by 27.25 lines a frame. */
 static int scene_glide(Spot spot)
 {
     int sum = 0;
 
-    for (int tap = 0; tap < 4; tap++) {
-        bool ink = spot.component == 0 && scene_hash(spot.x / 2, (2 * spot.y + 55 * spot.time + tap) / 5, 1) % 8 == 0;
-
-        sum += (tap % 3 ? 3 : 1) * (ink ? 20 : 200);
-    }
-    return sum / 8;
+    for (int tap = 0; tap < 4; tap++)
+        sum += c266_clip(8 * scene_texture(4 * spot.x, 4 * spot.y + 109 * spot.time + tap, 2, 1) + 400, 20, 235);
+    return spot.component == 0 ? sum / 4 : 128;
 }
 
 static void test_text_is_followed_between_samples(void)
