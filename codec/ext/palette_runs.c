@@ -15,6 +15,15 @@ void c266_plan_runs(C266RunPlan *plan, const C266Palette *palette, int samples)
         plan->index_count += !plan->runs[i].copy_above;
 }
 
+void c266_plan_unit_runs(C266RunPlan *plan, const C266Palette *palette, C266PaletteShape shape)
+{
+    plan->run_count = 0;
+    if (palette->size == 1 && !palette->has_escapes)
+        return;
+    c266_scan_map(&plan->map, palette, shape.width, shape.height);
+    c266_plan_runs(plan, palette, shape.width * shape.height);
+}
+
 static int read_index_count(C266CabacReader *cabac, int symbols)
 {
     int rice = c266_index_count_rice(symbols), prefix = c266_cabac_unary(cabac, C266_INDEX_COUNT_PREFIX);

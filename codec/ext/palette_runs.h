@@ -113,8 +113,11 @@ typedef struct {
     int run_count, index_count;
 } C266RunPlan;
 
-/* The map must be set. A tail is cut off it. */
+/* Takes the longer kind of run at each step. The map must be set; a tail is cut off it. */
 void c266_plan_runs(C266RunPlan *plan, const C266Palette *palette, int samples);
+
+/* The same from a unit's indices. A single colour has no runs. */
+void c266_plan_unit_runs(C266RunPlan *plan, const C266Palette *palette, C266PaletteShape shape);
 
 typedef struct {
     /* Set by the caller. */

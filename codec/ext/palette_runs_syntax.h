@@ -59,17 +59,12 @@ static void put_gathered_escapes(Sink *sink, const C266Palette *palette, C266Pal
     }
 }
 
-/* All that lies between the palette's table and the quantiser. It makes the plan. */
+/* All that lies between the palette's table and the quantiser. */
 static void put_palette_stretch(Sink *sink, const C266Palette *palette, C266PaletteShape shape, int bit_depth,
-                                C266RunPlan *plan)
+                                const C266RunPlan *plan)
 {
     int symbols = palette->size + palette->has_escapes;
 
-    plan->run_count = 0;
-    if (symbols == 1 && !palette->has_escapes)
-        return;
-    c266_scan_map(&plan->map, palette, shape.width, shape.height);
-    c266_plan_runs(plan, palette, shape.width * shape.height);
     if (symbols > 1) {
         put_index_count(sink, plan->index_count, symbols);
         put_run_indices(sink, plan, (uint32_t)symbols);

@@ -35,26 +35,13 @@ void c266_scan_map(C266ScannedMap *map, const C266Palette *palette, int width, i
     memset(map->above, C266_NO_INDEX - 1, (size_t)length);
 }
 
-/* b advances by step for each word: it is a second map, or one index repeated. */
-C266_INLINE int common_length(const uint8_t *a, const uint8_t *b, int step)
-{
-    for (int length = 0;; length += C266_RUN_WORD, b += step) {
-        uint64_t difference = c266_load_word(a + length) ^ c266_load_word(b);
-
-        if (difference)
-            return length + __builtin_ctzll(difference) / 8;
-    }
-}
-
 int c266_find_runs(const C266ScannedMap *map, int total, C266PaletteRun runs[C266_MAX_PALETTE_SAMPLES + 1])
 {
     C266PaletteRun *run = runs;
 
     for (int at = 0, excluded = C266_NO_INDEX; at < total; run++) {
         int index = map->indices[at];
-        uint64_t repeated = c266_repeated_index(index);
-        int index_run = common_length(map->indices + at, (const uint8_t *)&repeated, 0);
-        int above_run = common_length(map->indices + at, map->above + at, C266_RUN_WORD);
+        int index_run = c266_index_run_length(map, at), above_run = c266_copy_run_length(map, at);
         bool copy_above = above_run >= index_run;
 
         *run = (C266PaletteRun){(uint16_t)at, (uint8_t)(index - (index > excluded)), copy_above};

@@ -47,3 +47,26 @@ C266_INLINE void c266_copy_word_reversed(uint8_t *to, const uint8_t *from)
     bytes = __builtin_bswap64(bytes);
     memcpy(to, &bytes, sizeof bytes);
 }
+
+/* b advances by step for each word: it is a second map, or one index repeated. */
+C266_INLINE int c266_common_length(const uint8_t *a, const uint8_t *b, int step)
+{
+    for (int length = 0;; length += C266_RUN_WORD, b += step) {
+        uint64_t difference = c266_load_word(a + length) ^ c266_load_word(b);
+
+        if (difference)
+            return length + __builtin_ctzll(difference) / 8;
+    }
+}
+
+C266_INLINE int c266_index_run_length(const C266ScannedMap *map, int start)
+{
+    uint64_t repeated = c266_repeated_index(map->indices[start]);
+
+    return c266_common_length(map->indices + start, (const uint8_t *)&repeated, 0);
+}
+
+C266_INLINE int c266_copy_run_length(const C266ScannedMap *map, int start)
+{
+    return c266_common_length(map->indices + start, map->above + start, C266_RUN_WORD);
+}

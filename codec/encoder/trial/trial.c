@@ -124,6 +124,7 @@ void c266_trial_write_ctu(C266Trial *trial)
         link = &trial->cus[i]->next;
     }
     *link = NULL;
+    coder->writer.searches_runs = trial->plan->effort == C266_EFFORT_SLOW;
     if (trial->slice->sps->extensions & CRISP266_EXTENSION_PALETTE_RUNS && trial->plan->effort != C266_EFFORT_ULTRAFAST)
         settle_palette_scans(trial);
     c266_write_ctu(&coder->writer, trial->ctu, trial->splits);

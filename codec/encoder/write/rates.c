@@ -1,6 +1,7 @@
 #include "encoder/write/counter.h"
 
 #include "encoder/write/unit_syntax.h"
+#include "ext/palette_runs_search.h"
 
 C266Bits c266_allowed_split_bits(const C266Contexts *contexts, const C266Ctu *ctu, const C266Node *node,
                                  unsigned allowed, C266Split split)
@@ -50,6 +51,13 @@ void c266_choose_palette_scan(const C266Contexts *contexts, const C266Cu *cu)
     cu->palette->transposed = true;
     put_palette_unit(&by_columns, &context, cu);
     cu->palette->transposed = by_columns.bits < by_rows.bits;
+}
+
+void c266_search_runs(const C266Contexts *contexts, const C266Palette *palette, C266PaletteShape shape,
+                      C266RunPlan *plan)
+{
+    if (plan->run_count > 1)
+        search_runs((Sink){contexts, 0}, palette, shape, plan);
 }
 
 C266Bits c266_luma_mode_bits(const C266Contexts *contexts, const C266MpmList *list, int mode)

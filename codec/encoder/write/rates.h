@@ -3,6 +3,7 @@
 
 #include "coding/blocks/modes.h"
 #include "coding/intra/modes.h"
+#include "ext/palette_runs.h"
 #include "syntax/entropy/contexts.h"
 
 /* In 1/256 bits. */
@@ -32,6 +33,10 @@ C266Bits c266_unit_header_bits(const C266Contexts *contexts, const C266Node *nod
 
 /* Sets the scan of a palette unit to the one that takes fewer bits. */
 void c266_choose_palette_scan(const C266Contexts *contexts, const C266Cu *cu);
+
+/* Replaces the runs of a plan with the cheapest that can be found. */
+void c266_search_runs(const C266Contexts *contexts, const C266Palette *palette, C266PaletteShape shape,
+                      C266RunPlan *plan);
 
 C266Bits c266_luma_mode_bits(const C266Contexts *contexts, const C266MpmList *list, int mode);
 /* In steps of the unit's precision. */

@@ -5,6 +5,7 @@
 #include "encoder/write/level_syntax.h"
 #include "encoder/write/palette_syntax.h"
 #include "encoder/write/prediction_syntax.h"
+#include "encoder/write/rates.h"
 #include "ext/palette_runs_syntax.h"
 
 typedef struct {
@@ -13,6 +14,7 @@ typedef struct {
     int qp_delta;
     bool qp_delta_due; /* the CTU has not coded it yet */
     bool without_levels;
+    const C266Contexts *run_prices; /* for the run search of palette-runs, or NULL to do without */
 } UnitContext;
 
 #define QP_DELTA_PREFIX 5
@@ -75,6 +77,9 @@ static void put_extended_map(Sink *sink, UnitContext *context, const C266Cu *cu)
     C266PaletteShape shape = c266_palette_shape(sps, cu);
     C266RunPlan plan;
 
+    c266_plan_unit_runs(&plan, cu->palette, shape);
+    if (context->run_prices)
+        c266_search_runs(context->run_prices, cu->palette, shape, &plan);
     put_palette_stretch(sink, cu->palette, shape, sps->bit_depth, &plan);
     put_escape_qp(sink, context, cu);
     put_palette_runs(sink, cu->palette, shape, &plan);

@@ -144,6 +144,7 @@ void c266_write_ctu(C266SliceWriter *writer, const C266Ctu *ctu, const uint8_t *
         .sink = {writer->low, writer->range, writer->queued, 0, &writer->contexts, &writer->output},
         .context = {.slice = writer->slice,
                     .palette_predictor_size = writer->palette_predictor_size,
+                    .run_prices = writer->searches_runs ? &writer->contexts : NULL,
                     .qp_delta_due = writer->slice->pps->pps_cu_qp_delta_enabled_flag},
         .ctu = ctu,
         .next_cu = ctu->first_cu,

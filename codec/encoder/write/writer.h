@@ -1,5 +1,6 @@
-/* Writes the data of one slice. It covers the tools that the encoder uses: one tile, no dual tree but the local one,
- * one quantisation group for each CTU, and none of the tools that the encoder's parameter sets switch off. */
+/* Writes the data of one slice. It covers the tools that the encoder uses: slices within one tile, no dual tree but the
+ * local one, one quantisation group for each CTU, and none of the tools that the encoder's parameter sets switch off.
+ */
 #pragma once
 
 #include "coding/blocks/partition.h"
@@ -26,6 +27,7 @@ typedef struct {
     uint64_t bins; /* for the standard's limit on bins per byte */
     int previous_qp;
     int palette_predictor_size;
+    bool searches_runs; /* of palette-runs; the caller may set it at any time */
     C266Contexts contexts;
 } C266SliceWriter;
 

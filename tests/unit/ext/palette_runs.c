@@ -2,6 +2,7 @@
 #include "encoder/write/arithmetic.h"
 
 #include "encoder/write/binarization.h"
+#include "encoder/write/rates.h"
 #include "ext/palette_runs_syntax.h"
 
 #define BIT_DEPTH 10
@@ -41,12 +42,15 @@ static Sink begin_writing(C266SliceWriter *writer)
     return (Sink){.range = 510, .contexts = &writer->contexts, .output = &writer->output};
 }
 
-static GBytes *write_unit(const Unit *unit)
+static GBytes *write_unit(const Unit *unit, bool searches)
 {
     g_autofree C266RunPlan *plan = g_new(C266RunPlan, 1);
     C266SliceWriter writer;
     Sink sink = begin_writing(&writer);
 
+    c266_plan_unit_runs(plan, &unit->palette, unit->shape);
+    if (searches)
+        c266_search_runs(&writer.contexts, &unit->palette, unit->shape, plan);
     put_palette_stretch(&sink, &unit->palette, unit->shape, BIT_DEPTH, plan);
     put_palette_runs(&sink, &unit->palette, unit->shape, plan);
     writer.low = sink.low;
@@ -190,7 +194,7 @@ static void test_round_trip(void)
     for (int i = 0; i < 2000; i++) {
         g_autofree Unit *unit = random_unit(rand);
         g_autofree Unit *copy = unit_new(unit->shape, unit->palette.size, unit->palette.has_escapes);
-        g_autoptr(GBytes) bytes = write_unit(unit);
+        g_autoptr(GBytes) bytes = write_unit(unit, i % 4 < 2);
 
         g_assert_cmpstr(read_unit(copy, g_bytes_get_data(bytes, NULL), g_bytes_get_size(bytes),
                                   i % 2 ? c266_cpu_detect() : C266_CPU_PLAIN),
@@ -198,6 +202,23 @@ static void test_round_trip(void)
         g_assert_cmpmem(copy->indices, sizeof copy->indices, unit->indices, sizeof unit->indices);
         g_assert_cmpmem(copy->escapes, sizeof copy->escapes, unit->escapes, sizeof unit->escapes);
     }
+}
+
+static void test_search_beats_longest_runs(void)
+{
+    g_autoptr(GRand) rand = g_rand_new_with_seed(5);
+    size_t sizes[2] = {0};
+
+    for (int i = 0; i < 300; i++) {
+        g_autofree Unit *unit = random_unit(rand);
+
+        for (int searches = 0; searches < 2; searches++) {
+            g_autoptr(GBytes) bytes = write_unit(unit, searches);
+
+            sizes[searches] += g_bytes_get_size(bytes);
+        }
+    }
+    g_assert_cmpuint(sizes[1], <, sizes[0]);
 }
 
 /* Whatever is accepted has valid indices, and both counts are seen to be checked. */
@@ -209,7 +230,7 @@ static void test_damage(void)
     for (int i = 0; i < 2000; i++) {
         g_autofree Unit *unit = random_unit(rand);
         gsize size;
-        g_autofree uint8_t *bytes = g_bytes_unref_to_data(write_unit(unit), &size);
+        g_autofree uint8_t *bytes = g_bytes_unref_to_data(write_unit(unit, false), &size);
 
         bytes[i % 2 ? 0 : g_rand_int_range(rand, 0, (int)size)] ^= (uint8_t)g_rand_int_range(rand, 1, 256);
 
@@ -227,6 +248,7 @@ int main(int argc, char **argv)
     g_test_add_func("/palette-runs/worked-example", test_worked_example);
     g_test_add_func("/palette-runs/tail", test_tail);
     g_test_add_func("/palette-runs/round-trip", test_round_trip);
+    g_test_add_func("/palette-runs/search-beats-longest-runs", test_search_beats_longest_runs);
     g_test_add_func("/palette-runs/damage", test_damage);
     return g_test_run();
 }
