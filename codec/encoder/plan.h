@@ -50,10 +50,11 @@ typedef struct {
     bool rgb;           /* the planes are G, B and R, which matter alike */
     bool force_palette; /* for every block that is not skipped */
     int max_palette_size;
-    /* In a fade or dissolve, this motion has zero vectors and picks the weighted entries of the lists, which are the
-     * last ones and repeat earlier pictures. Only a dissolve uses list 1. All other entries are unweighted. */
+    /* In a fade or dissolve, this motion has zero vectors and picks the weighted entries of the lists. As a rule these
+     * are the last ones, and repeat earlier pictures. Only a dissolve uses list 1. */
     bool fading;
     C266Motion fade;
+    unsigned weighted_refs; /* a bit for each of those entries */
 } C266FramePlan;
 
 typedef enum {

@@ -61,7 +61,8 @@ static bool try_known_shifts(Scan *scan, int address)
             return true;
     }
     for (int ref = 1; ref < scan->plan->ref_count; ref++) {
-        if (c266_picture_holds_same(&scan->plan->current->source, &scan->plan->refs[ref]->source, address)) {
+        if (c266_is_plain_ref(scan->plan, ref) &&
+            c266_picture_holds_same(&scan->plan->current->source, &scan->plan->refs[ref]->source, address)) {
             take_whole(scan, (C266Shift){.ref = (int16_t)ref});
             return true;
         }
@@ -251,7 +252,7 @@ void c266_scan_row(const C266Memory *memory, const C266FramePlan *plan, int row,
     scan.memory = memory;
     scan.plan = plan;
     scan.recent[0] = memory->last_dominant;
-    scan.recent_count = plan->ref_count > 0 && (scan.recent[0].x || scan.recent[0].y);
+    scan.recent_count = c266_is_plain_ref(plan, 0) && (scan.recent[0].x || scan.recent[0].y);
     scan.own_cleared = false;
     for (int column = 0; column < matches->columns; column++) {
         int index = row * matches->columns + column;

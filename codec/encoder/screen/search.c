@@ -66,6 +66,17 @@ static void code_moved(C266Search *search, const C266Node *node, C266Shift shift
     c266_code_copy(search, &signaller, shift, true);
 }
 
+static void code_faded(C266Search *search, const C266Node *node, G_GNUC_UNUSED C266Shift shift)
+{
+    C266Signaller signaller;
+    C266Cu cu;
+
+    c266_signaller_init(&signaller, search->trial, node);
+    c266_express_motion(&signaller, &search->trial->plan->fade, &cu);
+    c266_reconstruct_prediction(search->trial->reconstructor, &cu);
+    c266_trial_commit(search->trial, &cu);
+}
+
 static void code_blank(C266Search *search, const C266Node *node, G_GNUC_UNUSED C266Shift shift)
 {
     C266Cu cu;
@@ -80,7 +91,12 @@ static bool is_in_reach(const C266Search *search, C266Rect area, C266Shift shift
         .x = (uint16_t)area.x, .y = (uint16_t)area.y, .width = (uint8_t)area.width, .height = (uint8_t)area.height};
     C266Motion motion = c266_shift_motion(shift);
 
-    return shift.ref < search->trial->plan->ref_count && c266_motion_in_reach(search->trial, &node, &motion);
+    return c266_is_plain_ref(search->trial->plan, shift.ref) && c266_motion_in_reach(search->trial, &node, &motion);
+}
+
+static bool can_fade(const C266Trial *trial, const C266Node *root)
+{
+    return trial->plan->fading && c266_motion_in_reach(trial, root, &trial->plan->fade);
 }
 
 static void keep_ctu(C266Search *search, const C266Node *root, int index, int ref)
@@ -321,7 +337,7 @@ C266CtuOutcome c266_search_ctu(C266Search *search, C266Trial *trial, const C266M
         if (copied)
             move_ctu(search, &root, index, shift);
         else if (cheapest)
-            code_undivided(search, &root, code_blank, shift);
+            code_undivided(search, &root, can_fade(trial, &root) ? code_faded : code_blank, shift);
         else
             code_changed(search, &root, found, area);
     }

@@ -22,14 +22,10 @@ static inline bool c266_shift_equal(C266Shift a, C266Shift b)
     return a.x == b.x && a.y == b.y && a.ref == b.ref;
 }
 
-/* Entries that repeat a picture carry weights, so they do not copy it. */
+/* An entry that carries weights does not copy its picture. */
 static inline bool c266_is_plain_ref(const C266FramePlan *plan, int ref)
 {
-    for (int i = 0; i < ref; i++) {
-        if (plan->refs[i] == plan->refs[ref])
-            return false;
-    }
-    return ref < plan->ref_count;
+    return ref < plan->ref_count && !(plan->weighted_refs >> ref & 1);
 }
 
 static inline const C266Picture *c266_shift_source(const C266FramePlan *plan, C266Shift shift)

@@ -326,7 +326,7 @@ void c266_survey_find_options(C266Survey *survey, const C266Matches *matches)
     const C266ScreenTuning *tuning = c266_screen_tuning(trial->plan->effort);
     Hunt hunt = {.survey = survey, .budget = tuning->max_leads};
 
-    if (trial->plan->ref_count > 0)
+    if (c266_is_plain_ref(trial->plan, 0))
         try_in_place(&hunt, own);
     for (int i = 0; i < MIN(matches->dominant_count, tuning->dominant_shifts); i++)
         try_everywhere(&hunt, matches->dominant[i], (float)(2 + 3 * i));

@@ -44,6 +44,7 @@ static const char *const names[CRISP266_AREA_COUNT] = {
     [CRISP266_AREA_TWO_SIDED_INTRA] = "two-sided-intra",
     [CRISP266_AREA_SHARED_WEIGHTS] = "shared-weights",
     [CRISP266_AREA_WEIGHTED_MERGE] = "weighted-merge",
+    [CRISP266_AREA_COMMON_WEIGHTS] = "common-weights",
 };
 
 const char *crisp266_area_name(Crisp266Area area)
@@ -171,10 +172,11 @@ static Uses extension_uses(const C266SliceJob *job, const C266Cu *cu, unsigned e
         return use_if(cu->intra.chroma_lines, CRISP266_AREA_CHROMA_LINES) |
                use_if(extensions & CRISP266_EXTENSION_FAR_MPM && has_far_mode(cu), CRISP266_AREA_FAR_MPM) |
                use_if(cu->intra.two_sided, CRISP266_AREA_TWO_SIDED_INTRA);
-    return use_if(cu->inter.merges_pair, CRISP266_AREA_WEIGHTED_MERGE) |
-           use_if(extensions & CRISP266_EXTENSION_SHARED_WEIGHTS && cu->pred_mode == C266_MODE_INTER &&
-                      has_shared_weights(job, &cu->inter.motion),
-                  CRISP266_AREA_SHARED_WEIGHTS);
+
+    bool shared = extensions & CRISP266_EXTENSION_SHARED_WEIGHTS && cu->pred_mode == C266_MODE_INTER &&
+                  has_shared_weights(job, &cu->inter.motion);
+    return use_if(cu->inter.merges_pair, CRISP266_AREA_WEIGHTED_MERGE) | use_if(shared, CRISP266_AREA_SHARED_WEIGHTS) |
+           use_if(shared && job->task->weighs_whole_pictures, CRISP266_AREA_COMMON_WEIGHTS);
 }
 
 void c266_count_areas(C266SliceJob *job, const C266Ctu *ctu, bool refined)

@@ -1,6 +1,7 @@
 /* Fills in the headers of a frame's picture and slices. */
 #include "coding/references.h"
 #include "encoder/stream/probe.h"
+#include "encoder/stream/references.h"
 #include "encoder/stream/task.h"
 
 #define POC_LSB_MASK ((1 << C266_ENCODER_LOG2_MAX_POC_LSB) - 1)
@@ -36,25 +37,43 @@ static bool find_fade(const C266Task *task, const C266Probe *probe, C266Fade *fa
            ((tools & CRISP266_TOOL_B_SLICES) && c266_probe_dissolve(probe, &task->plan, short_term, fade));
 }
 
+/* Where nothing stands still, no picture is needed without its weights. shared-weights then sends one entry for each.
+ */
+static bool weighs_whole_pictures(const C266Task *task)
+{
+    const C266Config *config = task->config;
+
+    if (!c266_config_pairs_lists(config) || !(config->settings.extensions & CRISP266_EXTENSION_SHARED_WEIGHTS))
+        return false;
+    for (int i = 0; i < config->ctu_columns * config->ctu_rows; i++) {
+        if (c266_same_ctu(&task->plan.current->source, &task->plan.refs[0]->source, i))
+            return false;
+    }
+    return true;
+}
+
 static C266WeightTable weigh_references(C266Task *task, const C266Fade *fade)
 {
     C266WeightTable table = {.log2_denominator = {fade->log2_denominator, fade->log2_denominator}};
     int16_t one = (int16_t)(1 << fade->log2_denominator);
-    C266Motion *motion = &task->plan.fade;
+    C266FramePlan *plan = &task->plan;
+    bool whole = weighs_whole_pictures(task), dissolve = fade->other_ref > 0;
+    int newest = whole ? 0 : repeat_reference(task, 0);
+    int other = !dissolve ? -1 : whole ? fade->other_ref : repeat_reference(task, fade->other_ref);
 
-    task->plan.fading = true;
-    motion->ref_idx[0] = (int8_t)repeat_reference(task, 0);
-    motion->ref_idx[1] = (int8_t)(fade->other_ref > 0 ? repeat_reference(task, fade->other_ref) : -1);
-    for (int list = 0; list < 2 && motion->ref_idx[list] >= 0; list++) {
-        table.count[list] = task->plan.ref_count;
-        for (int i = 0; i < task->plan.ref_count; i++)
-            table.entries[list][i] = (C266Weight){.weight = {one, one, one}};
-        table.entries[list][motion->ref_idx[list]] = list == 0 ? fade->newest : fade->other;
-    }
+    task->weighs_whole_pictures = whole;
+    plan->fading = true;
+    plan->fade = (C266Motion){.ref_idx = {(int8_t)newest, (int8_t)other}};
+    plan->weighted_refs = 1U << newest | (dissolve ? 1U << other : 0);
     /* The extensions that work on two lists make a fade a B slice too, with the same weights in both. */
-    if (table.count[1] == 0 && c266_config_pairs_lists(task->config)) {
-        table.count[1] = table.count[0];
-        memcpy(table.entries[1], table.entries[0], sizeof table.entries[0]);
+    for (int list = 0; list < (dissolve || c266_config_pairs_lists(task->config) ? 2 : 1); list++) {
+        table.count[list] = plan->ref_count;
+        for (int i = 0; i < plan->ref_count; i++)
+            table.entries[list][i] = (C266Weight){.weight = {one, one, one}};
+        if (list == 0 || whole || !dissolve)
+            table.entries[list][newest] = fade->newest;
+        if (dissolve && (list == 1 || whole))
+            table.entries[list][other] = fade->other;
     }
     return table;
 }

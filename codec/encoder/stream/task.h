@@ -74,6 +74,7 @@ struct C266Task {
     /* In a refresh, the CTU rows above the first are clean already, and those up to the second become clean. */
     int refreshed_rows, clean_rows;
     C266PictureHeader header;
+    bool weighs_whole_pictures; /* in a fade: each picture has one set of weights, so the common index can be used */
     C266SizeModel model;
     bool refines, sharpens; /* still areas are refined at all, and some in this frame */
     int slice_count;

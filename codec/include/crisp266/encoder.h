@@ -172,6 +172,7 @@ typedef enum {
     CRISP266_AREA_TWO_SIDED_INTRA,
     CRISP266_AREA_SHARED_WEIGHTS, /* weights that were sent once for both lists */
     CRISP266_AREA_WEIGHTED_MERGE,
+    CRISP266_AREA_COMMON_WEIGHTS, /* shared weights that were sent by the common index */
     CRISP266_AREA_COUNT,
 } Crisp266Area;
 

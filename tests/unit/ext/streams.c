@@ -97,6 +97,33 @@ static void test_each_is_chosen(void)
     }
 }
 
+static int scene_framed_fade(Spot spot)
+{
+    return spot.y < 64 ? scene_page(spot) : scene_fade(spot);
+}
+
+/* What stands still beside a fade needs its picture a second time, without weights. */
+static void test_form_of_weights_follows_content(void)
+{
+    static const Scene scenes[] = {scene_fade, scene_dissolve, scene_framed_fade};
+
+    for (size_t i = 0; i < G_N_ELEMENTS(scenes); i++) {
+        g_auto(Rig) rig;
+
+        rig_init(&rig, CRISP266_FORMAT_Y444, 200, 192);
+        rig.stream.extensions = CRISP266_EXTENSION_SHARED_WEIGHTS;
+        const uint64_t *area = rig_code(&rig, scenes[i], 5)->stats.area;
+
+        g_assert_cmpuint(area[CRISP266_AREA_SHARED_WEIGHTS], >, 0);
+        g_assert_cmpint(area[CRISP266_AREA_COMMON_WEIGHTS] > 0, ==, scenes[i] != scene_framed_fade);
+
+        /* With no bits to spare, the fade still goes on. */
+        rig.frame.max_frame_size = 1;
+        g_assert_cmpuint(rig_code(&rig, scenes[i], 1)->size, <=, rig.info->min_frame_size);
+        g_assert_cmpfloat(rig_psnr(&rig), >, 25);
+    }
+}
+
 static GByteArray *code_page(unsigned extensions)
 {
     g_auto(Rig) rig;
@@ -206,6 +233,7 @@ int main(int argc, char **argv)
     g_test_init(&argc, &argv, NULL);
     g_test_add_func("/extensions/every-combination", test_every_combination);
     g_test_add_func("/extensions/each-is-chosen", test_each_is_chosen);
+    g_test_add_func("/extensions/form-of-weights-follows-content", test_form_of_weights_follows_content);
     g_test_add_func("/extensions/unit-types", test_unit_types);
     g_test_add_func("/extensions/kinds-may-alternate", test_kinds_may_alternate);
     g_test_add_func("/extensions/foreign-unit-is-ignored", test_foreign_unit_is_ignored);
