@@ -48,6 +48,7 @@ typedef struct {
     unsigned tools; /* C266Use */
     bool lossless;
     bool rgb;           /* the planes are G, B and R, which matter alike */
+    bool mends;         /* a limit on bits has left graphics in the references coarser than they should be */
     bool force_palette; /* for every block that is not skipped */
     int max_palette_size;
     /* In a fade or dissolve, this motion has zero vectors and picks the weighted entries of the lists. As a rule these
@@ -59,6 +60,7 @@ typedef struct {
 
 typedef enum {
     C266_CTU_CODE,     /* what has not changed, or has only moved, is copied at the quality that it has */
+    C266_CTU_RENEW,    /* as CODE, but nothing that looks coarse is copied */
     C266_CTU_REFINE,   /* as CODE, but copies that are coarser than the quantiser are improved */
     C266_CTU_CHEAPEST, /* the fewest bits, however it looks */
 } C266CtuGoal;

@@ -15,6 +15,14 @@ static inline unsigned c266_band_span(int first, int count)
     return ((1U << count) - 1) << first;
 }
 
+/* The cells of a band that lie wholly between two columns of samples, which count from its start. */
+static inline unsigned c266_band_between(int left, int right)
+{
+    int first = c266_clip((left + 3) >> 2, 0, C266_BAND_CELLS);
+
+    return c266_band_span(first, c266_clip(right >> 2, first, C266_BAND_CELLS) - first);
+}
+
 /* The area counts samples from the CTU's corner. */
 static inline C266Cells c266_cells_of(C266Rect area)
 {

@@ -40,7 +40,8 @@ C266Bits c266_signal_shift(C266Signaller *signaller, C266Shift shift, C266Cu *cu
 static bool fits_exactly(const C266Search *search, const C266Signaller *signaller, C266Shift shift)
 {
     return c266_shift_usable(search, signaller, shift) &&
-           c266_shift_matches(&search->dsp, search->trial->plan, c266_node_area(signaller->node), shift);
+           c266_shift_matches(&search->dsp, search->trial->plan, c266_node_area(signaller->node), shift) &&
+           c266_copy_is_sharp(&search->survey.sharpness, shift, c266_node_cells(signaller->node));
 }
 
 bool c266_find_merged_shift(const C266Search *search, C266Signaller *signaller, C266Shift *shift)

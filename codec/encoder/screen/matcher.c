@@ -125,11 +125,23 @@ void c266_matcher_index_changes(C266Matcher *matcher, const C266FramePlan *plan,
         else
             index_ctu(matcher, &matcher->memory.recent, plan, &plan->current->source, i);
     }
+    /* The last sighting of a glyph is the one that is found, and these are the sharpest. */
+    for (int i = 0; plan->mends && i < matches->columns * matches->rows; i++) {
+        const C266CtuMatches *ctu = &matches->ctus[i];
+
+        if (ctu->changed ? !ctu->whole && !ctu->restless : ctu->mended)
+            c266_anchor_index_add(&matcher->memory.recent, &matches->anchors[i]);
+    }
 }
 
 void c266_matcher_scan_row(const C266Matcher *matcher, const C266FramePlan *plan, int row, C266Matches *matches)
 {
     c266_scan_row(&matcher->memory, plan, row, matches);
+}
+
+void c266_matcher_scan_mended_row(const C266Matcher *matcher, const C266FramePlan *plan, int row, C266Matches *matches)
+{
+    c266_scan_mended_row(&matcher->memory, plan, row, matches);
 }
 
 /* Keeps the heavy shifts in bounded space: a new one replaces the lightest. */

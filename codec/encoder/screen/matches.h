@@ -22,6 +22,7 @@ typedef struct {
     bool novel;        /* most of what changed was not found */
     bool was_restless; /* and has just been still for long enough to be refined */
     bool has_anchors;  /* they are not sought where a known shift holds */
+    bool mended;       /* set by the caller: it is to be made sharper, though it may be found whole or unchanged */
     uint8_t still_frames;
     C266Shift shift; /* if not whole, the one that holds most widely */
     int votes;       /* for that shift */

@@ -9,6 +9,7 @@ codec_sources += files(
   'palette.c',
   'scan.c',
   'search.c',
+  'sharpness.c',
   'shift.c',
   'survey.c',
   'tuning.c',

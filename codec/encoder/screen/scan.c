@@ -113,6 +113,19 @@ static void add_lead(Scan *scan, const C266Anchor *anchor, C266Shift shift)
         scan->leads[scan->ctu->lead_count++] = lead;
 }
 
+/* The longest match may be with coarse samples, where a single glyph has been made sharp since. */
+static void add_leads_below(Scan *scan, const C266Anchor *anchor, int level)
+{
+    while (level-- > 0) {
+        uint32_t hash = anchor->hashes[level];
+        const C266Sighting *sighting = hash ? c266_anchor_index_find(&scan->memory->recent, hash) : NULL;
+        C266Shift shift;
+
+        if (sighting && resolve(scan, anchor, sighting, &shift) && (shift.x || shift.y))
+            add_lead(scan, anchor, shift);
+    }
+}
+
 /* Boyer and Moore's count: it ends on the majority, if there is one. */
 static void vote(C266CtuMatches *ctu, C266Shift shift)
 {
@@ -184,6 +197,8 @@ static void look_up_anchors(Scan *scan, const C266CtuAnchors *anchors)
             continue;
         found++;
         add_lead(scan, anchor, shift);
+        if (scan->plan->mends)
+            add_leads_below(scan, anchor, level);
         if (level < C266_LEVELS - 1 && anchor->hashes[level + 1])
             continue;
         if (whole_tries++ < WHOLE_TRIES && try_whole(scan, shift))
@@ -228,15 +243,31 @@ static void look_up_own_row(Scan *scan, const C266CtuAnchors *anchors)
     }
 }
 
-static void scan_ctu(Scan *scan, C266CtuAnchors *anchors, int column, int row)
+static C266CtuAnchors *enter_ctu(Scan *scan, C266Matches *matches, int column, int row)
+{
+    int index = row * matches->columns + column;
+
+    scan->area = c266_picture_ctu_area(&scan->plan->current->source, column, row);
+    scan->ctu = &matches->ctus[index];
+    scan->leads = matches->leads[index];
+    return &matches->anchors[index];
+}
+
+static void find_anchors(const Scan *scan, C266CtuAnchors *anchors)
+{
+    if (!scan->ctu->has_anchors)
+        c266_anchors_find(&scan->memory->dsp, &scan->plan->current->source, scan->area.x / C266_ENCODER_CTU,
+                          scan->area.y / C266_ENCODER_CTU, c266_first_level(scan->plan), anchors);
+    scan->ctu->has_anchors = true;
+}
+
+static void scan_ctu(Scan *scan, C266CtuAnchors *anchors, int index)
 {
     const C266FramePlan *plan = scan->plan;
 
-    scan->area = c266_picture_ctu_area(&plan->current->source, column, row);
-    if (plan->ref_count > 0 && try_known_shifts(scan, row * plan->current->source.ctu_columns + column))
+    if (plan->ref_count > 0 && try_known_shifts(scan, index))
         return;
-    c266_anchors_find(&scan->memory->dsp, &plan->current->source, column, row, c266_first_level(plan), anchors);
-    scan->ctu->has_anchors = true;
+    find_anchors(scan, anchors);
     if (plan->ref_count == 0)
         scan->ctu->novelty = 1;
     else
@@ -245,25 +276,46 @@ static void scan_ctu(Scan *scan, C266CtuAnchors *anchors, int column, int row)
         look_up_own_row(scan, anchors);
 }
 
+/* Leaves the table of the row's own anchors alone: most rows never need it. */
+static void begin_row(Scan *scan, const C266Memory *memory, const C266FramePlan *plan)
+{
+    scan->memory = memory;
+    scan->plan = plan;
+    scan->recent[0] = memory->last_dominant;
+    scan->recent_count = c266_is_plain_ref(plan, 0) && (scan->recent[0].x || scan->recent[0].y);
+    scan->own_cleared = false;
+}
+
 void c266_scan_row(const C266Memory *memory, const C266FramePlan *plan, int row, C266Matches *matches)
 {
     Scan scan;
 
-    scan.memory = memory;
-    scan.plan = plan;
-    scan.recent[0] = memory->last_dominant;
-    scan.recent_count = c266_is_plain_ref(plan, 0) && (scan.recent[0].x || scan.recent[0].y);
-    scan.own_cleared = false;
-    for (int column = 0; column < matches->columns; column++) {
-        int index = row * matches->columns + column;
+    begin_row(&scan, memory, plan);
+    for (int column = 0, index = row * matches->columns; column < matches->columns; column++, index++) {
+        bool changed =
+            plan->ref_count == 0 || plan->current->source.stamps[index] != plan->refs[0]->source.stamps[index];
 
-        scan.ctu = &matches->ctus[index];
-        scan.leads = matches->leads[index];
-        *scan.ctu = (C266CtuMatches){
-            .changed =
-                plan->ref_count == 0 || plan->current->source.stamps[index] != plan->refs[0]->source.stamps[index],
-        };
-        if (scan.ctu->changed)
-            scan_ctu(&scan, &matches->anchors[index], column, row);
+        matches->ctus[index] = (C266CtuMatches){.changed = changed};
+        if (changed)
+            scan_ctu(&scan, enter_ctu(&scan, matches, column, row), index);
+    }
+}
+
+void c266_scan_mended_row(const C266Memory *memory, const C266FramePlan *plan, int row, C266Matches *matches)
+{
+    Scan scan;
+
+    begin_row(&scan, memory, plan);
+    for (int column = 0; column < matches->columns; column++) {
+        C266CtuAnchors *anchors = enter_ctu(&scan, matches, column, row);
+
+        if (!scan.ctu->mended)
+            continue;
+        find_anchors(&scan, anchors);
+        scan.ctu->lead_count = 0;
+        for (int i = 0; i < anchors->count; i++)
+            add_leads_below(&scan, &anchors->anchors[i], C266_LEVELS);
+        if (plan->tools & C266_USE_IBC)
+            look_up_own_row(&scan, anchors);
     }
 }

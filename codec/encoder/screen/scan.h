@@ -18,3 +18,4 @@ static inline int c266_first_level(const C266FramePlan *plan)
 }
 
 void c266_scan_row(const C266Memory *memory, const C266FramePlan *plan, int row, C266Matches *matches);
+void c266_scan_mended_row(const C266Memory *memory, const C266FramePlan *plan, int row, C266Matches *matches);

@@ -248,7 +248,8 @@ static bool may_glide(const C266Search *search, const C266Node *root, const C266
     int missing = c266_cells_count(c266_cells_without(survey->ink, survey->found));
 
     return plan->ref_count > 0 && plan->tools & C266_USE_SUBSAMPLE_MOTION && !plan->fading && !plan->force_palette &&
-           !plan->lossless && !search->refining && found->changed && is_inside(search, root) &&
+           !plan->lossless && search->trial->ctu_plan->goal == C266_CTU_CODE && !search->refining && found->changed &&
+           is_inside(search, root) &&
            missing >= MAX(C266_MIN_GLIDING_INK, c266_cells_count(survey->ink) / C266_GLIDING_INK_SHARE);
 }
 
@@ -269,6 +270,9 @@ static void code_changed(C266Search *search, const C266Node *root, const C266Ctu
         return;
     }
     c266_survey_begin(survey, &search->dsp, search->trial);
+    /* Text is refined like any new text, from the glyphs that are sharp already. */
+    if (found->mended && search->trial->ctu_plan->goal == C266_CTU_REFINE && !c266_is_photographic(search, cells))
+        search->refining = false;
 
     bool photographic = search->restless && c266_is_photographic(search, cells);
     if (!search->refining && !(all_restless && photographic))
@@ -318,6 +322,7 @@ C266CtuOutcome c266_search_ctu(C266Search *search, C266Trial *trial, const C266M
     bool cheapest = plan->goal == C266_CTU_CHEAPEST, matched = found->whole || !found->changed;
 
     search->trial = trial;
+    search->survey.sharpness = (C266Sharpness){0};
     search->matches = matches;
     search->tuning = c266_screen_tuning(trial->plan->effort);
     search->outcome = (C266CtuOutcome){.quality = INT8_MIN};
@@ -326,8 +331,8 @@ C266CtuOutcome c266_search_ctu(C266Search *search, C266Trial *trial, const C266M
         shift = (C266Shift){0};
 
     bool moved = shift.x || shift.y;
-    bool copied = (matched || cheapest) && !search->refining && !(moved && trial->plan->force_palette) &&
-                  is_in_reach(search, area, shift);
+    bool copied = (matched || cheapest) && !search->refining && plan->goal != C266_CTU_RENEW &&
+                  !(moved && trial->plan->force_palette) && is_in_reach(search, area, shift);
     if (copied && !moved) {
         keep_ctu(search, &root, index, shift.ref);
     } else {

@@ -80,9 +80,8 @@ C266Texture c266_survey_texture(const C266Survey *survey, C266Rect cells)
 static unsigned columns_between(const C266Survey *survey, C266Shift shift, int left, int right)
 {
     int origin = survey->area.x + shift.x;
-    int first = c266_clip((left - origin + 3) >> 2, 0, C266_BAND_CELLS);
 
-    return c266_band_span(first, c266_clip((right - origin) >> 2, first, C266_BAND_CELLS) - first);
+    return c266_band_between(left - origin, right - origin);
 }
 
 /* Within the CTU itself, only what lies up and left is sure to come first, and the upper half before the lower. */
@@ -121,7 +120,7 @@ static unsigned match_band(const C266Survey *survey, C266Shift shift, int band, 
             survey->dsp->match_band(c266_picture_at(source, c, x, y),
                                     c266_picture_at(other, c, x + shift.x, y + shift.y), source->planes[c].stride, 0);
     }
-    return cells;
+    return c266_sharp_cells(&survey->sharpness, shift, band, cells);
 }
 
 /* The budget keeps the table from filling up. */
@@ -326,6 +325,7 @@ void c266_survey_find_options(C266Survey *survey, const C266Matches *matches)
     const C266ScreenTuning *tuning = c266_screen_tuning(trial->plan->effort);
     Hunt hunt = {.survey = survey, .budget = tuning->max_leads};
 
+    survey->sharpness = c266_sharpness_of(trial, survey->dsp, matches);
     if (c266_is_plain_ref(trial->plan, 0))
         try_in_place(&hunt, own);
     for (int i = 0; i < MIN(matches->dominant_count, tuning->dominant_shifts); i++)

@@ -1,8 +1,7 @@
 /* Describes a CTU cell by cell: its texture, and the shifts at which each cell can be copied. */
 #pragma once
 
-#include "encoder/screen/matches.h"
-#include "encoder/trial/trial.h"
+#include "encoder/screen/sharpness.h"
 
 #define C266_MAX_OPTIONS 60
 
@@ -28,6 +27,7 @@ typedef struct {
     uint8_t flat_levels[C266_BAND_CELLS][C266_BAND_CELLS];
     C266BandTexture bands[C266_BAND_CELLS];
 
+    C266Sharpness sharpness;              /* that the options have */
     C266Option options[C266_MAX_OPTIONS]; /* the best value first, once ranked */
     int option_count;
     C266Cells found; /* by any of them */

@@ -44,6 +44,10 @@
 /* From this size on, a match that misses only subsampled chroma is taken without trials. */
 #define C266_MIN_UNRIVALLED_AREA 256
 
+/* Beside coarse content, a copy is taken from CTUs within this margin, or if no sample errs by this much of a step. */
+#define C266_COPY_QP_MARGIN 3
+#define C266_COPY_TOLERANCE_PERCENT 125
+
 /* A glide is sought for this many cells of ink that were not found, if they are one in so many. */
 #define C266_MIN_GLIDING_INK 16
 #define C266_GLIDING_INK_SHARE 4

@@ -42,7 +42,10 @@ void c266_history_clear(C266History *history)
 
 void c266_history_settle(C266History *history, const C266Task *task)
 {
+    history->has_coarse_graphics = false;
     for (int i = 0; i < ctu_count(task->config) && task->refines; i++) {
+        history->has_coarse_graphics |=
+            task->plan.current->quality[i] > task->orders[i].final_qp && !history->looks[i].photographic;
         if (task->orders[i].changed || task->plan.current->quality[i] < history->quality[i])
             history->failures[i] = 0;
         else if (task->orders[i].goal == C266_CTU_REFINE)
@@ -192,7 +195,7 @@ static void order_sharpening(C266Task *task, const C266History *history, C266Bud
     for (int i = 0; i < ctu_count(task->config); i++) {
         C266CtuOrder *order = &task->orders[i];
 
-        order->renewable = order->changed && order->kind == 0 && !task->matches->ctus[i].restless &&
+        order->renewable = task->plan.mends && order->changed && order->kind == 0 && !task->matches->ctus[i].restless &&
                            history->quality[i] >= order->qp + C266_MIN_REFINEMENT_STEP;
         any |= order->renewable;
     }

@@ -8,11 +8,12 @@
 /* What is known of each CTU between frames. */
 typedef struct {
     C266CtuLook *looks;
-    int8_t *quality;     /* after the last settled frame */
-    int64_t *touched_at; /* the last frame that had work to do there */
-    uint8_t *failures;   /* refinements in a row that found no room */
-    int64_t settled;     /* the number of the last settled frame */
-    bool owes_quality;   /* some limit may have kept a frame from its quantiser */
+    int8_t *quality;          /* after the last settled frame */
+    int64_t *touched_at;      /* the last frame that had work to do there */
+    uint8_t *failures;        /* refinements in a row that found no room */
+    int64_t settled;          /* the number of the last settled frame */
+    bool owes_quality;        /* some limit may have kept a frame from its quantiser */
+    bool has_coarse_graphics; /* and did so in the last settled one */
 } C266History;
 
 void c266_history_init(C266History *history, const C266Config *config);

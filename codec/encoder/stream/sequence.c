@@ -237,6 +237,7 @@ static void make_plan(C266Sequence *sequence, C266Task *task, C266StoredPicture 
         .tools = tools,
         .lossless = sequence->config.lossless,
         .rgb = sequence->config.rgb,
+        .mends = references->count > 0 && sequence->history.has_coarse_graphics,
         .force_palette = task->settings.palette_mode == CRISP266_PALETTE_FORCE && (tools & C266_USE_PALETTE),
         .max_palette_size = task->settings.palette_max_size,
     };
@@ -355,6 +356,28 @@ static void match(C266Sequence *sequence, C266Task *task)
     c266_matcher_finish(sequence->matcher, plan, task->matches);
 }
 
+static void scan_mended_row(void *data, int row)
+{
+    const Scan *scan = data;
+
+    c266_matcher_scan_mended_row(scan->matcher, &scan->task->plan, row, scan->task->matches);
+}
+
+static void match_mended(C266Sequence *sequence, C266Task *task)
+{
+    int count = 0;
+
+    for (int i = 0; task->plan.mends && i < sequence->config.ctu_columns * sequence->config.ctu_rows; i++) {
+        const C266CtuOrder *order = &task->orders[i];
+        C266CtuMatches *found = &task->matches->ctus[i];
+
+        found->mended = order->goal == C266_CTU_REFINE || (order->renewable && found->whole && task->sharpens);
+        count += found->mended;
+    }
+    if (count > 0)
+        for_all_rows(sequence, scan_mended_row, &(Scan){sequence->matcher, task}, count >= MIN_CTUS_TO_SHARE);
+}
+
 static void plan_slices(C266Sequence *sequence, C266Task *task)
 {
     const C266Config *config = &sequence->config;
@@ -408,6 +431,7 @@ C266Task *c266_sequence_prepare(C266Sequence *sequence, const Crisp266Image *ima
     match(sequence, task);
     plan_slices(sequence, task);
     complete_source(sequence, task, has_work);
+    match_mended(sequence, task);
     c266_references_add(references, picture, lasting_novelty(task));
     sequence->stream->next_number++;
     return task;

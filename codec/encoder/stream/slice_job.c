@@ -156,12 +156,12 @@ static bool looks_coarse(const C266SliceJob *job, const C266Workbench *bench, in
     return error > area.width * area.height * MAX(1, COARSE_ERROR * squared_step);
 }
 
-/* Codes a CTU without references, if its copies from them look worse than its quantiser should. */
+/* Codes a CTU again, if its copies look worse than its quantiser should. */
 static C266CtuOutcome code_renewable(C266SliceJob *job, const C266Workbench *bench, C266CtuPlan *plan, int column,
                                      int row, double room)
 {
     C266SliceCoder mark = job->coder;
-    C266CtuPlan ordered = *plan, afresh = {.goal = C266_CTU_CODE, .qp = plan->qp};
+    C266CtuPlan ordered = *plan, afresh = *plan;
     double before = bits_spent(job);
     C266CtuOutcome outcome = code_within(job, bench, plan, column, row, room);
 
@@ -169,6 +169,7 @@ static C266CtuOutcome code_renewable(C266SliceJob *job, const C266Workbench *ben
         !looks_coarse(job, bench, plan->qp, column, row))
         return outcome;
     take_back(job, &mark, column, row);
+    afresh.goal = C266_CTU_RENEW;
     outcome = search_and_write(job, bench, &afresh, column, row);
 
     double bits = bits_spent(job) - before;

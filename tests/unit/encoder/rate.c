@@ -198,6 +198,27 @@ static void test_scrolling_text_sharpens(void)
     g_assert_cmpfloat(rig_psnr(&rig), >, 38);
 }
 
+static int scene_fast_scroll(Spot spot)
+{
+    spot.time *= 2;
+    return scene_scroll(spot);
+}
+
+/* The bitrate could never pay for a sharp screen, but it can for one sharp alphabet. */
+static void test_coarse_glyphs_are_not_passed_on(void)
+{
+    g_auto(Rig) rig;
+
+    rig_init(&rig, CRISP266_FORMAT_Y444, 640, 256);
+    rig.stream.rate_control = CRISP266_RATE_VBR;
+    rig.frame.bitrate = 300;
+    rig.frame.buffer_ms = 200;
+    rig_code(&rig, scene_fast_scroll, 1);
+    g_assert_cmpfloat(rig_psnr(&rig), <, 28);
+    rig_code(&rig, scene_fast_scroll, 40);
+    g_assert_cmpfloat(rig_psnr(&rig), >, 36);
+}
+
 static void test_repeats_sharpen(void)
 {
     g_auto(Rig) rig;
@@ -246,6 +267,7 @@ int main(int argc, char **argv)
     g_test_add_func("/rate/slices-share-by-content", test_slices_share_by_content);
     g_test_add_func("/rate/still-areas-sharpen-and-rest", test_still_areas_sharpen_and_rest);
     g_test_add_func("/rate/scrolling-text-sharpens", test_scrolling_text_sharpens);
+    g_test_add_func("/rate/coarse-glyphs-are-not-passed-on", test_coarse_glyphs_are_not_passed_on);
     g_test_add_func("/rate/repeats-sharpen", test_repeats_sharpen);
     g_test_add_func("/rate/regions", test_regions);
     return g_test_run();
