@@ -7,7 +7,9 @@ check_deps = [
   dependency('gstreamer-check-1.0', include_type: 'system'),
   dependency('gstreamer-controller-1.0', include_type: 'system'),
 ]
+thread_checked = get_option('b_sanitize').contains('thread')
 rig_dep = declare_dependency(
+  sources: thread_checked ? files('visible_locks.c') : [],
   link_with: [
     static_library('rig', 'rig.c', nal_source, include_directories: gst_includes, dependencies: check_deps),
     plugin,
@@ -21,6 +23,7 @@ check_env = {
   'GST_REGISTRY': meson.current_build_dir() / 'registry.bin',
   'CK_TAP_LOG_FILE_NAME': '-',
   'G_SLICE': 'always-malloc',
+  'TSAN_OPTIONS': 'ignore_noninstrumented_modules=1 halt_on_error=1',
 }
 
 foreach name : ['encoder', 'negotiation', 'control', 'rate', 'lifecycle', 'recovery', 'decoder', 'rtp']

@@ -25,12 +25,22 @@ C266_INLINE void repeat_last(uint16_t *to, int count, int length, int last)
         store_256(to + i, all_words(last));
 }
 
+/* The last piece overlaps the one before: beyond the row, another thread may be writing its tile. */
 static void load_row(uint16_t *to, const uint8_t *from, int count, int length)
 {
     const Sample *samples = (const Sample *)from;
 
-    for (int i = 0; i < count; i += 16)
-        store_256(to + i, load_16_samples(samples + i));
+    if (count >= 16) {
+        for (int i = 0; i < count - 16; i += 16)
+            store_256(to + i, load_16_samples(samples + i));
+        store_256(to + count - 16, load_16_samples(samples + count - 16));
+    } else if (count >= 8) {
+        store_128(to, load_8_samples(samples));
+        store_128(to + count - 8, load_8_samples(samples + count - 8));
+    } else {
+        for (int i = 0; i < count; i++)
+            to[i] = samples[i];
+    }
     repeat_last(to, count, length, samples[count - 1]);
 }
 

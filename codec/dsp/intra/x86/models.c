@@ -130,19 +130,30 @@ C266_INLINE void copy_luma(int span, uint16_t *to, C266LumaSource luma, int widt
             store_256(to, load_tile(span, luma.samples, luma.stride, x, y));
 }
 
-/* Eight times the luma at eight chroma positions, as 32-bit lanes. Lanes set in no_left repeat their centre. */
-C266_INLINE __m256i filter_luma(C266LumaGrid grid, const Sample *above, const Sample *row, const Sample *below,
-                                __m256i no_left)
+C266_INLINE __m256i load_luma(const Sample *from, bool narrow)
 {
-    __m256i centre = load_16_samples(row), left = load_16_samples(row - 1);
+    return narrow ? _mm256_zextsi128_si256(load_8_samples(from)) : load_16_samples(from);
+}
+
+/* Eight times the luma at eight chroma positions, or four if narrow, as 32-bit lanes. before is the place of the
+ * first one's left neighbour. Nothing else beside the block is read, since it may lie in another thread's tile. */
+C266_INLINE __m256i filter_luma(C266LumaGrid grid, const Sample *above, const Sample *row, const Sample *below,
+                                int before, bool narrow)
+{
+    __m256i centre = load_luma(row, narrow);
+    int first_left = row[before];
 
     if (grid == C266_LUMA_420) {
-        centre = _mm256_add_epi16(centre, load_16_samples(below));
-        left = _mm256_add_epi16(left, load_16_samples(below - 1));
+        centre = _mm256_add_epi16(centre, load_luma(below, narrow));
+        first_left += below[before];
     }
-    left = _mm256_blendv_epi8(left, centre, no_left);
+
+    __m256i left =
+        _mm256_permutevar8x32_epi32(_mm256_srli_epi32(centre, 16), _mm256_setr_epi32(0, 0, 1, 2, 3, 4, 5, 6));
+
+    left = _mm256_blend_epi32(left, _mm256_castsi128_si256(_mm_cvtsi32_si128(first_left)), 1);
     if (grid == C266_LUMA_420_COLLOCATED)
-        left = _mm256_add_epi16(left, _mm256_add_epi16(load_16_samples(above), load_16_samples(below)));
+        left = _mm256_add_epi16(left, _mm256_add_epi16(load_luma(above, narrow), load_luma(below, narrow)));
 
     int centre_weight = grid == C266_LUMA_420 ? 2 : 4, side_weight = grid == C266_LUMA_422 ? 2 : 1;
     return _mm256_add_epi32(_mm256_madd_epi16(centre, _mm256_set1_epi32(side_weight << 16 | centre_weight)),
@@ -157,10 +168,10 @@ C266_INLINE void filter_luma_rows(C266LumaGrid grid, uint16_t *to, C266LumaSourc
         const Sample *row = const_sample_row(luma.samples, luma.stride, y);
         const Sample *above = y || luma.has_top ? const_sample_row(luma.samples, luma.stride, y - 1) : row;
         const Sample *below = const_sample_row(luma.samples, luma.stride, y + step - 1);
-        __m256i no_left = _mm256_setr_epi32(luma.has_left ? 0 : -1, 0, 0, 0, 0, 0, 0, 0);
 
-        for (ptrdiff_t x = 0; x < width; x += 8, no_left = _mm256_setzero_si256()) {
-            __m256i sums = filter_luma(grid, above + 2 * x, row + 2 * x, below + 2 * x, no_left);
+        for (ptrdiff_t x = 0; x < width; x += 8) {
+            __m256i sums = filter_luma(grid, above + 2 * x, row + 2 * x, below + 2 * x, x > 0 || luma.has_left ? -1 : 0,
+                                       width == 4);
             __m128i words = _mm_packus_epi32(_mm256_castsi256_si128(sums), _mm256_extracti128_si256(sums, 1));
 
             words = _mm_mulhrs_epi16(words, _mm_set1_epi16(0x8000 / 8));
