@@ -50,6 +50,11 @@ class Bench:
     def run(self, command: Sequence[str]) -> Run:
         return self.machine.run(command, self.options.repeat)
 
+    def run_in_turn(self, commands: Sequence[Sequence[str]]) -> list[Run]:
+        """The fastest run of each. They take turns, so that a slow spell of the machine does not hit only one."""
+        rounds = [[self.machine.run(command) for command in commands] for _ in range(self.options.repeat)]
+        return [min(runs, key=lambda run: run.wall_seconds) for runs in zip(*rounds)]
+
     def encode(self, encoder: Encoder, clip: Clip, quantiser: int) -> Run:
         """Leaves the output in self.stream."""
         return self.run(encoder.command(self.machine, clip, quantiser, self.stream))

@@ -20,6 +20,7 @@ WITH_DESKTOP = Path(__file__).resolve().parents[2] / "pipelines" / "with-desktop
 STILL_FRAMES = 40
 LARGE_FRAMES, LARGE_FACTOR, TILE = 3, 4, 24
 RTP_FRAMES = 600
+THREAD_SETTINGS = ("threads=1", "threads=2", "slices=1 threads=1", "slices=1 frame-threads=2")
 BITRATES, BUFFER_MS = (1000, 4000, 16000), 500
 
 
@@ -98,9 +99,9 @@ def threads(bench: Bench) -> None:
         rows: dict[str, Sequence[float]] = {}
         for name in bench.clip_names(["sheet", CAMERA]):
             clip = bench.folder.open(name, YUV420 if name == CAMERA else YUV444)
-            one, two, one_slice, two_frames = (
-                clip.frames / bench.encode(encoder.with_properties(properties), clip, TYPICAL_QUANTISER).wall_seconds
-                for properties in ("threads=1", "threads=2", "slices=1 threads=1", "slices=1 frame-threads=2"))
+            variants = map(encoder.with_properties, THREAD_SETTINGS)
+            commands = [variant.command(bench.machine, clip, TYPICAL_QUANTISER, bench.stream) for variant in variants]
+            one, two, one_slice, two_frames = (clip.frames / run.wall_seconds for run in bench.run_in_turn(commands))
             rows[name] = [one, two, two / one, one_slice, two_frames, two_frames / one_slice]
         print_figures(f"{encoder.name}: frames/s at qp {TYPICAL_QUANTISER}",
                       [("threads=1", 0), ("threads=2", 0), ("ratio", 2),

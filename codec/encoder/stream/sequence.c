@@ -21,7 +21,7 @@ struct C266Sequence {
     C266Team team;
     C266Chores chores;
     C266Workbench workbenches[C266_MAX_THREADS];
-    C266Task tasks[CRISP266_MAX_FRAME_THREADS]; /* by frame number, modulo the frame threads */
+    C266Task tasks[CRISP266_MAX_FRAME_THREADS + 1]; /* by frame number, modulo task_count() */
     int64_t first_unsettled, keyframe_number;
 };
 
@@ -52,9 +52,15 @@ C266Sequence *c266_sequence_new(C266Stream *stream, const C266Config *config, C2
     return sequence;
 }
 
+/* Where frames overlap, one more is imported and matched while it waits for a frame thread. */
+static int task_count(const C266Stream *stream)
+{
+    return stream->frame_threads + (stream->frame_threads > 1);
+}
+
 static C266Task *task_of(C266Sequence *sequence, int64_t number)
 {
-    return &sequence->tasks[number % sequence->stream->frame_threads];
+    return &sequence->tasks[number % task_count(sequence->stream)];
 }
 
 /* A frame's results are used only from a fixed number of frames later, so that timing cannot change the bytes. */
@@ -128,7 +134,7 @@ void c266_sequence_free(C266Sequence *sequence)
         return;
     c266_team_abandon(&sequence->team);
     settle_until(sequence, sequence->stream->next_number);
-    for (int i = 0; i < CRISP266_MAX_FRAME_THREADS; i++)
+    for (size_t i = 0; i < G_N_ELEMENTS(sequence->tasks); i++)
         clear_task(&sequence->tasks[i]);
     for (C266Workbench *bench = sequence->workbenches; bench < sequence->workbenches + C266_MAX_THREADS; bench++) {
         g_clear_pointer(&bench->search, c266_search_free);
@@ -413,7 +419,7 @@ C266Task *c266_sequence_prepare(C266Sequence *sequence, const Crisp266Image *ima
         return NULL;
     }
     c266_team_finish(&sequence->team);
-    settle_until(sequence, number - sequence->stream->frame_threads + 1);
+    settle_until(sequence, number - task_count(sequence->stream) + 1);
     if (needs_keyframe(sequence, settings))
         references->count = 0;
     c266_references_prune(references, (C266Effort)settings->preset, number);
@@ -429,6 +435,7 @@ C266Task *c266_sequence_prepare(C266Sequence *sequence, const Crisp266Image *ima
     complete_source(sequence, task, has_changed);
     describe_picture(sequence, task);
     match(sequence, task);
+    settle_until(sequence, number - sequence->stream->frame_threads + 1);
     plan_slices(sequence, task);
     complete_source(sequence, task, has_work);
     match_mended(sequence, task);

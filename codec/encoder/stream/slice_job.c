@@ -1,8 +1,10 @@
 /* Codes one slice, as a job that can stop between CTU rows. */
 #include "encoder/stream/task.h"
 
+/* The lines at the bottom of a filtered CTU row that the filter of the next row still reads or changes. */
+#define OPEN_LINES 8
 /* How far below its own CTU row a streaming slice may predict from. */
-#define STREAMING_REACH 128
+#define STREAMING_REACH (2 * C266_ENCODER_CTU - OPEN_LINES)
 /* No CTU takes more bits than the first, and none without work more than the second. */
 #define MAX_CTU_BITS (1 << 20)
 #define MAX_IDLE_CTU_BITS 4096
@@ -236,20 +238,20 @@ static void code_row(C266SliceJob *job, const C266Workbench *bench, int row)
         c266_backlog_pay(&job->task->backlog, row, job->ctus.x, end_column(job));
 }
 
-/* Later frames see how many rows are final from the top, whichever slices they belong to. */
-static void publish(C266SliceJob *job, int final_row)
+/* Later frames see how many lines are final from the top, whichever slices they belong to. */
+static void publish(C266SliceJob *job, int final_lines)
 {
     C266Task *task = job->task;
-    int rows = task->config->ctu_rows;
+    int lines = task->config->ctu_rows * C266_ENCODER_CTU;
 
-    atomic_store(&job->final_row, final_row);
+    atomic_store(&job->final_lines, final_lines);
     for (const C266SliceJob *other = task->slices; other < task->slices + task->slice_count; other++) {
-        int reached = atomic_load(&other->final_row);
+        int reached = atomic_load(&other->final_lines);
 
-        if (reached < end_row(other))
-            rows = MIN(rows, reached);
+        if (reached < end_row(other) * C266_ENCODER_CTU)
+            lines = MIN(lines, reached);
     }
-    c266_pool_advance(task->pool, &job->slice.frame->final_rows, rows * C266_ENCODER_CTU);
+    c266_pool_advance(task->pool, &job->slice.frame->final_rows, lines);
 }
 
 /* Filtering across the edge of a refresh would spoil its clean side. */
@@ -274,14 +276,14 @@ static void deblock_row(const C266SliceJob *job, const C266Workbench *bench, int
     }
 }
 
-/* A row is filtered once the one below has been predicted from it, and is final once that one is filtered. */
+/* A row is filtered once the one below has been predicted from it. */
 static void stream_row(C266SliceJob *job, const C266Workbench *bench, int row)
 {
     if (job->header.deblocking.disabled) {
-        publish(job, row + 1);
+        publish(job, (row + 1) * C266_ENCODER_CTU);
     } else if (row > job->ctus.y) {
         deblock_row(job, bench, row - 1);
-        publish(job, row - 1);
+        publish(job, row * C266_ENCODER_CTU - OPEN_LINES);
     }
 }
 
@@ -295,7 +297,7 @@ static void finish_slice(C266SliceJob *job, const C266Workbench *bench)
         *unfiltered = !may_deblock(job) || job->photographic_area <= job->graphic_area;
     for (int row = job->streams ? end_row(job) - 1 : job->ctus.y; row < end_row(job) && !*unfiltered; row++)
         deblock_row(job, bench, row);
-    publish(job, end_row(job));
+    publish(job, end_row(job) * C266_ENCODER_CTU);
     if (atomic_fetch_sub(&task->slices_left, 1) == 1) {
         c266_task_assemble(task);
         task->deliver(task);
@@ -351,7 +353,7 @@ static void prepare_job(C266SliceJob *job)
     c266_slice_header_derive(&job->header, slice->sps, slice->pps, slice->ph);
     c266_slice_coder_begin(&job->coder, slice);
     job->next_row = job->ctus.y;
-    atomic_store(&job->final_row, job->ctus.y);
+    atomic_store(&job->final_lines, job->ctus.y * C266_ENCODER_CTU);
     job->photographic_area = job->graphic_area = job->qp_sum = 0;
     memset(job->area, 0, sizeof job->area);
 

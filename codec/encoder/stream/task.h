@@ -40,7 +40,7 @@ typedef struct {
     double effort; /* a guess at its time, in no particular unit */
     /* Video: deblocked and published row by row, with a short reach, so that the next frame can follow closely. */
     bool streams;
-    atomic_int final_row; /* the CTU rows before it are finished */
+    atomic_int final_lines; /* of the picture: its own samples above this are finished */
     double free_bins;
     int64_t photographic_area, graphic_area, qp_sum;
     uint64_t area[CRISP266_AREA_COUNT];
