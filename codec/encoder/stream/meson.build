@@ -8,6 +8,7 @@ codec_sources += files(
   'encoder.c',
   'fingerprints.c',
   'import.c',
+  'intake.c',
   'level_tables.c',
   'levels.c',
   'pacer.c',

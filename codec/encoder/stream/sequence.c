@@ -1,11 +1,10 @@
 #include "encoder/stream/sequence.h"
 
 #include "encoder/stream/chores.h"
+#include "encoder/stream/intake.h"
 
 /* Picture order counts must not overflow. */
 #define MAX_FRAMES_AFTER_KEYFRAME (1 << 30)
-/* For fewer changed CTUs than this, waking other threads takes longer than the matching. */
-#define MIN_CTUS_TO_SHARE 8
 /* A frame counts as film if one CTU in this many is a changing photograph. */
 #define FILM_SHARE 10
 
@@ -13,28 +12,15 @@ struct C266Sequence {
     C266Stream *stream;
     C266Config config;
     C266ParameterSets *sets;
-    C266InputDsp dsp;
     C266References references;
     C266History history;
-    C266Matcher *matcher;
-    C266Fingerprints fingerprints;
+    C266Intake intake;
     C266Team team;
     C266Chores chores;
     C266Workbench workbenches[C266_MAX_THREADS];
     C266Task tasks[CRISP266_MAX_FRAME_THREADS + 1]; /* by frame number, modulo task_count() */
     int64_t first_unsettled, keyframe_number;
 };
-
-typedef struct {
-    const C266Matcher *matcher;
-    C266Task *task;
-} Scan;
-
-static void for_all_rows(C266Sequence *sequence, C266PieceFunc func, void *data, bool shared)
-{
-    c266_team_start(&sequence->team, func, data, sequence->config.ctu_rows, shared ? C266_MAX_THREADS : 0);
-    c266_team_finish(&sequence->team);
-}
 
 C266Sequence *c266_sequence_new(C266Stream *stream, const C266Config *config, C266ParameterSets *sets)
 {
@@ -46,7 +32,7 @@ C266Sequence *c266_sequence_new(C266Stream *stream, const C266Config *config, C2
     sequence->team.pool = stream->pool;
 
     sequence->first_unsettled = stream->next_number;
-    c266_input_dsp_init(&sequence->dsp, config->format.bit_depth, stream->cpu);
+    c266_intake_init(&sequence->intake, &sequence->config, &sequence->team, stream->cpu);
     c266_references_init(&sequence->references, &sequence->config);
     c266_history_init(&sequence->history, config);
     return sequence;
@@ -141,8 +127,7 @@ void c266_sequence_free(C266Sequence *sequence)
         g_clear_pointer(&bench->trial, c266_trial_free);
         g_clear_pointer(&bench->deblocker, c266_deblocker_free);
     }
-    g_clear_pointer(&sequence->matcher, c266_matcher_free);
-    c266_fingerprints_clear(&sequence->fingerprints);
+    c266_intake_clear(&sequence->intake);
     c266_history_clear(&sequence->history);
     c266_references_clear(&sequence->references);
     c266_parameter_sets_free(sequence->sets);
@@ -184,33 +169,6 @@ static bool needs_keyframe(const C266Sequence *sequence, const Crisp266FrameSett
     int interval = sequence->config.refresh_period > 0 ? 0 : sequence->config.settings.key_interval;
 
     return settings->keyframe || since >= (interval > 0 ? interval : MAX_FRAMES_AFTER_KEYFRAME);
-}
-
-static void import_row(void *data, int row)
-{
-    c266_import_row(data, row);
-}
-
-static void import(C266Sequence *sequence, C266Task *task, const Crisp266Image *image, C266StoredPicture *picture)
-{
-    const C266References *references = &sequence->references;
-    C266Import work = {
-        .unpacker = {&sequence->config, &sequence->dsp, image, &picture->coded.source},
-        .previous = references->latest ? &references->latest->coded.source : NULL,
-        .backlog = &task->source_backlog,
-        .fingerprints = &sequence->fingerprints,
-        .stamp = picture->coded.frame.stamp,
-        .looks = sequence->history.looks,
-    };
-
-    for (int i = 0; i < references->count; i++) {
-        if (references->list[i] != references->latest)
-            work.older[work.older_count++] = &references->list[i]->coded.source;
-    }
-    task->source_backlog.picture = &picture->coded.source;
-    if (image)
-        c266_fingerprints_begin(&sequence->fingerprints, &sequence->config);
-    for_all_rows(sequence, import_row, &work, image != NULL);
 }
 
 static unsigned tools_of(const C266Config *config, const Crisp266FrameSettings *settings)
@@ -262,49 +220,6 @@ static void make_plan(C266Sequence *sequence, C266Task *task, C266StoredPicture 
     task->poc = picture->coded.frame.poc = (int32_t)(picture->coded.number - sequence->keyframe_number);
 }
 
-typedef bool (*CtuTest)(const C266Task *task, int address);
-
-static bool has_changed(const C266Task *task, int address)
-{
-    const C266FramePlan *plan = &task->plan;
-
-    return plan->ref_count == 0 || !c266_same_ctu(&plan->current->source, &plan->refs[0]->source, address);
-}
-
-static bool has_work(const C266Task *task, int address)
-{
-    return task->orders[address].complexity > 0;
-}
-
-typedef struct {
-    C266Backlog *backlog;
-    bool due[CRISP266_MAX_SIDE / C266_ENCODER_CTU];
-} Payment;
-
-static void pay_row(void *data, int row)
-{
-    Payment *payment = data;
-
-    if (payment->due[row])
-        c266_backlog_pay_row(payment->backlog, row);
-}
-
-/* Completes the source in and beside the rows that hold a CTU which passes the test. */
-static void complete_source(C266Sequence *sequence, C266Task *task, CtuTest test)
-{
-    int columns = sequence->config.ctu_columns, rows = sequence->config.ctu_rows, count = 0;
-    Payment payment = {.backlog = &task->source_backlog};
-
-    for (int row = 0; row < rows; row++) {
-        if (!c266_backlog_owes_row(payment.backlog, row))
-            continue;
-        for (int i = MAX(row - 1, 0) * columns; i < MIN(row + 2, rows) * columns && !payment.due[row]; i++)
-            payment.due[row] = test(task, i);
-        count += payment.due[row];
-    }
-    for_all_rows(sequence, pay_row, &payment, count > 2);
-}
-
 /* A refresh moves down the picture, and starts in the place of each periodic keyframe. */
 static Crisp266FrameType place_in_refresh(const C266Config *config, C266Task *task)
 {
@@ -340,48 +255,6 @@ static void describe_picture(const C266Sequence *sequence, C266Task *task)
     if (type == CRISP266_FRAME_P && deserves_two_lists(sequence, &task->plan))
         type = CRISP266_FRAME_B;
     c266_task_describe_picture(task, type, sequence->config.refresh_frames - 1);
-}
-
-static void scan_row(void *data, int row)
-{
-    const Scan *scan = data;
-
-    c266_matcher_scan_row(scan->matcher, &scan->task->plan, row, scan->task->matches);
-}
-
-static void match(C266Sequence *sequence, C266Task *task)
-{
-    const C266FramePlan *plan = &task->plan;
-    int changed = 0;
-
-    for (int i = 0; i < sequence->config.ctu_columns * sequence->config.ctu_rows; i++)
-        changed += has_changed(task, i);
-    if (!sequence->matcher)
-        sequence->matcher = c266_matcher_new(&sequence->config.format, sequence->stream->cpu);
-    for_all_rows(sequence, scan_row, &(Scan){sequence->matcher, task}, changed >= MIN_CTUS_TO_SHARE);
-    c266_matcher_finish(sequence->matcher, plan, task->matches);
-}
-
-static void scan_mended_row(void *data, int row)
-{
-    const Scan *scan = data;
-
-    c266_matcher_scan_mended_row(scan->matcher, &scan->task->plan, row, scan->task->matches);
-}
-
-static void match_mended(C266Sequence *sequence, C266Task *task)
-{
-    int count = 0;
-
-    for (int i = 0; task->plan.mends && i < sequence->config.ctu_columns * sequence->config.ctu_rows; i++) {
-        const C266CtuOrder *order = &task->orders[i];
-        C266CtuMatches *found = &task->matches->ctus[i];
-
-        found->mended = order->goal == C266_CTU_REFINE || (order->renewable && found->whole && task->sharpens);
-        count += found->mended;
-    }
-    if (count > 0)
-        for_all_rows(sequence, scan_mended_row, &(Scan){sequence->matcher, task}, count >= MIN_CTUS_TO_SHARE);
 }
 
 static void plan_slices(C266Sequence *sequence, C266Task *task)
@@ -430,15 +303,13 @@ C266Task *c266_sequence_prepare(C266Sequence *sequence, const Crisp266Image *ima
     picture->timestamp = settings->timestamp;
     task->settings = *settings;
     task->start_time = start_time;
-    import(sequence, task, image, picture);
     make_plan(sequence, task, picture);
-    complete_source(sequence, task, has_changed);
+    c266_intake_import(&sequence->intake, task, image, references, sequence->history.looks);
     describe_picture(sequence, task);
-    match(sequence, task);
+    c266_intake_match(&sequence->intake, task);
     settle_until(sequence, number - sequence->stream->frame_threads + 1);
     plan_slices(sequence, task);
-    complete_source(sequence, task, has_work);
-    match_mended(sequence, task);
+    c266_intake_follow_orders(&sequence->intake, task);
     c266_references_add(references, picture, lasting_novelty(task));
     sequence->stream->next_number++;
     return task;
@@ -454,6 +325,6 @@ void c266_sequence_code(C266Sequence *sequence, C266Task *task)
         if (c266_pool_threads(task->pool) > 1)
             unused = c266_references_provide(&sequence->references, task->plan.effort);
     }
-    sequence->chores = (C266Chores){task, sequence->matcher, unused ? &unused->coded : NULL};
+    sequence->chores = (C266Chores){task, sequence->intake.matcher, unused ? &unused->coded : NULL};
     c266_chores_start(&sequence->chores, &sequence->team);
 }
