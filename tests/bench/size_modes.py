@@ -1,5 +1,4 @@
 """The modes that weigh size against speed."""
-import re
 from typing import Callable, Sequence
 
 from bench import Bench
@@ -67,22 +66,6 @@ def camera(bench: Bench) -> None:
     compare_with_peers(bench, bench.peers([X264_VERYFAST, X265_ULTRAFAST]), bench.clip_names([CAMERA]), YUV420)
 
 
-def switchable_tools(bench: Bench) -> list[str]:
-    listing = bench.machine.run(["gst-inspect-1.0", "--no-colors", "crisp266enc"]).output
-    flags = listing.partition("disable-tools")[2].partition("\n  \n")[0]
-    return re.findall(r"\(0x[0-9a-f]+\): (\S+)", flags)
-
-
-def tools(bench: Bench) -> None:
-    """what each --variant (by default, each tool switched off) does to size and speed"""
-    bench.options.variant = bench.options.variant or [f"disable-tools={tool}" for tool in switchable_tools(bench)]
-    whole, *variants = bench.own_encoders()
-    names = bench.clip_names()
-    scores = measure_curves(bench, [whole, *variants], names, FORMATS[bench.options.format])
-    print_table(f"Against {whole.name}: size ratio, speed ratio", ["", *names, "geomean"],
-                [[variant.name, *ratios(scores[variant.name], scores[whole.name])] for variant in variants])
-
-
 def bgrx(bench: Bench) -> None:
     """coding BGRx against coding its Y444 conversion, at equal RGB PSNR"""
     for encoder in bench.own_encoders():
@@ -123,4 +106,4 @@ def lossless(bench: Bench) -> None:
                        ("frames/s", 0), ("x264rgb frames/s", 0), ("speed ratio", 2)], rows)
 
 
-MODES: list[Callable[[Bench], None]] = [compare, camera, tools, bgrx, lossless]
+MODES: list[Callable[[Bench], None]] = [compare, camera, bgrx, lossless]

@@ -71,6 +71,18 @@ static bool leads_to_likeness(const C266Trial *trial, const C266Node *root, cons
            error_at(trial, root, &trial->plan->refs[0]->frame.picture, (mv->x + 8) >> 4, (mv->y + 8) >> 4) < limit;
 }
 
+/* Then the rest is new content beside a plain move, or a change in place. The layout keeps both crisper. */
+static bool is_exact_somewhere(const C266Survey *survey, C266Mv mv)
+{
+    C266Shift shift = {(int16_t)((mv.x + 8) >> 4), (int16_t)((mv.y + 8) >> 4), 0};
+
+    for (int i = 0; i < survey->option_count; i++) {
+        if (c266_shift_equal(survey->options[i].shift, shift) && survey->options[i].ink >= C266_MIN_GLIDING_INK)
+            return true;
+    }
+    return !mv.x && !mv.y;
+}
+
 bool c266_find_glide(const C266Survey *survey, const C266Node *root, C266Motion *motion)
 {
     const C266Trial *trial = survey->trial;
@@ -96,6 +108,5 @@ bool c266_find_glide(const C266Survey *survey, const C266Node *root, C266Motion 
             return false;
     }
     *motion = c266_uni_motion(0, 0, mv);
-    /* What changes in its place is better served by the layout. */
-    return mv.x || mv.y;
+    return !is_exact_somewhere(survey, mv);
 }
