@@ -79,14 +79,15 @@ def print_effects(clips: Sequence[Clip], names: Sequence[str], effects: Sequence
               *([("Decoding time", "decode_time", 2)] if decodes else [])]
     for title, field, decimals in tables:
         rows = {name: [getattr(effect, field) for effect in row] for name, row in zip(names, zip(*effects))}
-        print_figures(f"{title}, against the plain stream", [*((clip.name, decimals) for clip in clips), ("geomean", 3)],
+        print_figures(f"{title}, against the plain stream",
+                      [*((clip.name, decimals) for clip in clips), ("geomean", 3)],
                       {name: [*row, geometric_mean(row)] for name, row in rows.items()}, mean=False)
 
 
 def switchable_tools(bench: Bench) -> list[str]:
     listing = bench.machine.run(["gst-inspect-1.0", "--no-colors", "crisp266enc"]).output
-    flags = listing.partition("disable-tools")[2].partition("\n  \n")[0]
-    return re.findall(r"\(0x[0-9a-f]+\): (\S+)", flags)
+    flags = re.search(r"(?:.*\(0x[0-9a-f]+\): .*\n)+", listing.partition("disable-tools")[2])
+    return re.findall(r"\): (\S+)", flags[0] if flags else "")
 
 
 def tools(bench: Bench) -> None:
