@@ -38,7 +38,6 @@ C266Matcher *c266_matcher_new(const C266PictureFormat *format, C266Cpu cpu)
     c266_anchor_index_init(&matcher->memory.recent, ctus);
     c266_anchor_index_init(&matcher->memory.kept, 2 * ctus);
     matcher->history = g_new0(CtuHistory, ctus);
-
     matcher->kept_through = -1;
     return matcher;
 }
@@ -50,7 +49,6 @@ void c266_matcher_free(C266Matcher *matcher)
     c266_anchor_index_clear(&matcher->memory.recent);
     c266_anchor_index_clear(&matcher->memory.kept);
     g_free(matcher->history);
-
     g_free(matcher);
 }
 

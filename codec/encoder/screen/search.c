@@ -1,4 +1,3 @@
-
 #include "encoder/screen/context.h"
 #include "encoder/screen/glide.h"
 #include "encoder/trial/photographic.h"

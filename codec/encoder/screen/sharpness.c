@@ -67,7 +67,6 @@ unsigned c266_drop_coarse_cells(const C266Sharpness *sharpness, C266Shift shift,
     /* A CTU's quality is the worst of all that is in it, so the samples have the last word. */
     const C266Picture *picture =
         shift.ref == C266_SHIFT_OWN ? trial->picture : &trial->plan->refs[shift.ref]->frame.picture;
-
     unsigned close = cells & ~fine;
 
     for (int plane = 0; close && plane < (trial->plan->rgb ? 3 : 1); plane++)

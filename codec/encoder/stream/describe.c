@@ -37,8 +37,7 @@ static bool find_fade(const C266Task *task, const C266Probe *probe, C266Fade *fa
            ((tools & CRISP266_TOOL_B_SLICES) && c266_probe_dissolve(probe, &task->plan, short_term, fade));
 }
 
-/* Where nothing stands still, no picture is needed without its weights. shared-weights then sends one entry for each.
- */
+/* Where nothing stands still, no picture is needed without its weights, and the common index can be used. */
 static bool weighs_whole_pictures(const C266Task *task)
 {
     const C266Config *config = task->config;

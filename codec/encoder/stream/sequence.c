@@ -30,7 +30,6 @@ C266Sequence *c266_sequence_new(C266Stream *stream, const C266Config *config, C2
     sequence->config = *config;
     sequence->sets = sets;
     sequence->team.pool = stream->pool;
-
     sequence->first_unsettled = stream->next_number;
     c266_intake_init(&sequence->intake, &sequence->config, &sequence->team, stream->cpu);
     c266_references_init(&sequence->references, &sequence->config);
