@@ -3,8 +3,8 @@
 
 /* The lines at the bottom of a filtered CTU row that the filter of the next row still reads or changes. */
 #define OPEN_LINES 8
-/* How far below its own CTU row a streaming slice may predict from. */
-#define STREAMING_REACH (2 * C266_ENCODER_CTU - OPEN_LINES)
+/* Below its own CTU row, a streaming slice may predict from one more for so many rows of the picture. */
+#define ROWS_FOR_REACH 20
 /* No CTU takes more bits than the first, and none without work more than the second. */
 #define MAX_CTU_BITS (1 << 20)
 #define MAX_IDLE_CTU_BITS 4096
@@ -49,7 +49,9 @@ static int reach_of(const C266SliceJob *job, int row)
         return 0;
     if (row < task->refreshed_rows)
         reach = MIN(reach, task->refreshed_rows * C266_ENCODER_CTU);
-    return job->streams ? MIN(reach, (row + 1) * C266_ENCODER_CTU + STREAMING_REACH) : reach;
+    if (job->streams)
+        reach = MIN(reach, (row + 2 + task->config->ctu_rows / ROWS_FOR_REACH) * C266_ENCODER_CTU - OPEN_LINES);
+    return reach;
 }
 
 /* The search looks at the qualities of a CTU's own place even where it may not predict. */
