@@ -18,8 +18,9 @@ QUANTISER_MARGIN = 4
 
 @dataclass(frozen=True)
 class Outcome:
+    """Work is CPU time or a count of instructions; the point holds the encoder's in place of its times."""
     point: Point
-    decode_seconds: float
+    decode_work: float
     report: str
 
 
@@ -27,8 +28,8 @@ class Outcome:
 class Effect:
     """Ratios to the plain stream."""
     size: float
-    encode_time: float
-    decode_time: float
+    encode_work: float
+    decode_work: float
     report: str
 
 
@@ -37,31 +38,41 @@ def read_figure(report: str, name: str) -> float:
     return float(found[1]) if found else 0
 
 
-def encode(bench: Bench, program: str, clip: Clip, options: Sequence[str]) -> str:
-    return bench.machine.run([str(bench.machine.build / "tests" / program), f"--format={clip.pixels.name}",
-                              f"--size={clip.width}x{clip.height}", f"--frames={clip.frames}",
-                              f"--preset={bench.options.presets[0]}", f"--output={bench.stream}", *options,
-                              str(clip.path)]).output
+def encode_command(bench: Bench, program: str, clip: Clip, options: Sequence[str]) -> list[str]:
+    return [str(bench.machine.build / "tests" / program), f"--format={clip.pixels.name}",
+            f"--size={clip.width}x{clip.height}", f"--frames={clip.frames}", f"--preset={bench.options.presets[0]}",
+            f"--output={bench.stream}", f"--qp={TYPICAL_QUANTISER}", *options, str(clip.path)]
 
 
-def measure(bench: Bench, clip: Clip, options: Sequence[str], decodes: bool) -> Outcome:
-    report = encode(bench, "interop/crisp266-encode", clip, [f"--qp={TYPICAL_QUANTISER}", *options])
-    seconds = read_figure(report, "cpu") * clip.frames / 1000
+def count_instructions(bench: Bench, command: Sequence[str]) -> float:
+    """Unlike time, the count is the same on a busy machine."""
+    counter = ["valgrind", "--tool=cachegrind", "--cache-sim=no", f"--cachegrind-out-file={bench.scratch / 'counts'}"]
+    return float(re.findall(r"I +refs: +([\d,]+)", bench.machine.run([*counter, *command]).output)[0].replace(",", ""))
+
+
+def measure(bench: Bench, clip: Clip, options: Sequence[str], decodes: bool, counts: bool = False) -> Outcome:
+    encoder = encode_command(bench, "interop/crisp266-encode", clip, options)
     decoder = [str(bench.machine.build / "tests" / "crisp266-md5"), "--threads=1", "--no-md5", str(bench.stream)]
-    point = Point(read_figure(report, "psnr"), bench.stream.stat().st_size, clip.frames, seconds, seconds, 0)
-    return Outcome(point, bench.machine.run(decoder).cpu_seconds if decodes else 1, report)
+    report = bench.machine.run(encoder).output
+    work = count_instructions(bench, [*encoder, "--no-psnr"]) if counts else read_figure(report, "cpu")
+    point = Point(read_figure(report, "psnr"), bench.stream.stat().st_size, clip.frames, work, work, 0)
+    if not decodes:
+        return Outcome(point, 1, report)
+    return Outcome(point, count_instructions(bench, decoder) if counts else bench.machine.run(decoder).cpu_seconds,
+                   report)
 
 
 def weigh(bench: Bench, clip: Clip, variants: Sequence[str], decodes: bool) -> list[Effect]:
     """Each variant is an option of the encoder. They take turns, and only the first round pays for the PSNR."""
-    rounds = [[measure(bench, clip, [*variant.split(), *(["--no-psnr"] if turn > 0 else [])], decodes)
+    rounds = [[measure(bench, clip, [*variant.split(), *(["--no-psnr"] if turn > 0 else [])], decodes,
+                       bench.options.instructions)
                for variant in ("", *variants)] for turn in range(bench.options.repeat)]
     plain, *others = zip(*rounds)
     curve = [plain[0].point, *(measure(bench, clip, [f"--qp={TYPICAL_QUANTISER + step}"], False).point
                                for step in (-QUANTISER_MARGIN, QUANTISER_MARGIN))]
     return [Effect(runs[0].point.size / interpolate(curve, runs[0].point.psnr, lambda point: point.size),
                    min(run.point.cpu_seconds for run in runs) / min(run.point.cpu_seconds for run in plain),
-                   min(run.decode_seconds for run in runs) / min(run.decode_seconds for run in plain), runs[0].report)
+                   min(run.decode_work for run in runs) / min(run.decode_work for run in plain), runs[0].report)
             for runs in others]
 
 
@@ -75,8 +86,8 @@ def open_clips(bench: Bench) -> list[Clip]:
 def print_effects(clips: Sequence[Clip], names: Sequence[str], effects: Sequence[Sequence[Effect]],
                   decodes: bool) -> None:
     """The effects are by clip, then by name."""
-    tables = [("Size at equal PSNR", "size", 3), ("Encoding time", "encode_time", 2),
-              *([("Decoding time", "decode_time", 2)] if decodes else [])]
+    tables = [("Size at equal PSNR", "size", 3), ("Work to encode", "encode_work", 2),
+              *([("Work to decode", "decode_work", 2)] if decodes else [])]
     for title, field, decimals in tables:
         rows = {name: [getattr(effect, field) for effect in row] for name, row in zip(names, zip(*effects))}
         print_figures(f"{title}, against the plain stream",
@@ -91,19 +102,19 @@ def switchable_tools(bench: Bench) -> list[str]:
 
 
 def tools(bench: Bench) -> None:
-    """what switching off each standard tool, or each --variant such as ibc+palette, does to size and CPU time"""
+    """what switching off each standard tool, or each --variant such as ibc+palette, does to size and work"""
     names, clips = bench.options.variant or switchable_tools(bench), open_clips(bench)
     variants = [f"--off={name}" for name in names]
     print_effects(clips, names, [weigh(bench, clip, variants, False) for clip in clips], False)
 
 
 def count_switches(bench: Bench, clip: Clip) -> list[float]:
-    report = encode(bench, "bench/count-switches", clip, [f"--qp={TYPICAL_QUANTISER}", "--no-psnr"])
+    report = bench.machine.run(encode_command(bench, "bench/count-switches", clip, ["--no-psnr"])).output
     return [read_figure(report, name) for name in ("maps", "standard", "before-runs", "in-runs")]
 
 
 def extensions(bench: Bench) -> None:
-    """what each extension, or each --variant such as far-mpm+chroma-lines, does to size and CPU time"""
+    """what each extension, or each --variant such as far-mpm+chroma-lines, does to size and work"""
     names, clips = bench.options.variant or [*EXTENSIONS, ALL], open_clips(bench)
     variants = [f"--extensions={'+'.join(EXTENSIONS) if name == ALL else name}" for name in names]
     effects = [weigh(bench, clip, variants, True) for clip in clips]
