@@ -53,7 +53,8 @@ class Bench:
     def run_in_turn(self, commands: Sequence[Sequence[str]]) -> list[Run]:
         """The fastest run of each. They take turns, so that a slow spell of the machine does not hit only one."""
         rounds = [[self.machine.run(command) for command in commands] for _ in range(self.options.repeat)]
-        return [min(runs, key=lambda run: run.wall_seconds) for runs in zip(*rounds)]
+        return [min((runs[index] for runs in rounds), key=lambda run: run.wall_seconds)
+                for index in range(len(commands))]
 
     def encode(self, encoder: Encoder, clip: Clip, quantiser: int) -> Run:
         """Leaves the output in self.stream."""

@@ -7,9 +7,9 @@ check_deps = [
   dependency('gstreamer-check-1.0', include_type: 'system'),
   dependency('gstreamer-controller-1.0', include_type: 'system'),
 ]
-thread_checked = get_option('b_sanitize').contains('thread')
+visible_locks = static_library('visible-locks', 'visible_locks.c', dependencies: glib_dep, build_by_default: false)
 rig_dep = declare_dependency(
-  sources: thread_checked ? files('visible_locks.c') : [],
+  link_whole: get_option('b_sanitize').contains('thread') ? [visible_locks] : [],
   link_with: [
     static_library('rig', 'rig.c', nal_source, include_directories: gst_includes, dependencies: check_deps),
     plugin,

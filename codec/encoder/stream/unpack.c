@@ -148,9 +148,9 @@ void c266_unpack(const C266Unpacker *unpacker, C266Rect area)
     const C266Picture *source = unpacker->source;
 
     for (int y = area.y; y < area.y + area.height; y += unpacker->config->rgb_to_420 ? 2 : 1) {
-        uint8_t *to[3] = {0};
+        uint8_t *first = c266_picture_at(source, 0, area.x, y), *to[3] = {first, first, first};
 
-        for (int i = 0; i < source->plane_count; i++)
+        for (int i = 1; i < source->plane_count; i++)
             to[i] = c266_picture_at(source, i, area.x >> source->planes[i].shift_x, y >> source->planes[i].shift_y);
         if (unpacker->config->rgb_to_420)
             subsample_rgb(unpacker, to, source->planes[0].stride, area.x, y, area.width);

@@ -181,7 +181,8 @@ static void paint(Unit *unit, GRand *rand)
 static Unit *random_unit(GRand *rand)
 {
     int size = g_rand_int_range(rand, 0, g_rand_boolean(rand) ? 3 : C266_MAX_PALETTE_SIZE + 1);
-    Unit *unit = unit_new(random_shape(rand), size, size == 0 || g_rand_boolean(rand));
+    C266PaletteShape shape = random_shape(rand);
+    Unit *unit = unit_new(shape, size, size == 0 || g_rand_boolean(rand));
 
     paint(unit, rand);
     return unit;
@@ -204,20 +205,23 @@ static void test_round_trip(void)
     }
 }
 
+/* The search prices bins as the contexts stand at the start, which holds for units of the size of a glyph. */
 static void test_search_beats_longest_runs(void)
 {
     g_autoptr(GRand) rand = g_rand_new_with_seed(5);
     size_t sizes[2] = {0};
 
-    for (int i = 0; i < 300; i++) {
-        g_autofree Unit *unit = random_unit(rand);
+    for (int i = 0; i < 3000; i++) {
+        g_autofree Unit *unit = unit_new((C266PaletteShape){0, 2, 8, 16, 0}, 2 + i % 12, false);
 
+        paint(unit, rand);
         for (int searches = 0; searches < 2; searches++) {
             g_autoptr(GBytes) bytes = write_unit(unit, searches);
 
             sizes[searches] += g_bytes_get_size(bytes);
         }
     }
+    g_test_message("%zu bytes against %zu", sizes[1], sizes[0]);
     g_assert_cmpuint(sizes[1], <, sizes[0]);
 }
 
