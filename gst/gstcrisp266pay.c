@@ -275,6 +275,8 @@ static gboolean set_caps(GstRTPBasePayload *payloader, GstCaps *caps)
                                      extended ? GST_CRISP266_RTP_EXTENDED_NAME : GST_CRISP266_RTP_STANDARD_NAME,
                                      GST_CRISP266_RTP_CLOCK_RATE);
     self->caps_outdated = TRUE;
+    /* With the flag set, the base class would first send caps without them, and leak a buffer if that fails. */
+    gst_pad_check_reconfigure(GST_RTP_BASE_PAYLOAD_SRCPAD(self));
     return TRUE;
 }
 

@@ -136,6 +136,18 @@ GST_START_TEST(caps_carry_the_parameter_sets)
 }
 GST_END_TEST
 
+GST_START_TEST(no_caps_go_out_before_those_with_the_parameter_sets)
+{
+    g_autoptr(Rig) rig = new_payloader("");
+    guint announced = 0;
+
+    push_access_unit(rig, START SPS START PPS START IDR, 0);
+    for (GstEvent *event; (event = gst_harness_try_pull_event(rig->harness)); gst_event_unref(event))
+        announced += GST_EVENT_TYPE(event) == GST_EVENT_CAPS;
+    fail_unless_equals_int(announced, 1);
+}
+GST_END_TEST
+
 GST_START_TEST(config_interval_repeats_the_parameter_sets)
 {
     g_autoptr(Rig) rig = new_payloader("config-interval=2");
@@ -387,6 +399,7 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, aggregation_stops_at_the_mtu_or_on_request);
     tcase_add_test(tests, large_units_are_fragmented);
     tcase_add_test(tests, caps_carry_the_parameter_sets);
+    tcase_add_test(tests, no_caps_go_out_before_those_with_the_parameter_sets);
     tcase_add_test(tests, config_interval_repeats_the_parameter_sets);
     tcase_add_test(tests, extended_streams_have_their_own_encoding_name);
     tcase_add_test(tests, all_packet_kinds_make_one_access_unit);
