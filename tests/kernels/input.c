@@ -34,26 +34,6 @@ static uint8_t *random_row(Twins *twins, int bytes)
     return row;
 }
 
-static void test_find_changes(Twins *twins, const void *data G_GNUC_UNUSED)
-{
-    for (int round = 0; round < ROUNDS; round++) {
-        int log2_span = 5 + round % 3, rows = 1 + round % 4;
-        int bytes = g_rand_int_range(twins->rand, 1, (C266_INPUT_MAX_SPANS << log2_span) + 1);
-        uint8_t *a = random_row(twins, bytes * rows), *b = random_row(twins, bytes * rows);
-        uint32_t expected = 0;
-
-        memcpy(b, a, (size_t)bytes * (size_t)rows);
-        for (int change = 0; change < round % 5; change++) {
-            int place = change == 1 ? bytes * rows - 1 : g_rand_int_range(twins->rand, 0, bytes * rows);
-
-            b[place] = a[place] ^ 1;
-            expected |= 1U << (place % bytes >> log2_span);
-        }
-        for (int i = 0; i < 2; i++)
-            g_assert_cmphex(twins->dsp[i].find_changes(a, bytes, b, bytes, bytes, rows, log2_span), ==, expected);
-    }
-}
-
 static void test_splits(Twins *twins, const void *data G_GNUC_UNUSED)
 {
     static const uint8_t offsets[2][3] = {{1, 0, 2}, {2, 3, 1}};
@@ -186,7 +166,6 @@ static void test_texture(Twins *twins, const void *data G_GNUC_UNUSED)
 int main(int argc, char **argv)
 {
     g_test_init(&argc, &argv, NULL);
-    g_test_add("/input/find-changes", Twins, NULL, set_up, test_find_changes, tear_down);
     g_test_add("/input/fingerprints", Twins, NULL, set_up, test_fingerprints, tear_down);
     g_test_add("/input/guide", Twins, NULL, set_up, test_guide, tear_down);
     g_test_add("/input/splits", Twins, NULL, set_up, test_splits, tear_down);

@@ -1,23 +1,5 @@
 #include "dsp/input/plain.h"
 
-static uint32_t find_changes(const uint8_t *a, ptrdiff_t a_stride, const uint8_t *b, ptrdiff_t b_stride, int bytes,
-                             int rows, int log2_span)
-{
-    uint32_t changed = 0;
-
-    for (int y = 0; y < rows; y++) {
-        const uint8_t *row_a = a + y * a_stride, *row_b = b + y * b_stride;
-
-        if (memcmp(row_a, row_b, (size_t)bytes) == 0)
-            continue;
-        for (int x = 0; x < bytes; x += 1 << log2_span) {
-            if (memcmp(row_a + x, row_b + x, (size_t)MIN(1 << log2_span, bytes - x)) != 0)
-                changed |= 1U << (x >> log2_span);
-        }
-    }
-    return changed;
-}
-
 static void add_fingerprint_block(C266Fingerprint *print, const uint8_t *input, int bytes, const uint32_t *key)
 {
     uint32_t words[C266_FINGERPRINT_BLOCK / 4] = {0};
@@ -112,7 +94,6 @@ static void add_texture_10(C266LineTexture *texture, const uint8_t *samples)
 void c266_input_dsp_init(C266InputDsp *dsp, int bit_depth, C266Cpu cpu G_GNUC_UNUSED)
 {
     *dsp = (C266InputDsp){
-        .find_changes = find_changes,
         .add_fingerprints = add_fingerprints,
         .split_triples = split_triples,
         .split_quads = split_quads,

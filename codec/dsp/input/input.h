@@ -1,4 +1,4 @@
-/* Kernels that unpack the encoder's input and compare it with the picture before.
+/* Kernels that unpack the encoder's input and take its fingerprints.
  * Unlike other kernels they touch no byte outside their rows, which belong to the caller. */
 #pragma once
 
@@ -26,13 +26,8 @@ typedef struct {
 #define C266_FINGERPRINT_BLOCK 32
 
 typedef struct {
-    /* Cuts the rows into at most C266_INPUT_MAX_SPANS spans of 1 << log2_span bytes, 32 or more.
-     * Bit i of the result says that span i differs in some row. */
-    uint32_t (*find_changes)(const uint8_t *a, ptrdiff_t a_stride, const uint8_t *b, ptrdiff_t b_stride, int bytes,
-                             int rows, int log2_span);
-
-    /* Cuts the rows into as many spans, of whole blocks; zeros fill up the last block. Adds to the print of each span.
-     * The rows use one span of the key after the other. */
+    /* Cuts the rows into at most C266_INPUT_MAX_SPANS spans of whole blocks; zeros fill up the last block.
+     * Adds to the print of each span. The rows use one span of the key after the other. */
     void (*add_fingerprints)(C266Fingerprint *prints, const uint8_t *input, ptrdiff_t stride, int bytes, int rows,
                              int span, const uint32_t *key);
 

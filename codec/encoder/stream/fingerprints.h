@@ -1,18 +1,23 @@
-/* Tells which CTUs of an input have changed without converting it, and without reading the frame before. */
+/* Tells where a CTU of the input has been before, without converting it and without reading any other picture. */
 #pragma once
 
 #include "encoder/stream/unpack.h"
 
+/* All zero is a valid state to start from. */
 typedef struct {
-    uint32_t *key;
-    C266Fingerprint *prints; /* of each CTU in the last image */
-    Crisp266Format format;   /* of that image */
-    bool valid;              /* the prints of the image before can be compared with this one's */
-} C266Fingerprints;
+    uint32_t *words;
+    Crisp266Format format; /* of the images that it is for */
+} C266FingerprintKey;
 
-/* Before the rows of each image. All zero is a valid state to start from. */
-void c266_fingerprints_begin(C266Fingerprints *fingerprints, const C266Config *config);
-void c266_fingerprints_clear(C266Fingerprints *fingerprints);
+/* Before the rows of each image. Another format gets another key, since the same bytes are then another picture. */
+void c266_fingerprint_key_prepare(C266FingerprintKey *key, Crisp266Format format);
+void c266_fingerprint_key_clear(C266FingerprintKey *key);
 
-/* Takes the prints of up to C266_INPUT_MAX_SPANS CTUs in a row. Returns a bit for each that is as it was. */
-uint32_t c266_fingerprints_renew(C266Fingerprints *fingerprints, const C266Unpacker *unpacker, C266Rect stretch);
+/* Of up to C266_INPUT_MAX_SPANS CTUs in a row. */
+void c266_take_fingerprints(C266Fingerprint *prints, const C266FingerprintKey *key, const C266Unpacker *unpacker,
+                            C266Rect stretch);
+
+static inline bool c266_fingerprints_equal(C266Fingerprint a, C266Fingerprint b)
+{
+    return a.sums[0] == b.sums[0] && a.sums[1] == b.sums[1];
+}

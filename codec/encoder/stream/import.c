@@ -1,9 +1,7 @@
 #include "encoder/stream/import.h"
 
-/* A stretch is as many CTUs of a row as one call of a kernel can compare. */
+/* A stretch is as many CTUs of a row as one call of a kernel can read. */
 #define STRETCH C266_INPUT_MAX_SPANS
-/* After this many lines, CTUs that are known to have changed are left out of the comparison. */
-#define LINES_AT_ONCE 4
 #define TEXTURE_LINES 8
 
 typedef struct {
@@ -24,91 +22,60 @@ static Run take_run(uint32_t *mask)
     return (Run){first, count};
 }
 
-/* The part of some lines of a stretch that lies under a run of its CTUs. */
-static C266Rect under_run(C266Rect stretch, Run run, int line, int lines)
+/* The part of a stretch that lies under a run of its CTUs. */
+static C266Rect under_run(C266Rect stretch, Run run)
 {
     int x = run.first * C266_ENCODER_CTU;
 
-    return (C266Rect){stretch.x + x, stretch.y + line, MIN(run.count * C266_ENCODER_CTU, stretch.width - x),
-                      MIN(lines, stretch.height - line)};
+    return (C266Rect){stretch.x + x, stretch.y, MIN(run.count * C266_ENCODER_CTU, stretch.width - x), stretch.height};
 }
 
-static uint32_t find_plain_changes(const C266Import *import, int plane, C266Rect area)
+static bool same_lines(const C266Picture *a, const C266Picture *b, int plane, C266Rect area)
 {
-    const C266Plane *layout = &import->previous->planes[plane];
-    const Crisp266Image *image = import->unpacker.image;
-    C266Rect own = c266_area_in_plane(layout, area);
+    C266Rect own = c266_area_in_plane(&a->planes[plane], area);
 
-    return import->unpacker.dsp->find_changes(c266_input_at(image, plane, own.x, own.y), image->strides[plane],
-                                              c266_picture_at(import->previous, plane, own.x, own.y), layout->stride,
-                                              own.width, own.height, C266_ENCODER_LOG2_CTU - layout->shift_x);
-}
-
-/* A bit for each CTU of the stretch that is known to be as it was. */
-static uint32_t find_unchanged(const C266Import *import, C266Rect stretch, int count)
-{
-    if (!c266_input_is_plain(import->unpacker.config))
-        return c266_fingerprints_renew(import->fingerprints, &import->unpacker, stretch);
-
-    uint32_t equal = import->previous ? low_bits(count) : 0;
-
-    for (int plane = 0; plane < import->unpacker.source->plane_count; plane++) {
-        for (int line = 0; line < stretch.height; line += LINES_AT_ONCE) {
-            for (uint32_t left = equal; left;) {
-                Run run = take_run(&left);
-
-                equal &=
-                    ~(find_plain_changes(import, plane, under_run(stretch, run, line, LINES_AT_ONCE)) << run.first);
-            }
-        }
+    for (int y = own.y; y < own.y + own.height; y++) {
+        if (memcmp(c266_picture_at(a, plane, own.x, y), c266_picture_at(b, plane, own.x, y),
+                   (size_t)own.width << a->sample_shift) != 0)
+            return false;
     }
-    return equal;
-}
-
-static bool same_lines(const C266Import *import, const C266Picture *other, int plane, C266Rect area)
-{
-    const C266Picture *source = import->unpacker.source;
-    C266Rect own = c266_area_in_plane(&source->planes[plane], area);
-    ptrdiff_t stride = source->planes[plane].stride;
-
-    return !import->unpacker.dsp->find_changes(
-        c266_picture_at(source, plane, own.x, own.y), stride, c266_picture_at(other, plane, own.x, own.y), stride,
-        own.width << source->sample_shift, own.height, C266_ENCODER_LOG2_CTU + 1);
+    return true;
 }
 
 /* Most CTUs that differ do so in any line with some detail, so a few lines far apart come first. */
-static bool same_ctu(const C266Import *import, const C266Picture *other, C266Rect area)
+static bool same_samples(const C266Picture *a, const C266Picture *b, C266Rect area)
 {
     for (int line = area.height / 8; line < area.height; line += C266_ENCODER_CTU / 5) {
-        if (!same_lines(import, other, other->guide, (C266Rect){area.x, area.y + line, area.width, 1}))
+        if (!same_lines(a, b, a->guide, (C266Rect){area.x, area.y + line, area.width, 1}))
             return false;
     }
-    for (int plane = 0; plane < other->plane_count; plane++) {
-        for (int line = 0; line < area.height; line += 8) {
-            if (!same_lines(import, other, plane, (C266Rect){area.x, area.y + line, area.width, 8}))
-                return false;
-        }
+    for (int plane = 0; plane < a->plane_count; plane++) {
+        if (!same_lines(a, b, plane, area))
+            return false;
     }
     return true;
 }
 
 static C266Stamp find_stamp(const C266Import *import, int column, int row)
 {
-    C266Rect area = c266_picture_ctu_area(import->unpacker.source, column, row);
-    C266Stamp tried = import->previous ? *c266_picture_stamp(import->previous, column, row) : C266_STAMP_UNKNOWN;
-    C266Stamp previous = tried;
+    const C266Picture *source = import->unpacker.source;
+    int address = row * source->ctu_columns + column;
 
-    /* A fingerprint also changes with what the conversion drops, such as alpha. */
-    if (import->previous && !c266_input_is_plain(import->unpacker.config) && same_ctu(import, import->previous, area))
-        return previous;
+    /* A fingerprint also changes with what the conversion drops, such as alpha, and with the format. */
+    if (import->previous &&
+        same_samples(source, &import->previous->coded.source, c266_picture_ctu_area(source, column, row)))
+        return import->previous->coded.source.stamps[address];
     for (int i = 0; i < import->older_count; i++) {
-        C266Stamp stamp = *c266_picture_stamp(import->older[i], column, row);
-
-        if (stamp != tried && stamp != previous && same_ctu(import, import->older[i], area))
-            return stamp;
-        tried = stamp;
+        if (c266_fingerprints_equal(import->prints[address], import->older[i]->prints[address]))
+            return import->older[i]->coded.source.stamps[address];
     }
     return import->stamp;
+}
+
+static void keep_ctu(const C266Import *import, int address)
+{
+    import->prints[address] = import->previous->prints[address];
+    c266_backlog_inherit(import->backlog, &import->previous->coded.source, address);
 }
 
 /* Uneven distances keep them from all falling between lines of text. */
@@ -147,16 +114,20 @@ static bool import_stretch(const C266Import *import, int first_column, int count
         first = row * source->ctu_columns + first_column;
     C266Rect stretch = {x, y, MIN(count * C266_ENCODER_CTU, image->width - x),
                         MIN(C266_ENCODER_CTU, image->height - y)};
-    uint32_t changed = ~find_unchanged(import, stretch, count) & low_bits(count);
+    uint32_t changed = 0;
 
+    c266_take_fingerprints(import->prints + first, import->key, &import->unpacker, stretch);
     for (int i = 0; i < count; i++) {
-        if (changed >> i & 1)
+        if (import->previous &&
+            c266_fingerprints_equal(import->prints[first + i], import->previous->prints[first + i])) {
+            keep_ctu(import, first + i);
+        } else {
             source->stamps[first + i] = C266_STAMP_UNKNOWN;
-        else
-            c266_backlog_inherit(import->backlog, import->previous, first + i);
+            changed |= 1U << i;
+        }
     }
     for (uint32_t left = changed; left;)
-        c266_unpack(&import->unpacker, under_run(stretch, take_run(&left), 0, C266_ENCODER_CTU));
+        c266_unpack(&import->unpacker, under_run(stretch, take_run(&left)));
     return changed;
 }
 
@@ -172,10 +143,14 @@ void c266_import_row(const C266Import *import, int row)
         changed |= import_stretch(import, column, MIN(STRETCH, visible - column), row);
     /* A CTU of nothing but padding changes with the one before it. */
     for (int column = visible; column < columns; column++) {
-        if (changed && stamps[column - 1] == C266_STAMP_UNKNOWN)
+        int address = row * columns + column;
+
+        if (changed && stamps[column - 1] == C266_STAMP_UNKNOWN) {
             stamps[column] = C266_STAMP_UNKNOWN;
-        else
-            c266_backlog_inherit(import->backlog, import->previous, row * columns + column);
+            import->prints[address] = import->prints[address - 1];
+        } else {
+            keep_ctu(import, address);
+        }
     }
     if (!changed)
         return;

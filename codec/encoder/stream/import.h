@@ -3,6 +3,7 @@
 
 #include "base/backlog.h"
 #include "encoder/stream/fingerprints.h"
+#include "encoder/stream/references.h"
 
 /* What a CTU's source looks like. It is renewed only when the CTU changes. */
 typedef struct {
@@ -11,13 +12,14 @@ typedef struct {
 } C266CtuLook;
 
 typedef struct {
-    C266Unpacker unpacker;       /* without an image, the previous source is repeated */
-    const C266Picture *previous; /* NULL for the first frame */
+    C266Unpacker unpacker; /* without an image, the previous source is repeated */
+    C266Fingerprint *prints;
+    const C266FingerprintKey *key;
+    const C266StoredPicture *previous; /* NULL for the first frame */
     /* A changed CTU that equals the one in any of these gets its stamp. */
-    const C266Picture *older[C266_ENCODER_MAX_REFS];
+    C266StoredPicture *const *older;
     int older_count;
     C266Backlog *backlog; /* of the source: it is left with the rows in which nothing has changed */
-    C266Fingerprints *fingerprints;
     C266Stamp stamp;
     C266CtuLook *looks;
 } C266Import;

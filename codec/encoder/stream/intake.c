@@ -17,7 +17,7 @@ void c266_intake_init(C266Intake *intake, const C266Config *config, C266Team *te
 void c266_intake_clear(C266Intake *intake)
 {
     g_clear_pointer(&intake->matcher, c266_matcher_free);
-    c266_fingerprints_clear(&intake->fingerprints);
+    c266_fingerprint_key_clear(&intake->key);
 }
 
 static void for_all_rows(C266Intake *intake, C266PieceFunc func, void *data, bool shared)
@@ -74,26 +74,24 @@ static void import_row(void *data, int row)
     c266_import_row(data, row);
 }
 
-void c266_intake_import(C266Intake *intake, C266Task *task, const Crisp266Image *image,
+void c266_intake_import(C266Intake *intake, C266Task *task, const Crisp266Image *image, C266StoredPicture *picture,
                         const C266References *references, C266CtuLook *looks)
 {
-    C266CodedPicture *picture = task->plan.current;
     C266Import work = {
-        .unpacker = {intake->config, &intake->dsp, image, &picture->source},
-        .previous = references->latest ? &references->latest->coded.source : NULL,
+        .unpacker = {intake->config, &intake->dsp, image, &picture->coded.source},
+        .prints = picture->prints,
+        .key = &intake->key,
+        .previous = references->latest,
+        .older = references->list,
+        .older_count = references->count,
         .backlog = &task->source_backlog,
-        .fingerprints = &intake->fingerprints,
-        .stamp = picture->frame.stamp,
+        .stamp = picture->coded.frame.stamp,
         .looks = looks,
     };
 
-    for (int i = 0; i < references->count; i++) {
-        if (references->list[i] != references->latest)
-            work.older[work.older_count++] = &references->list[i]->coded.source;
-    }
-    task->source_backlog.picture = &picture->source;
+    task->source_backlog.picture = &picture->coded.source;
     if (image)
-        c266_fingerprints_begin(&intake->fingerprints, intake->config);
+        c266_fingerprint_key_prepare(&intake->key, image->format);
     for_all_rows(intake, import_row, &work, image != NULL);
     complete_source(intake, task, has_changed);
 }

@@ -11,7 +11,7 @@ typedef struct {
     C266Team *team;
     C266Cpu cpu;
     C266InputDsp dsp;
-    C266Fingerprints fingerprints;
+    C266FingerprintKey key;
     C266Matcher *matcher; /* made for the first frame */
 } C266Intake;
 
@@ -19,7 +19,7 @@ void c266_intake_init(C266Intake *intake, const C266Config *config, C266Team *te
 void c266_intake_clear(C266Intake *intake);
 
 /* These go in order, once the task has its plan. Without an image, the latest source is repeated. */
-void c266_intake_import(C266Intake *intake, C266Task *task, const Crisp266Image *image,
+void c266_intake_import(C266Intake *intake, C266Task *task, const Crisp266Image *image, C266StoredPicture *picture,
                         const C266References *references, C266CtuLook *looks);
 void c266_intake_match(C266Intake *intake, C266Task *task);
 /* Once the task has its orders: does the same for unchanged CTUs that have work. */

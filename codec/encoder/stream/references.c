@@ -29,6 +29,7 @@ static void free_picture(void *data)
     c266_frame_clear(&picture->coded.frame);
     c266_picture_clear(&picture->coded.source);
     g_free(picture->coded.quality);
+    g_free(picture->prints);
     g_free(picture);
 }
 
@@ -156,6 +157,7 @@ static C266StoredPicture *new_picture(C266References *references, GError **error
         return NULL;
     }
     picture->coded.quality = g_new0(int8_t, ctu_count(references));
+    picture->prints = g_new0(C266Fingerprint, ctu_count(references));
     picture->read_until = picture->coded.number = -1;
     g_ptr_array_add(references->pictures, picture);
     return picture;
@@ -177,7 +179,8 @@ C266StoredPicture *c266_references_take(C266References *references, int64_t numb
     best = best ? best : new_picture(references, error);
     if (!best)
         return NULL;
-    *best = (C266StoredPicture){.coded = best->coded, .read_until = number, .last_seen = number};
+    *best =
+        (C266StoredPicture){.coded = best->coded, .prints = best->prints, .read_until = number, .last_seen = number};
     best->coded.number = number;
     best->coded.frame.stamp = (C266Stamp)number + 1;
     c266_progress_reset(&best->coded.frame.final_rows);

@@ -2,6 +2,7 @@
  * Every choice rests on sources alone, so it never waits for a frame that is still being coded. */
 #pragma once
 
+#include "dsp/input/input.h"
 #include "encoder/stream/config.h"
 
 /* Two entries of a list stay free for weighted repeats. */
@@ -17,6 +18,7 @@ typedef enum {
 
 typedef struct {
     C266CodedPicture coded;
+    C266Fingerprint *prints; /* of the input of each CTU */
     int64_t timestamp;
     int64_t read_until; /* the last frame that reads or writes it */
     int64_t last_seen;  /* the last frame that showed much of it */

@@ -303,7 +303,7 @@ C266Task *c266_sequence_prepare(C266Sequence *sequence, const Crisp266Image *ima
     task->settings = *settings;
     task->start_time = start_time;
     make_plan(sequence, task, picture);
-    c266_intake_import(&sequence->intake, task, image, references, sequence->history.looks);
+    c266_intake_import(&sequence->intake, task, image, picture, references, sequence->history.looks);
     describe_picture(sequence, task);
     c266_intake_match(&sequence->intake, task);
     settle_until(sequence, number - sequence->stream->frame_threads + 1);

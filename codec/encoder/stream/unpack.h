@@ -22,12 +22,6 @@ static inline const uint8_t *c266_input_at(const Crisp266Image *image, int plane
     return image->planes[plane] + y * image->strides[plane] + byte;
 }
 
-/* Whether the input's planes are those that are coded. */
-static inline bool c266_input_is_plain(const C266Config *config)
-{
-    return config->settings.format == config->info.format && config->format.bit_depth == 8;
-}
-
 /* Fails unless the image is of the configured format and size, and has all its planes. */
 bool c266_check_image(const C266Config *config, const Crisp266Image *image, GError **error);
 

@@ -344,6 +344,25 @@ static void test_only_colours_count_as_change(void)
     g_assert_cmpuint(raw_squared_error(&rig.image, rig.packet->reconstruction, 1), ==, 0);
 }
 
+/* The bytes of a kept picture come again, but mean other colours by then. */
+static void test_old_bytes_in_a_new_format(void)
+{
+    g_auto(Rig) rig;
+
+    rig_init(&rig, CRISP266_FORMAT_BGRX, 128, 64);
+    rig.stream.rate_control = CRISP266_RATE_LOSSLESS;
+    rig_code(&rig, scene_page, 1);
+
+    g_autofree uint8_t *bytes = g_memdup2(rig.image.planes[0], raw_size(&rig.image));
+    memset(rig.image.planes[0], 0, raw_size(&rig.image));
+    rig_code(&rig, NULL, 2);
+    memcpy(rig.image.planes[0], bytes, raw_size(&rig.image));
+    rig.stream.format = rig.image.format = CRISP266_FORMAT_RGBX;
+    g_assert_nonnull(crisp266_encoder_configure(rig.encoder, &rig.stream, NULL));
+    g_assert_cmpint(rig_code(&rig, NULL, 1)->type, ==, CRISP266_FRAME_P);
+    g_assert_cmpuint(raw_squared_error(&rig.image, rig.packet->reconstruction, 1), ==, 0);
+}
+
 static void test_unchanged_frames(void)
 {
     g_auto(Rig) rig;
@@ -394,6 +413,7 @@ int main(int argc, char **argv)
     g_test_add_data_func("/stream/same-bytes/422-10", GINT_TO_POINTER(CRISP266_FORMAT_Y422_10), test_same_bytes);
     g_test_add_func("/stream/packets-do-not-wait-for-copies", test_packets_do_not_wait_for_copies);
     g_test_add_func("/stream/only-colours-count-as-change", test_only_colours_count_as_change);
+    g_test_add_func("/stream/old-bytes-in-a-new-format", test_old_bytes_in_a_new_format);
     g_test_add_func("/stream/unchanged-frames", test_unchanged_frames);
     g_test_add_func("/stream/areas-add-up", test_areas_add_up);
     return g_test_run();

@@ -12,37 +12,6 @@ C266_INLINE void prefetch(const uint8_t *bytes)
     _mm_prefetch((const char *)bytes + PREFETCH_BYTES, _MM_HINT_T1);
 }
 
-C266_INLINE uint32_t find_row_changes(const uint8_t *a, const uint8_t *b, int bytes, int log2_span)
-{
-    uint32_t changed = 0;
-    int x = 0;
-
-    for (; x + 64 <= bytes; x += 64) {
-        __m256i first = _mm256_cmpeq_epi8(load_256(a + x), load_256(b + x));
-        __m256i second = _mm256_cmpeq_epi8(load_256(a + x + 32), load_256(b + x + 32));
-
-        prefetch(a + x);
-        prefetch(b + x);
-        if (G_LIKELY(_mm256_movemask_epi8(_mm256_and_si256(first, second)) == -1))
-            continue;
-        changed |= (uint32_t)(_mm256_movemask_epi8(first) != -1) << (x >> log2_span);
-        changed |= (uint32_t)(_mm256_movemask_epi8(second) != -1) << ((x + 32) >> log2_span);
-    }
-    for (; x < bytes; x += 32)
-        changed |= (uint32_t)(memcmp(a + x, b + x, (size_t)MIN(32, bytes - x)) != 0) << (x >> log2_span);
-    return changed;
-}
-
-static uint32_t find_changes(const uint8_t *a, ptrdiff_t a_stride, const uint8_t *b, ptrdiff_t b_stride, int bytes,
-                             int rows, int log2_span)
-{
-    uint32_t changed = 0;
-
-    for (int y = 0; y < rows; y++)
-        changed |= find_row_changes(a + y * a_stride, b + y * b_stride, bytes, log2_span);
-    return changed;
-}
-
 typedef struct {
     __m256i sums[2];
 } PrintLanes;
@@ -271,7 +240,6 @@ static void add_texture(C266LineTexture *texture, const uint8_t *samples)
 
 void c266_input_dsp_init_avx2(C266InputDsp *dsp, int bit_depth)
 {
-    dsp->find_changes = find_changes;
     dsp->add_fingerprints = add_fingerprints;
     dsp->split_triples = split_triples;
     dsp->split_quads = split_quads;
