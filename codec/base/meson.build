@@ -1,1 +1,1 @@
-codec_sources += files('arena.c', 'backlog.c', 'cpu.c', 'error.c', 'jobs.c', 'picture.c')
+codec_sources += files('arena.c', 'backlog.c', 'cpu.c', 'error.c', 'jobs.c', 'pages.c', 'picture.c')

@@ -1,31 +1,14 @@
 #include "base/picture.h"
 
-#ifdef __linux__
-#include <sys/mman.h>
-#endif
+#include "base/pages.h"
 
 #define CACHE_LINE 64
 #define SMALL_PAGE 4096
-#define HUGE_PAGE (2 << 20)
 
 /* An odd number of cache lines spreads the rows of a block over all cache sets. */
 static ptrdiff_t choose_stride(int bytes)
 {
     return (ptrdiff_t)((bytes + CACHE_LINE - 1) / CACHE_LINE | 1) * CACHE_LINE;
-}
-
-/* Every row of a block lies in another small page, so huge pages save both faults and TLB misses. */
-static void *allocate_samples(size_t size)
-{
-    void *memory;
-
-    if (posix_memalign(&memory, size >= HUGE_PAGE ? HUGE_PAGE : CACHE_LINE, size) != 0)
-        return NULL;
-#ifdef MADV_HUGEPAGE
-    if (size >= HUGE_PAGE)
-        madvise(memory, size, MADV_HUGEPAGE);
-#endif
-    return memory;
 }
 
 static bool init(C266Picture *picture, const C266PictureFormat *format, int guide, GError **error)
@@ -51,7 +34,7 @@ static bool init(C266Picture *picture, const C266PictureFormat *format, int guid
         offsets[i] = size;
         size += (size_t)plane->stride * (size_t)plane->height + C266_PICTURE_SLACK;
     }
-    picture->memory = allocate_samples(size);
+    picture->memory = c266_try_alloc_pages(size);
     if (!picture->memory)
         return c266_fail(error, CRISP266_ERROR_MEMORY, "no memory for a %dx%d picture", format->width, format->height);
     for (int i = 0; i < c266_stored_planes(picture); i++)

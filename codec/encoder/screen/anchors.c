@@ -1,5 +1,6 @@
 #include "encoder/screen/anchors.h"
 
+#include "base/pages.h"
 #include "encoder/plan.h"
 
 #define BUCKETS_PER_CTU 128
@@ -99,13 +100,13 @@ void c266_anchor_index_init(C266AnchorIndex *index, int ctu_count)
 {
     int bits = c266_ceil_log2((uint32_t)ctu_count * BUCKETS_PER_CTU);
 
-    index->buckets = g_malloc0_n((size_t)1 << bits, sizeof *index->buckets);
+    index->buckets = c266_alloc_table(sizeof *index->buckets << bits);
     index->shift = 32 - bits;
 }
 
 void c266_anchor_index_clear(C266AnchorIndex *index)
 {
-    g_clear_pointer(&index->buckets, g_free);
+    g_clear_pointer(&index->buckets, free);
 }
 
 void c266_anchor_index_add(C266AnchorIndex *index, const C266CtuAnchors *anchors)

@@ -1,3 +1,4 @@
+#include "base/pages.h"
 #include "encoder/screen/scan.h"
 #include "encoder/screen/tuning.h"
 
@@ -60,8 +61,9 @@ C266Matches *c266_matches_new(const C266PictureFormat *format)
     matches->columns = c266_ceil_shift(format->width, C266_ENCODER_LOG2_CTU);
     matches->rows = ctus / matches->columns;
     matches->ctus = g_new0(C266CtuMatches, ctus);
-    matches->leads = g_malloc_n((size_t)ctus, sizeof *matches->leads);
-    matches->anchors = g_new(C266CtuAnchors, ctus);
+    /* The two share their pages. */
+    matches->anchors = c266_alloc_table((size_t)ctus * (sizeof *matches->anchors + sizeof *matches->leads));
+    matches->leads = (void *)(matches->anchors + ctus);
     return matches;
 }
 
@@ -70,8 +72,7 @@ void c266_matches_free(C266Matches *matches)
     if (!matches)
         return;
     g_free(matches->ctus);
-    g_free(matches->leads);
-    g_free(matches->anchors);
+    free(matches->anchors);
     g_free(matches);
 }
 

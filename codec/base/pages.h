@@ -1,0 +1,9 @@
+/* Large memory that is read all over. Huge pages save it both page faults and misses in the TLB. */
+#pragma once
+
+#include "base/common.h"
+
+/* Not zeroed; NULL without memory. Like the next, it is aligned to a cache line and released with free(). */
+void *c266_try_alloc_pages(size_t size);
+/* Zeroed, and filled up to whole huge pages if it takes much of one. It aborts on failure. */
+void *c266_alloc_table(size_t size);
