@@ -31,13 +31,14 @@ C266_INLINE PrintLanes add_block(PrintLanes lanes, const uint8_t *block, const u
                          add_products(lanes.sums[1], words, key + C266_FINGERPRINT_KEY_SHIFT)}};
 }
 
-C266_INLINE PrintLanes add_span(PrintLanes lanes, const uint8_t *input, int bytes, const uint32_t *key)
+C266_INLINE PrintLanes add_span(PrintLanes lanes, const uint8_t *input, ptrdiff_t stride, int bytes,
+                                const uint32_t *key)
 {
     int x = 0;
 
     for (; x + 2 * C266_FINGERPRINT_BLOCK <= bytes;
          x += 2 * C266_FINGERPRINT_BLOCK, key += C266_FINGERPRINT_BLOCK / 2) {
-        prefetch(input + x);
+        _mm_prefetch((const char *)input + x + 2 * stride, _MM_HINT_T1);
         lanes = add_block(lanes, input + x, key);
         lanes = add_block(lanes, input + x + C266_FINGERPRINT_BLOCK, key + C266_FINGERPRINT_BLOCK / 4);
     }
@@ -53,15 +54,37 @@ C266_INLINE PrintLanes add_span(PrintLanes lanes, const uint8_t *input, int byte
     return add_block(lanes, last, key);
 }
 
+/* Two rows at a time halve the traffic to the lanes. */
+C266_INLINE void add_rows(PrintLanes *lanes, const uint8_t *input, ptrdiff_t stride, int bytes, int rows, int span,
+                          const uint32_t *key)
+{
+    for (int y = 0; y < rows; y += 2, input += 2 * stride, key += span / 2) {
+        bool pair = y + 1 < rows;
+        int i = 0, x = 0;
+
+        for (; pair && x + span <= bytes; i++, x += span)
+            lanes[i] = add_span(add_span(lanes[i], input + x, stride, span, key), input + stride + x, stride, span,
+                                key + span / 4);
+        for (; x < bytes; i++, x += span) {
+            for (int line = 0; line <= pair; line++)
+                lanes[i] =
+                    add_span(lanes[i], input + line * stride + x, stride, MIN(span, bytes - x), key + line * span / 4);
+        }
+    }
+}
+
 static void add_fingerprints(C266Fingerprint *prints, const uint8_t *input, ptrdiff_t stride, int bytes, int rows,
                              int span, const uint32_t *key)
 {
     PrintLanes lanes[C266_INPUT_MAX_SPANS] = {0};
 
-    for (int y = 0; y < rows; y++, key += span / 4) {
-        for (int i = 0, x = 0; x < bytes; i++, x += span)
-            lanes[i] = add_span(lanes[i], input + y * stride + x, MIN(span, bytes - x), key);
-    }
+    /* The commonest spans unroll. */
+    if (span == 64)
+        add_rows(lanes, input, stride, bytes, rows, 64, key);
+    else if (span == 256)
+        add_rows(lanes, input, stride, bytes, rows, 256, key);
+    else
+        add_rows(lanes, input, stride, bytes, rows, span, key);
     for (int i = 0; i * span < bytes; i++) {
         uint64_t parts[2][4];
 
