@@ -3,17 +3,17 @@
 /* Ahead of all slices: the next frame is waiting. */
 #define TEAM_PRIORITY (-1)
 
-static void do_pieces(C266Team *team)
+static bool take_piece(C266Team *team)
 {
-    for (int piece; (piece = atomic_fetch_add(&team->next_piece, 1)) < team->piece_count;)
-        team->func(team->data, piece);
+    return atomic_fetch_add(&team->taken, 1) < team->piece_count;
 }
 
 static void help(C266Job *job, int worker G_GNUC_UNUSED)
 {
     C266Team *team = ((C266Helper *)job)->team;
 
-    do_pieces(team);
+    while (take_piece(team))
+        team->func(team->data, atomic_fetch_add(&team->taken_by_helpers, 1));
     c266_pool_add(team->pool, &team->helpers_done, 1);
 }
 
@@ -23,7 +23,8 @@ void c266_team_start(C266Team *team, C266PieceFunc func, void *data, int piece_c
     team->data = data;
     team->piece_count = piece_count;
     team->helper_count = MIN(MIN(max_helpers, piece_count), c266_pool_threads(team->pool) - 1);
-    atomic_store(&team->next_piece, 0);
+    atomic_store(&team->taken, 0);
+    atomic_store(&team->taken_by_helpers, 0);
     c266_progress_reset(&team->helpers_done);
     for (int i = 0; i < team->helper_count; i++) {
         team->helpers[i] = (C266Helper){{.run = help, .priority = TEAM_PRIORITY}, team};
@@ -36,7 +37,8 @@ void c266_team_finish(C266Team *team)
 {
     int begun = 0;
 
-    do_pieces(team);
+    for (int piece = team->piece_count - 1; take_piece(team); piece--)
+        team->func(team->data, piece);
     for (int i = 0; i < team->helper_count; i++)
         begun += !c266_pool_withdraw(team->pool, &team->helpers[i].job);
     c266_pool_wait(team->pool, &team->helpers_done, begun);
@@ -45,6 +47,6 @@ void c266_team_finish(C266Team *team)
 
 void c266_team_abandon(C266Team *team)
 {
-    atomic_store(&team->next_piece, team->piece_count);
+    atomic_store(&team->taken, team->piece_count);
     c266_team_finish(team);
 }

@@ -18,14 +18,15 @@ struct C266Team {
     C266PieceFunc func;
     void *data;
     int piece_count, helper_count;
-    atomic_int next_piece;
+    atomic_int taken, taken_by_helpers;
     C266Progress helpers_done;
     C266Helper helpers[C266_MAX_THREADS];
 };
 
 /* Returns at once. The helpers, of which there may be none, take the pieces in order. */
 void c266_team_start(C266Team *team, C266PieceFunc func, void *data, int piece_count, int max_helpers);
-/* Does the pieces that are left, and waits for those that helpers have begun. */
+/* Does the pieces that are left, from the last one back, and waits for those that helpers have begun. So it meets the
+ * same rows in every pass and frame, and finds them in its own cache. */
 void c266_team_finish(C266Team *team);
 /* The same, but drops the pieces that are left. */
 void c266_team_abandon(C266Team *team);
