@@ -20,11 +20,18 @@ void *c266_try_alloc_pages(size_t size)
     return memory;
 }
 
-void *c266_alloc_table(size_t size)
+void *c266_try_alloc_table(size_t size)
 {
     void *memory = c266_try_alloc_pages(size < HUGE_PAGE / 4 ? size : (size + HUGE_PAGE - 1) & ~(HUGE_PAGE - 1));
 
+    return memory ? memset(memory, 0, size) : NULL;
+}
+
+void *c266_alloc_table(size_t size)
+{
+    void *memory = c266_try_alloc_table(size);
+
     if (!memory)
         g_error("out of memory");
-    return memset(memory, 0, size);
+    return memory;
 }

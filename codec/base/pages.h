@@ -3,7 +3,8 @@
 
 #include "base/common.h"
 
-/* Not zeroed; NULL without memory. Like the next, it is aligned to a cache line and released with free(). */
+/* Each is aligned to a cache line and released with free(). The first two return NULL without memory. */
 void *c266_try_alloc_pages(size_t size);
-/* Zeroed, and filled up to whole huge pages if it takes much of one. It aborts on failure. */
+/* Zeroed, and filled up to whole huge pages if it takes much of one. */
+void *c266_try_alloc_table(size_t size);
 void *c266_alloc_table(size_t size);

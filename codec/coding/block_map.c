@@ -1,5 +1,7 @@
 #include "coding/block_map.h"
 
+#include "base/pages.h"
+
 bool c266_block_map_init(C266BlockMap *map, const C266PictureFormat *format, GError **error)
 {
     *map = (C266BlockMap){
@@ -13,7 +15,7 @@ bool c266_block_map_init(C266BlockMap *map, const C266PictureFormat *format, GEr
 
     /* Streams that need no chroma tree or subblock motion never touch those pages. */
     map->ctus = g_try_new0(C266Ctu, ctus);
-    map->cus[0] = g_try_new0(const C266Cu *, cells);
+    map->cus[0] = c266_try_alloc_table(cells * sizeof(const C266Cu *));
     map->cus[1] = g_try_new(const C266Cu *, cells);
     map->subblock_motion = g_try_new(C266Motion, cells);
     map->whole_units = g_try_new(C266Cu, ctus);
@@ -27,7 +29,7 @@ void c266_block_map_clear(C266BlockMap *map)
 {
     g_free(map->ctus);
     g_free(map->whole_units);
-    g_free(map->cus[0]);
+    free((void *)map->cus[0]);
     g_free(map->cus[1]);
     g_free(map->subblock_motion);
     *map = (C266BlockMap){0};
