@@ -102,6 +102,9 @@ bool c266_find_glide(const C266Survey *survey, const C266Node *root, C266Motion 
             query.seeds[query.seed_count++] = merges[i].mv[0];
     }
     if (!leads_to_likeness(trial, root, &query, limit, &mv)) {
+        /* Film beside text passes all tests so far, and the sweeps would take long to find nothing. */
+        if (c266_texture_is_soft(c266_survey_texture(survey, c266_node_cells(root))))
+            return false;
         query.seeds[query.seed_count++] = sweep(survey, true);
         query.seeds[query.seed_count++] = sweep(survey, false);
         if (!leads_to_likeness(trial, root, &query, limit, &mv))

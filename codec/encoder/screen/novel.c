@@ -18,7 +18,7 @@ bool c266_is_photographic(const C266Search *search, C266Rect cells)
     if (search->trial->plan->force_palette)
         return false;
     if (search->restless)
-        return 2 * texture.calm < area || 8 * texture.sharp <= texture.fresh;
+        return 2 * texture.calm < area || c266_texture_is_soft(texture);
     if ((area >= C266_MIN_NOISE_AREA && 32 * texture.calm < area) || (2 * texture.calm < area && texture.sharp == 0))
         return true;
     /* Small blocks of dense text have no calm samples either, but as many sharp ones as fresh ones. */

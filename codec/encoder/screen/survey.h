@@ -41,6 +41,11 @@ void c266_survey_find_options(C266Survey *survey, const C266Matches *matches);
 /* The area counts cells from the CTU's corner. */
 C266Texture c266_survey_texture(const C266Survey *survey, C266Rect cells);
 
+static inline bool c266_texture_is_soft(C266Texture texture)
+{
+    return 8 * texture.sharp <= texture.fresh;
+}
+
 /* The first luma column that block copy may read. */
 static inline int c266_own_left(const C266Trial *trial)
 {
