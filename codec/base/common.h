@@ -61,14 +61,21 @@ static inline void c266_store_sample(void *samples, ptrdiff_t index, int sample_
         ((uint8_t *)samples)[index] = (uint8_t)value;
 }
 
-/* Zeroed and aligned to a cache line; release with free(). For structures of fixed size: it aborts on failure. */
-static inline void *c266_alloc_aligned(size_t size)
+/* Aligned to a cache line; release with free(). For structures of fixed size: it aborts on failure.
+ * Only the head is zeroed, so that the pages of buffers behind it are mapped when they are used, if ever. */
+static inline void *c266_alloc_with_buffers(size_t size, size_t head_size)
 {
     void *memory = aligned_alloc(64, (size + 63) & ~(size_t)63);
 
     if (!memory)
         g_error("out of memory");
-    return memset(memory, 0, size);
+    return memset(memory, 0, head_size);
+}
+
+/* The same, all zeroed. */
+static inline void *c266_alloc_aligned(size_t size)
+{
+    return c266_alloc_with_buffers(size, size);
 }
 
 /* Sets a CRISP266_ERROR and returns false, so that a check reads "return c266_fail(...)". */

@@ -4,7 +4,7 @@
 
 C266InterPredictor *c266_inter_predictor_new(C266Cpu cpu)
 {
-    C266InterPredictor *predictor = c266_alloc_aligned(sizeof *predictor);
+    C266InterPredictor *predictor = c266_alloc_with_buffers(sizeof *predictor, offsetof(C266InterPredictor, values));
 
     predictor->cpu = cpu;
     return predictor;

@@ -53,12 +53,24 @@ void c266_probe_init(C266Probe *probe, const C266FramePlan *plan)
     }
 }
 
-static Run read_run(const C266Probe *probe, int index, const C266CodedPicture *picture, int plane)
+static const uint8_t *run_at(const C266Probe *probe, int index, const C266CodedPicture *picture, int plane)
 {
     const C266Plane *layout = &picture->source.planes[plane];
-    const uint8_t *samples =
-        c266_picture_at(&picture->source, plane, MIN(probe->x[index] >> layout->shift_x, layout->width - RUN),
-                        probe->y[index] >> layout->shift_y);
+
+    return c266_picture_at(&picture->source, plane, MIN(probe->x[index] >> layout->shift_x, layout->width - RUN),
+                           probe->y[index] >> layout->shift_y);
+}
+
+/* Each run is a miss in the cache, while all other threads wait. GCC drops a call that does nothing but prefetch. */
+C266_INLINE void fetch_runs(const C266Probe *probe, const C266CodedPicture *picture, int plane)
+{
+    for (int i = 0; i < probe->count; i++)
+        __builtin_prefetch(run_at(probe, i, picture, plane));
+}
+
+static Run read_run(const C266Probe *probe, int index, const C266CodedPicture *picture, int plane)
+{
+    const uint8_t *samples = run_at(probe, index, picture, plane);
     Run run;
 
     if (picture->source.sample_shift) {
@@ -111,6 +123,8 @@ bool c266_probe_chroma_opposed(const C266Probe *probe, const C266FramePlan *plan
 {
     double agreement = 0;
 
+    fetch_runs(probe, plan->current, 1);
+    fetch_runs(probe, plan->current, 2);
     for (int i = 0; i < probe->count; i++)
         agreement += centre(measure(read_run(probe, i, plan->current, 1), read_run(probe, i, plan->current, 2))).xp;
     return agreement != 0 ? agreement < 0 : !plan->rgb;
@@ -129,6 +143,8 @@ static bool sum_fading_runs(const C266Probe *probe, const C266FramePlan *plan, M
     double unit = RUN << 2 * (source->format.bit_depth - 8);
     int detailed = 0, fading = 0;
 
+    fetch_runs(probe, plan->current, 0);
+    fetch_runs(probe, plan->refs[0], 0);
     for (int i = 0; i < probe->count; i++) {
         Moments luma = compare_with_newest(probe, i, plan, 0), detail = centre(luma);
 
@@ -211,6 +227,7 @@ bool c266_probe_dissolve(const C266Probe *probe, const C266FramePlan *plan, int 
     for (int ref = ref_count - 1; ref > 0 && probe->count >= MIN_FADING_RUNS; ref--) {
         Moments sums = {0};
 
+        fetch_runs(probe, plan->refs[ref], 0);
         for (int i = 0; i < probe->count; i++) {
             Run start = read_run(probe, i, plan->refs[ref], 0);
 
