@@ -196,6 +196,23 @@ static void test_random_stream(const void *data)
     assert_ffmpeg_decodes(rig.bytes, checksum);
 }
 
+/* At these quantisers an escape costs no more than an entry, so no colour earns a place in the palette. */
+static void test_palette_of_escapes(void)
+{
+    g_autoptr(GChecksum) checksum = g_checksum_new(G_CHECKSUM_MD5);
+    g_auto(Rig) rig;
+
+    rig_init(&rig, CRISP266_FORMAT_Y444_10, 192, 64);
+    if (!has_ffmpeg())
+        return;
+    rig.pictures = g_byte_array_new();
+    rig.frame.palette_mode = CRISP266_PALETTE_FORCE;
+    for (rig.frame.qp = 4; rig.frame.qp <= 7; rig.frame.qp++)
+        g_assert_cmpuint(rig_code(&rig, scene_noise, 1)->stats.area[CRISP266_AREA_PALETTE_ESCAPES], >, 0);
+    hash_pictures(checksum, rig.pictures);
+    assert_ffmpeg_decodes(rig.bytes, checksum);
+}
+
 static bool ffmpeg_shows_a_picture(unsigned extensions)
 {
     g_auto(Rig) rig;
@@ -244,6 +261,7 @@ int main(int argc, char **argv)
 
         g_test_add_data_func(path, GUINT_TO_POINTER(seed), test_random_stream);
     }
+    g_test_add_func("/random/palette-of-escapes", test_palette_of_escapes);
     g_test_add_func("/extended", test_extended_stream);
     return g_test_run();
 }

@@ -245,6 +245,15 @@ static void settle_entries(C266Shades *shades, const Candidates *candidates, C26
         shades->indices[i] = index_of[shades->indices[i]];
 }
 
+/* The standard allows a palette without entries, but FFmpeg 9 fails on it. */
+static void enter_first_shade(C266Shades *shades, C266Palette *palette)
+{
+    set_mean(palette->entries[0], shades->sums[0], shades->populations[0]);
+    palette->size = 1;
+    for (int i = 0; i < shades->count; i++)
+        shades->indices[i] = i > 0;
+}
+
 void c266_shades_choose_palette(C266Shades *shades, const C266MatchingDsp *dsp, const C266Trial *trial,
                                 float escape_bits, C266Palette *palette)
 {
@@ -254,4 +263,6 @@ void c266_shades_choose_palette(C266Shades *shades, const C266MatchingDsp *dsp, 
     list_candidates(&candidates, shades, trial);
     adopt_candidates(shades, dsp, &candidates, MIN(trial->plan->max_palette_size, C266_MAX_PALETTE_SIZE), escape_bits);
     settle_entries(shades, &candidates, palette);
+    if (palette->size == 0)
+        enter_first_shade(shades, palette);
 }
