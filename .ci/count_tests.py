@@ -1,4 +1,5 @@
 #!/usr/bin/python3
+# SPDX-License-Identifier: LGPL-2.1-or-later
 """Prints how many tests in one of Meson's testlog.json files passed and failed. Skipping counts as failing."""
 import json
 import re

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
 # shellcheck shell=bash disable=SC2034
 # Installing and building, for run-demo, run-tests and .ci/run. They source this from the top of the checkout.
 

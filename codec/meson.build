@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
 # Each folder adds to these lists. A template is compiled once for each sample size, with C266_SAMPLE_BITS set.
 codec_sources = []
 codec_templates = []
@@ -10,7 +11,6 @@ subdir('base')
 subdir('syntax')
 subdir('dsp')
 subdir('coding')
-subdir('ext')
 subdir('decoder')
 subdir('encoder')
 
@@ -20,6 +20,9 @@ codec_args = ['-DC266_HAVE_AVX2=@0@'.format(has_avx2.to_int())]
 if get_option('b_sanitize') != 'none'
   codec_args += '-DC266_SANITIZED'
 endif
+is_debug_build = get_option('b_sanitize') != 'none' or get_option('optimization') in ['0', 'g']
+has_assertions = get_option('assertions').enabled() or (get_option('assertions').auto() and is_debug_build)
+codec_args += '-DC266_ASSERTIONS=@0@'.format(has_assertions.to_int())
 codec_deps = [glib_dep, math_dep, dependency('threads')]
 
 variants = [

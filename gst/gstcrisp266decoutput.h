@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Turns the pictures of crisp266dec into caps and buffers, without a copy where downstream allows it. */
 #pragma once
 

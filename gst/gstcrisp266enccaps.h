@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Agrees on profile, tier and level with whatever is downstream of crisp266enc. */
 #pragma once
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The properties of crisp266enc, and the metas that override them for one frame. */
 #pragma once
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The statistics of crisp266enc, as structures. */
 #pragma once
 

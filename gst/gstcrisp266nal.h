@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The little that the elements must know of NAL units: where they start, and their two header bytes. */
 #pragma once
 

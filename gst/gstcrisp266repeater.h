@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Feeds a sink pad with empty buffers, each meaning "the last frame again", while its source is silent.
  * They go through the pad's chain function, so they are ordered with real frames, events and keyframe requests. */
 #pragma once

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The RTP payload format of RFC 9328, as far as payloader and depayloader share it. */
 #pragma once
 

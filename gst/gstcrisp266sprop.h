@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The latest parameter set of each type and id, and their form in RTP caps: the sprop fields of RFC 9328. */
 #pragma once
 

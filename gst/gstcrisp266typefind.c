@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Recognises byte streams, standard and extended. */
 #include "gstcrisp266elements.h"
 #include "gstcrisp266nal.h"

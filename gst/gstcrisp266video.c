@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "gstcrisp266video.h"
 
 #define UNSPECIFIED 2

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Translates between GStreamer's description of raw video and the codec's. */
 #pragma once
 

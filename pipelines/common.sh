@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
 # shellcheck shell=bash disable=SC2034
 # What the scripts here share. The environment can replace the parts of their pipelines:
 #   SOURCE    where frames come from     (the X11 screen at 30 frames a second)

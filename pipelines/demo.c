@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Captures the X11 screen, encodes and decodes it, and reports what that took. Writes NAME.266, and the last decoded
  * frame as NAME.png.
  *

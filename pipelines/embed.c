@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* An application that embeds the elements. While playing, it switches palette mode and bitrate from one frame to the
  * next, and prints the statistics of each frame and of the whole stream.
  *

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The library without GStreamer: encodes a moving square losslessly, decodes each frame at once, and compares.
  *
  *     cc library.c $(pkg-config --cflags --libs crisp266) */

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
 with_desktop = find_program('with-desktop')
 library_example = executable('crisp266-library-example', 'library.c', dependencies: crisp266_dep)
 

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
 test_includes = include_directories('support')
 
 md5_program = executable('crisp266-md5', 'conformance/md5.c', dependencies: crisp266_dep)

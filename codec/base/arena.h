@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Memory that is handed out piece by piece and taken back all at once. Its chunks are kept for the next round. */
 #pragma once
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "base/backlog.h"
 
 void c266_backlog_init(C266Backlog *backlog, int ctu_count)

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Copies into a picture that are put off, because nothing reads those CTUs yet. */
 #pragma once
 

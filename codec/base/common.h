@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Arithmetic and sample access used everywhere. */
 #pragma once
 
@@ -8,6 +9,13 @@
 #include "crisp266/common.h"
 
 #define C266_INLINE static inline __attribute__((always_inline))
+
+/* For invariants, never for input. The condition is compiled in every build, but evaluated only in debug builds. */
+#define C266_ASSERT(condition)                                                  \
+    do {                                                                        \
+        if (C266_ASSERTIONS && !(condition))                                    \
+            g_error("%s:%d: %s does not hold", __FILE__, __LINE__, #condition); \
+    } while (0)
 
 /* Values of sps_chroma_format_idc. */
 typedef enum {

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "base/cpu.h"
 
 C266Cpu c266_cpu_detect(void)

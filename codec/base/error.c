@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "base/common.h"
 
 GQuark crisp266_error_quark(void)

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "base/jobs.h"
 
 /* Not GMutex: ThreadSanitizer cannot see GLib's futex-based locks. */

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* One pool of threads serves every kind of parallelism.
  *
  * A job never blocks. When it needs something that is not ready, it parks on a progress counter and returns;

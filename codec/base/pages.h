@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Large memory that is read all over. Huge pages save it both page faults and misses in the TLB. */
 #pragma once
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Planes of samples, and the stamps that let a recycled picture skip work. */
 #pragma once
 

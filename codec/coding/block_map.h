@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The picture being coded, as slices, CTUs and coding units, and the rules of who may see whom. */
 #pragma once
 

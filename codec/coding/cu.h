@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Coding and transform units: what the parser yields, the encoder chooses and reconstruction consumes.
  * A record starts as all zero, and a field that does not apply stays zero. */
 #pragma once

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "coding/frame.h"
 
 bool c266_frame_init(C266Frame *frame, const C266PictureFormat *format, bool with_motion, GError **error)

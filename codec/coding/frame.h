@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* A picture with what later pictures need to predict from it. */
 #pragma once
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "coding/references.h"
 
 static bool derive_scale(int reference_size, int size, int32_t *scale)

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* What follows from a slice's reference picture lists. */
 #pragma once
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Loads and stores that let one AVX2 template work on 16-bit lanes, whatever the sample size.
  * The stores expect values that are already clipped to the bit depth. */
 #pragma once

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* For sources that are compiled once for each sample size. Kernel signatures take samples as uint8_t pointers
  * with strides in bytes, so that one table type serves both sizes. */
 #pragma once

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
 subdir('stream')
 subdir('write')
 subdir('trial')

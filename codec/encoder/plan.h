@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* What the frame level of the encoder tells the block level, and what it hears back. */
 #pragma once
 

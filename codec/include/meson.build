@@ -1,1 +1,2 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
 public_headers += files('crisp266/common.h', 'crisp266/decoder.h', 'crisp266/encoder.h')

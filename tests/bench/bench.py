@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
 """What all modes share: the options, and the measuring of one encode."""
 import hashlib
 import sys

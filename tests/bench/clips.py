@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
 """Turns a folder of clips into raw files."""
 import hashlib
 import shlex

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
 """Reduces a rate-distortion curve to one size and one speed."""
 import math
 from dataclasses import dataclass

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
 """The modes that set crisp266dec beside FFmpeg's decoder, with two threads each."""
 import sys
 from pathlib import Path

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
 """The command lines of crisp266 and its peers, all under live conditions."""
 from abc import ABC, abstractmethod
 from dataclasses import dataclass

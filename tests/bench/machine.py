@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
 """Finds the programs that the benchmark needs, and runs them under a stopwatch."""
 import os
 import re

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
 if has_gstreamer
   stopwatch = executable('stopwatch', 'stopwatch.c', dependencies: gst_deps)
 endif

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
 """Draws rate-distortion curves as SVG, one panel for each clip."""
 import math
 from html import escape

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
 """Decodes a stream and compares it with its source."""
 import math
 import re

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
 """Measurements kept in a JSON file between runs."""
 import json
 from dataclasses import asdict

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
 """The modes that weigh size against speed."""
 from typing import Callable, Sequence
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Runs a pipeline, and prints for each frame the microseconds that it took from the input of the element named
  * "start" to the input of the one named "stop", and its size there; then the peak memory in bytes.
  * Fails if a frame is lost or corrupted.

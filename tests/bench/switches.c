@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Linked into crisp266-encode, this counts how often the index map of each palette unit that is written changes
  * between bypass and context-coded bins: in the standard's syntax, and in that of palette-runs. */
 #include "encoder/write/writer.h"
@@ -31,8 +32,8 @@ static void put_bypass(Sink *sink, G_GNUC_UNUSED uint32_t value, int count)
     note_bins(sink, true, count);
 }
 
+#include "encoder/write/palette_runs_syntax.h"
 #include "encoder/write/palette_syntax.h"
-#include "ext/palette_runs_syntax.h"
 
 /* The linker's wrapper has no argument that could carry these. */
 /* NOLINTNEXTLINE(cppcoreguidelines-avoid-non-const-global-variables) */

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
 """Prints results as Markdown."""
 from statistics import geometric_mean
 from typing import Mapping, Sequence

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
 """The benchmark's arithmetic, against figures worked out by hand."""
 import unittest
 

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
 """The modes that look at single frames, threads and large pictures."""
 import random
 import re

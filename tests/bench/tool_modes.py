@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
 """The modes that weigh single coding tools. Many effects are small, so they call the library alone, on one thread."""
 import re
 from dataclasses import dataclass

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Decodes a byte stream and prints the MD5 of all its output pictures: cropped, planar, each at its own size,
  * one byte a sample at 8 bits and two (little endian) above. */
 #include <errno.h>

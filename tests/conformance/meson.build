@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
 conformance_runner = find_program('run.py')
 
 # Every stream runs in one of the four ways, and the small ones in more. The suite "exhaustive" has the rest.

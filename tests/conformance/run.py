@@ -1,4 +1,5 @@
 #!/usr/bin/env python3
+# SPDX-License-Identifier: LGPL-2.1-or-later
 """Decodes the JVET conformance streams and compares each MD5 with md5.txt. Prints TAP."""
 
 import argparse

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Captures a real X11 window. It needs a display with no window manager, so that the window opens in the corner. */
 #include "rig.h"
 

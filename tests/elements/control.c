@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Settings that change from one frame to the next: by property, by control source, by meta. */
 #include "rig.h"
 

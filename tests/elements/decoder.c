@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* crisp266dec: the forms of its input, and of its output. */
 #include "gstcrisp266nal.h"
 #include "rig.h"

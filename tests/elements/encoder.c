@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* crisp266enc: its output, statistics, keyframes and presets. */
 #include "gstcrisp266nal.h"
 #include "rig.h"

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* A libFuzzer target for crisp266depay. The input is a line for the sprop fields, then packets: a byte of flags,
  * a byte with the payload's size, and the payload. */
 #include "gstcrisp266elements.h"

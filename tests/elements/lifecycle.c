@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Frame threads, flushes, the end of the stream, state changes, and several instances. */
 #include "rig.h"
 

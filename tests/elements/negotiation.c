@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Formats, sizes, profiles and colour, through encoder and decoder. */
 #include "gstcrisp266nal.h"
 #include "rig.h"

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Rate control, and the sharpening of what stays still. */
 #include "rig.h"
 

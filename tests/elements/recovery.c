@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Damage at the decoder, and the encoder's ways out of it. Lossless coding makes "exact" easy to check. */
 #include "gstcrisp266nal.h"
 #include "rig.h"

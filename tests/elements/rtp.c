@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* crisp266pay and crisp266depay. The bytes are worked out by hand from RFC 9328, section 4.3:
  *
  *     payload header   F Z LayerId(6) | Type(5) TID(3)     type 28 aggregates, 29 fragments

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Many small frames under seeded random changes. CRISP266_SOAK_FRAMES says how many; run it with the leak tracer. */
 #include "rig.h"
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Decodes any bytes as a stream. An input is a plain stream file, so its size picks the decoder's settings. */
 #include "crisp266/decoder.h"
 #include "raw_image.h"

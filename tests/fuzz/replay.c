@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Runs the fuzz target on each stream in cases/. Its assertions, the sanitizers and the time limit are the judges. */
 #include <glib.h>
 #include <string.h>

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Writes short streams from our own encoder into a folder, with content and settings that call for every tool. */
 #include "crisp266/encoder.h"
 #include "raw_image.h"

@@ -1,4 +1,5 @@
 #!/usr/bin/env python3
+# SPDX-License-Identifier: LGPL-2.1-or-later
 """Makes small seeds from any H.266 streams, such as the conformance suite, to reach tools that our encoder lacks.
 
 A seed keeps a stream's parameter sets and the start of its first slices. Its headers are changed to claim a small

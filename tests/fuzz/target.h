@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The entry point that libFuzzer calls, and the replay test too. */
 #pragma once
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* crisp266-encode: codes a raw video file through the library, and reports size, quality, time and tools. */
 #include <errno.h>
 #include <stdio.h>

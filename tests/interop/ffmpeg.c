@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* FFmpeg, our decoder and the encoder's reconstruction agree, on the corpus and on random streams.
  *
  * CRISP266_FFMPEG names an FFmpeg of version 8 or later, and CRISP266_SHARED the folder with the corpus.

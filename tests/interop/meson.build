@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
 executable('crisp266-encode', 'encode.c', include_directories: test_includes, dependencies: codec_internal_dep)
 
 interop_test = executable(

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The vector kernels of the loop filters against their C twins. */
 #include "dsp/filters/filters.h"
 #include "twins.h"

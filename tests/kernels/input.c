@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Rows are allocated at their exact size, so that AddressSanitizer sees any access past the caller's memory. */
 #include "dsp/input/input.h"
 #include "twins.h"

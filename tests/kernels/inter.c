@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The vector kernels of inter prediction against their C twins. */
 #include "dsp/inter/inter.h"
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The vector kernels of intra prediction against their C twins, at every size and bit depth. */
 #include "coding/intra/predict.h"
 #include "twins.h"

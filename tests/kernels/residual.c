@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The vector kernels of residual reconstruction against their C twins, at every size and bit depth. */
 #include "dsp/residual/residual.h"
 #include "twins.h"

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
 """Our streams and elements among those of GStreamer 1.26+ and FFmpeg 8+, found beside CRISP266_FFMPEG."""
 import json
 import os

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
 """Other encoders' streams through decodebin, for what ours never do. They come from CRISP266_CONFORMANCE."""
 import hashlib
 import os

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
 """Builds the committed sources in the ways that packagers do, and runs the result with those sources gone."""
 import os
 import shutil

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
 """A minute of a scrolling terminal at 1080p30, from Xvfb over RTP on loopback to the decoder."""
 from support import BUILD, PIPELINES, ProgramTest, free_ports, run_as_tap
 

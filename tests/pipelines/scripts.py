@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
 """Runs each script and example in pipelines/, on loopback."""
 import json
 import re

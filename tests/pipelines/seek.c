@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Plays a file through decodebin, then seeks about in it and checks that each seek shows the frame played there.
  *
  *     seek FILE */

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
 """What the tests of whole programs share. Meson names the source and build folders in the environment."""
 import os
 import shlex

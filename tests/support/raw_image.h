@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Images whose planes follow each other without gaps, as in a raw video file. */
 #pragma once
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Helpers for the tests that compare vector kernels with their C twins. */
 #pragma once
 

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
 # Each folder adds its test programs to this table, as name: sources.
 unit_tests = {}
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "coding/blocks/ctu.h"
 
 /* Within a tile a slice is whole rows of CTUs, so what is available follows from the layout alone. */

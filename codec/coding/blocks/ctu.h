@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* A CTU's place among its neighbours. */
 #pragma once
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "coding/blocks/level_tables.h"
 
 #define FOR_4(f, i) f(i), f((i) + 1), f((i) + 2), f((i) + 3)

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The context and Rice formulas of residual coding, evaluated in advance. */
 #pragma once
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Residual coding: the layout of a block's levels, and the contexts and Rice parameters that their neighbours give. */
 #pragma once
 

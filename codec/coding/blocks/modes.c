@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "coding/blocks/modes.h"
 
 /* Chroma must not have to wait for more than a 32x32 block of luma, which limits how both trees split 64x64. */

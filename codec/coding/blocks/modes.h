@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Which syntax elements a coding unit has, and their contexts. */
 #pragma once
 

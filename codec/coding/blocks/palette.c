@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "coding/blocks/palette.h"
 
 void c266_palette_take_reused(C266Palette *palette, const C266PalettePredictor *predictor)

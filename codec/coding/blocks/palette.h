@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The palette predictor, and the order and contexts of the index map. */
 #pragma once
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "coding/blocks/partition.h"
 
 /* No split may leave a block that straddles units of this size, in which hardware works. */

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The coding tree: which splits a node allows, what they yield, and the contexts of the split flags. */
 #pragma once
 

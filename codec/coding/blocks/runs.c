@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "coding/blocks/runs.h"
 
 static void reverse_line(uint8_t *to, const uint8_t *from, int length)

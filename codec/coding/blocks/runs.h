@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* A palette unit's index map in the order of its scan, and the runs that it is cut into. */
 #pragma once
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "coding/blocks/transform_units.h"
 
 C266_INLINE C266TransformBlock block_at(C266Rect area, int shift_x, int shift_y)

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* How a coding unit divides into transform units, and which flags those have. */
 #pragma once
 

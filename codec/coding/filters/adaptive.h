@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Runs SAO and ALF over the columns of a band (see band.h), without a copy of the picture. */
 #pragma once
 

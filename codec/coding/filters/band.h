@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* SAO and ALF work on bands: CTU rows moved up to ALF's virtual boundary, which deblocking of the next row does not
  * reach. So each column of a band has two parts: the tail of the CTU above, and the body of the CTU in the row. */
 #pragma once

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Which borders between CTUs the loop filters may look across. */
 #pragma once
 

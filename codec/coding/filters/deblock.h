@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The deblocking filter. It reads the CTUs and their units, and renews the stamp of each CTU that it may change. */
 #pragma once
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Positions here are in luma samples, "across" the edges of the direction at hand and "along" them.
  * Strengths are derived once for each run: a stretch of edge with one transform block on either side. */
 #include "coding/filters/edges.h"

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Finds the edges that deblocking works on, with their strengths and filter lengths. */
 #pragma once
 

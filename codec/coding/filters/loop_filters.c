@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "coding/filters/loop_filters.h"
 
 #include "coding/filters/adaptive.h"

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Inverse luma mapping, deblocking, SAO and ALF of one picture: in place, one CTU row after the other. */
 #pragma once
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "coding/filters/sao.h"
 
 #include "coding/filters/borders.h"

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* How large a step deblocking takes for a block edge, and how far it may move samples. */
 #pragma once
 

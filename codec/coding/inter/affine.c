@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Prediction of affine units, in 4x4 subblocks. */
 #include "coding/motion/affine.h"
 

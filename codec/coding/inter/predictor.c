@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "coding/inter/state.h"
 #include "coding/motion/gpm.h"
 #include "coding/motion/neighbours.h"

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Inter prediction. The samples are final: weighted and clipped, but not mapped by LMCS. Any vector is safe. */
 #pragma once
 

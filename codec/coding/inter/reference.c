@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Reading references beyond their edges, and references of another size. */
 #include "coding/inter/state.h"
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Bi-prediction that the decoder refines: the vectors by DMVR, the samples by BDOF. Both work on blocks of at most
  * 16x16. Those in one column that end up with the same vectors are interpolated together, as a strip. */
 #include "coding/inter/state.h"

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* From the values of one or two lists to samples. */
 #include "coding/inter/state.h"
 

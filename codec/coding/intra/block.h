@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Where a unit's samples are in the picture that is being coded. */
 #pragma once
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "coding/intra/block_copy.h"
 
 #include "coding/intra/block.h"

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Cross-component prediction: chroma as a straight line over luma, fitted to four neighbouring samples. */
 #include "coding/intra/block.h"
 #include "coding/intra/predict.h"

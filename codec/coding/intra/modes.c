@@ -1,7 +1,8 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "coding/intra/modes.h"
 
+#include "coding/ext/far_mpm.h"
 #include "coding/intra/tables.h"
-#include "ext/far_mpm.h"
 #include "syntax/headers/sps.h"
 
 /* The angular mode a few steps away; the two diagonals 2 and 66 count as one. */

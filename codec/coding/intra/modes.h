@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Intra prediction modes: how they are signalled, and how they bend to a block's shape. */
 #pragma once
 

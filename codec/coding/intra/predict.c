@@ -1,9 +1,10 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "coding/intra/predict.h"
 
+#include "coding/ext/chroma_lines.h"
 #include "coding/intra/block.h"
 #include "coding/intra/modes.h"
 #include "coding/intra/tables.h"
-#include "ext/chroma_lines.h"
 
 /* In place of a mode, when gathering: for predictions that stay within the block's own sides, and for any. */
 enum {

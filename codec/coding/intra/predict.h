@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Intra prediction in two steps: gather the samples around a block once, then predict any number of modes. */
 #pragma once
 

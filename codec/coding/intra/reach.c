@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "coding/intra/reach.h"
 
 /* A unit larger than the largest transform has up to 4x4 transform units, in z order. */

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* How far the reconstructed samples above a block and to its left extend.
  *
  * A slice within a tile is a rectangle, so each side is available from its start up to some point, and the corner

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Affine motion: its candidates, and the vectors of its 4x4 subblocks. */
 #pragma once
 

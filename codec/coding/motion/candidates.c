@@ -1,9 +1,10 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "coding/motion/candidates.h"
 
+#include "coding/ext/weighted_merge.h"
 #include "coding/motion/neighbours.h"
 #include "coding/motion/temporal.h"
 #include "coding/motion/vectors.h"
-#include "ext/weighted_merge.h"
 
 #define HISTORY_ENTRIES_FOR_PREDICTORS 4
 

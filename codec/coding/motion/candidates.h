@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Merge candidates and vector predictors. Of the unit they read only ctu, order, position and size,
  * so it need not be in the block map yet. */
 #pragma once

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "coding/motion/derive.h"
 
 #include "coding/motion/affine.h"

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* From parsed syntax to motion, CTU by CTU. */
 #pragma once
 

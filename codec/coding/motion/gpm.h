@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Geometric partitions: a straight line cuts a unit into two parts, each with its own motion. */
 #pragma once
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "coding/motion/temporal.h"
 
 #include "coding/motion/derive.h"

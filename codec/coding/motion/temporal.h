@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Motion that is kept with a picture, and the candidates that later pictures draw from it. */
 #pragma once
 

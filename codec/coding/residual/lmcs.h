@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Luma mapping with chroma scaling: the tables of one APS. */
 #pragma once
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* From coding units to unfiltered samples, in place in the slice's frame. */
 #pragma once
 

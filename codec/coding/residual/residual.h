@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* From the levels of a transform block to its residual. */
 #pragma once
 

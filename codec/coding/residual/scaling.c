@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "coding/residual/scaling.h"
 
 #include "syntax/headers/slice_header.h"

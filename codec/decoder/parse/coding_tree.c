@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "decoder/parse/state.h"
 
 static void start_quantisation_groups(C266SliceParser *parser, const C266Node *node)

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* A unit's prediction mode and quantiser, and the order of its other parts. */
 #include "coding/blocks/qp.h"
 #include "decoder/parse/state.h"

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The reader's operations as calls, which keeps the many places that read a single element small. */
 #include "decoder/parse/state.h"
 

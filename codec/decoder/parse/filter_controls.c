@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The SAO and ALF syntax that opens a CTU. */
 #include "decoder/parse/state.h"
 

@@ -1,7 +1,8 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "coding/ext/chroma_lines.h"
+#include "coding/ext/contexts.h"
 #include "coding/intra/modes.h"
 #include "decoder/parse/state.h"
-#include "ext/chroma_lines.h"
-#include "ext/contexts.h"
 
 static C266Direction read_direction(C266SliceParser *parser, int used_context, int vertical_context)
 {

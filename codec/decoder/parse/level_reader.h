@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* What both kinds of residual coding do alike. All of it is inlined, so that the reader's state stays in registers. */
 #pragma once
 

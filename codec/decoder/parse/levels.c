@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* residual_coding(): the levels of a transformed block. */
 #include "decoder/parse/level_reader.h"
 

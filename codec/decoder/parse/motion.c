@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The motion syntax of inter and block copy units. */
 #include "decoder/parse/state.h"
 

@@ -1,6 +1,7 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* palette_coding(): the entries, then the index map with its escapes. */
+#include "coding/ext/palette_runs.h"
 #include "decoder/parse/state.h"
-#include "ext/palette_runs.h"
 
 /* The indices are gathered in scan order, where the line above reads backwards from the start of the current one. */
 typedef struct {

@@ -1,5 +1,6 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "coding/ext/contexts.h"
 #include "decoder/parse/state.h"
-#include "ext/contexts.h"
 
 C266SliceParser *c266_slice_parser_new(C266Cpu cpu)
 {

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Parses the data of one slice, a CTU at a time. It needs no other slice and no other picture. */
 #pragma once
 

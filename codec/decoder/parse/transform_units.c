@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The flags of a unit's transform units, and the choice of transform that follows their levels. */
 #include "decoder/parse/state.h"
 

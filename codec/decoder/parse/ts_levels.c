@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* residual_ts_coding(): the levels of a block that skips the transform. */
 #include "decoder/parse/level_reader.h"
 

@@ -1,9 +1,10 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The public API, and the way from NAL units to pictures. */
+#include "coding/ext/extended_sps.h"
+#include "coding/ext/shared_weights.h"
 #include "decoder/stream/output.h"
 #include "decoder/stream/record.h"
 #include "decoder/stream/sequence.h"
-#include "ext/extended_sps.h"
-#include "ext/shared_weights.h"
 #include "syntax/headers/parameter_sets.h"
 
 #define NO_LAYER 64

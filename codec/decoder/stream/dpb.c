@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "decoder/stream/dpb.h"
 
 /* Keeps the difference of any two POCs that a picture meets within 32 bits. */

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The decoded picture buffer: which pictures are references, and the order in which they leave. */
 #pragma once
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* What the caller sees of a decoded picture: its description, conversions and the tint by coding tool. */
 #pragma once
 

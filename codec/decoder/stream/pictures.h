@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Reference-counted pictures, and the pool that they return to from any thread. */
 #pragma once
 

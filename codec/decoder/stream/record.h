@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The VvcDecoderConfigurationRecord of ISO/IEC 14496-15. */
 #pragma once
 

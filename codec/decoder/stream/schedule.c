@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The jobs of a task. Older pictures go first, and within a picture the later stages, which others wait for. */
 #include "decoder/stream/output.h"
 #include "decoder/stream/task.h"

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The life of pictures in decoding order: random access, order counts, references, and the tasks in flight. */
 #pragma once
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Cuts input into NAL units and removes their emulation prevention. */
 #pragma once
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "decoder/stream/task.h"
 
 #define KEPT_BYTES_PER_CTU 16384

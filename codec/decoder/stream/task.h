@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The decoding of one picture, as jobs: each slice is parsed and reconstructed, and the loop filters follow.
  *
  * The caller's thread fills a task, launches it and later retires it. In between, only the jobs touch it. */

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Kernels that measure differences and turn them into coefficients.
  *
  * Sides are powers of two from 2 to 64, and up to 32 for transforms. A residual is width * height words without gaps

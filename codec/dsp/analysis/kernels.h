@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The parts that c266_analysis_dsp_init() puts together. */
 #pragma once
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "dsp/analysis/plain_measures.h"
 
 /* A square's two-dimensional Hadamard transform is that of its samples in one line. */

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
 codec_sources += files('analysis.c')
 codec_templates += files('measures.c')
 avx2_sources += files('x86/forward.c')

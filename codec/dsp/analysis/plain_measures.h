@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The plain measures. The vector kernels fall back on them for the narrowest blocks. */
 #pragma once
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "dsp/filters/parts.h"
 
 #define INIT_PART(name) (bit_depth > 8 ? name##_16 : name##_8)(dsp)

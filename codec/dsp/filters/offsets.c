@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The filters that move each sample by a looked-up amount, and the copies to and from a stage. */
 #include "dsp/filters/parts.h"
 #include "dsp/template.h"

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "dsp/input/plain.h"
 
 static void add_fingerprint_block(C266Fingerprint *print, const uint8_t *input, int bytes, const uint32_t *key)

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Kernels that unpack the encoder's input and take its fingerprints.
  * Unlike other kernels they touch no byte outside their rows, which belong to the caller. */
 #pragma once

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The plain kernels. The vector ones finish the end of a row with them. */
 #pragma once
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Copies of reference samples with their edges repeated.
  * The same source is built again for AVX2, where a chunk is one move instead of two. */
 #include "dsp/inter/parts.h"

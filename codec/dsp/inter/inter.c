@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "dsp/inter/parts.h"
 
 void c266_inter_dsp_init(C266InterDsp *dsp, int bit_depth, C266Cpu cpu)

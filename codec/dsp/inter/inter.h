@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Kernels of inter prediction.
  *
  * Between interpolation and weighting, a prediction is held as "values": samples of 14 bits less C266_INTER_BIAS,

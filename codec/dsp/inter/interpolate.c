@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Interpolation and weighting in plain C. */
 #include "dsp/inter/parts.h"
 #include "dsp/template.h"

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "dsp/inter/tables.h"
 
 const int16_t c266_luma_filters[C266_FILTER_COUNT][16][8] = {

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The standard's interpolation filters. Their taps sum to 64. */
 #pragma once
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "dsp/intra/init.h"
 
 void c266_intra_dsp_init(C266IntraDsp *dsp, int bit_depth, C266Cpu cpu)

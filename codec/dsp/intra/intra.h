@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Kernels that predict a block from its own picture.
  *
  * Sizes are powers of two up to 64. Intra blocks are at least 4 wide and have at least 16 samples.

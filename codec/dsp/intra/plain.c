@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Intra prediction kernels in plain C. */
 #include "dsp/intra/init.h"
 #include "dsp/template.h"

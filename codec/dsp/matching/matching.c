@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "dsp/matching/matching.h"
 
 const uint8_t c266_speck_keys[4][16] = {

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Kernels that compare and describe screen content. They work on rows of 64 samples, and on cells of 4x4. */
 #pragma once
 

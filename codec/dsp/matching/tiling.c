@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "dsp/matching/tiling.h"
 
 int c266_tiling_split_cost(const C266Tiling *tiling, C266Tile tile, bool vertical, bool ternary)

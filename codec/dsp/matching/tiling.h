@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Works out, for every block that binary and ternary splits can cut from a CTU, what its cheapest tiling costs. */
 #pragma once
 

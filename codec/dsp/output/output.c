@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "dsp/output/output.h"
 
 void c266_pack_plain(uint8_t *to, ptrdiff_t to_stride, const uint8_t *const planes[3], ptrdiff_t stride, int width,

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Kernels that turn decoded planes into the formats of displays. */
 #pragma once
 

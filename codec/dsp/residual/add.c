@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Adding a residual to a prediction, in plain C. */
 #include "dsp/residual/init.h"
 #include "dsp/template.h"

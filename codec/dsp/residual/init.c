@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "dsp/residual/init.h"
 
 void c266_residual_dsp_init(C266ResidualDsp *dsp, int bit_depth, C266Cpu cpu)

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Each of these fills in its part of the table. Only adding depends on the sample size. */
 #pragma once
 

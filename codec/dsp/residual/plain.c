@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Scaling and inverse transforms in plain C. */
 #include "dsp/residual/init.h"
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Kernels that turn levels into residuals and add those to a prediction.
  *
  * A residual is width * height words without gaps between rows. Kernels work in steps of 16 words, so every

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Hashes of the content at anchors, and a table of where each hash was last seen. */
 #pragma once
 

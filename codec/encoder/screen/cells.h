@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Sets of the 4x4 cells of a CTU. */
 #pragma once
 

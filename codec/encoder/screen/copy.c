@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "encoder/screen/context.h"
 
 static bool own_shift_usable(const C266Signaller *signaller, C266Shift shift)

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Finds where content has come from that was drawn anew at a fraction of a sample, as in a scaled or zoomed screen.
  * No hash finds it, and in text a search by small steps gets stuck. */
 #pragma once

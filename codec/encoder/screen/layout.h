@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Plans the splits of a CTU from its survey: the tree of copied, flat and new blocks that should cost least. */
 #pragma once
 

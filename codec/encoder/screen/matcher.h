@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Finds where the changed parts of a frame have been seen before, by hashing sources.
  *
  * For each frame, once its whole source is imported, and one frame at a time:

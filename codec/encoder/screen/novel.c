@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "coding/blocks/transform_units.h"
 #include "encoder/screen/context.h"
 #include "encoder/screen/palette.h"

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "encoder/screen/palette.h"
 
 #include "coding/residual/residual.h"

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "encoder/screen/scan.h"
 
 #define OWN_TABLE_BITS 11

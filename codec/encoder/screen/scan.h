@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Looks up the anchors of one row of CTUs. */
 #pragma once
 

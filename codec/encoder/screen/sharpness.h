@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Keeps the search from copying what a limit on bits has left coarse.
  * Equal sources would otherwise pass the first, coarse picture of a glyph on to all that follow. */
 #pragma once

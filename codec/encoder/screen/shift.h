@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Whole-sample displacements into an earlier picture or the current one, and how well they match. */
 #pragma once
 

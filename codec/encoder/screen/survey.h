@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Describes a CTU cell by cell: its texture, and the shifts at which each cell can be copied. */
 #pragma once
 

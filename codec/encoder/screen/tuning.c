@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "encoder/screen/tuning.h"
 
 const C266ScreenTuning *c266_screen_tuning(C266Effort effort)

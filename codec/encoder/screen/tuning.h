@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The constants that steer the search for screen content. Bits are estimates, for choices made without a trial. */
 #pragma once
 

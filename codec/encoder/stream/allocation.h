@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Turns a frame's budget into an order for each CTU. */
 #pragma once
 

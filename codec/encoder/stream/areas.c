@@ -1,7 +1,8 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Counts the area that each tool covers. */
+#include "coding/ext/shared_weights.h"
 #include "coding/intra/modes.h"
 #include "encoder/stream/task.h"
-#include "ext/shared_weights.h"
 
 #define MAX_GLYPH_AREA 256
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Puts a finished frame into its packet. */
 #include "encoder/stream/task.h"
 

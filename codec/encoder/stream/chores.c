@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "encoder/stream/chores.h"
 
 /* The long ones come first; a piece for each CTU row follows. */

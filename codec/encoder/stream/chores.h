@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The work on a frame that its packet does not need. One helper does it while the caller fetches the next frame. */
 #pragma once
 

@@ -1,6 +1,7 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "encoder/stream/config.h"
 
-#include "ext/extended_sps.h"
+#include "coding/ext/extended_sps.h"
 
 #define MIN_CODED_SIDE 8
 #define DEFAULT_REFRESH_PERIOD 60

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Checks the caller's settings, and works out what follows from them. */
 #pragma once
 

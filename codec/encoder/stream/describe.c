@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Fills in the headers of a frame's picture and slices. */
 #include "coding/references.h"
 #include "encoder/stream/probe.h"

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The public functions, and the queue of packets between the threads that send and receive. */
 #include <pthread.h>
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "encoder/stream/fingerprints.h"
 
 /* For the largest CTU: three planes of 16-bit words. */

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Tells where a CTU of the input has been before, without converting it and without reading any other picture. */
 #pragma once
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Writes headers as NAL units. Only the elements that this encoder varies are read from the structures. */
 #pragma once
 

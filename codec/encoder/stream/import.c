@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "encoder/stream/import.h"
 
 /* A stretch is as many CTUs of a row as one call of a kernel can read. */

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Brings the caller's image into a source picture, at a cost that follows what has changed. */
 #pragma once
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "encoder/stream/intake.h"
 
 /* For fewer changed CTUs than this, waking other threads takes longer than the matching. */

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The passes over a frame's source that come before its slices, each on all threads. */
 #pragma once
 

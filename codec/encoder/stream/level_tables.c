@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "encoder/stream/level_tables.h"
 
 const C266Level c266_levels[C266_LEVEL_COUNT] = {

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Chooses or checks a stream's tier and level. */
 #include "encoder/stream/config.h"
 #include "encoder/stream/level_tables.h"

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
 codec_sources += files(
   'allocation.c',
   'areas.c',

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Keeps one slice within its share of the frame's bits, CTU by CTU. */
 #pragma once
 

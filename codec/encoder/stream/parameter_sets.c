@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "encoder/stream/parameter_sets.h"
 
 #include "encoder/stream/header_writer.h"

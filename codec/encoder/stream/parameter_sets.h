@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The SPS and the PPSs of a stream. */
 #pragma once
 

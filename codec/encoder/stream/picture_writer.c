@@ -1,6 +1,7 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Writes picture and slice headers. */
+#include "coding/ext/shared_weights.h"
 #include "encoder/stream/header_writer.h"
-#include "ext/shared_weights.h"
 #include "syntax/headers/weights.h"
 
 static C266NalType unit_type(const C266PictureHeader *ph)

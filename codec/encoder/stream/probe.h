@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* What a few sampled lines of the changed CTUs tell about a whole frame. */
 #pragma once
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The leaky bucket, and what it allows each frame. Sizes are in bits. */
 #pragma once
 

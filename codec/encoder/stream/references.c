@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "encoder/stream/references.h"
 
 /* A change is large if it touches one CTU in this many. */

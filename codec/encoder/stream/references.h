@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The encoder's pictures: which ones later frames may predict from, and which can be used again.
  * Every choice rests on sources alone, so it never waits for a frame that is still being coded. */
 #pragma once

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The frames that share one set of parameters, and all the memory that they need. */
 #pragma once
 

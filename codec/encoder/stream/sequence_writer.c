@@ -1,7 +1,8 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Writes the SPS, the PPS and the SEI messages. */
+#include "coding/ext/extended_sps.h"
 #include "encoder/plan.h"
 #include "encoder/stream/header_writer.h"
-#include "ext/extended_sps.h"
 #include "syntax/headers/picture_hash.h"
 
 #define EXTENDED_SAR 255

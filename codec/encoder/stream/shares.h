@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Shares a frame's work and bits among its slices. */
 #pragma once
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "encoder/stream/size_model.h"
 
 /* Graphics halve their bits every twelve steps of the quantiser, photographs every six. */

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Predicts the bits of CTUs from their detail and their quantiser, and learns from what they really took. */
 #pragma once
 

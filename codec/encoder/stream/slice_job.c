@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Codes one slice, as a job that can stop between CTU rows. */
 #include "encoder/stream/task.h"
 

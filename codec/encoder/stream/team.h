@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Numbered pieces of work, shared between the thread that sends frames and helpers from the pool. */
 #pragma once
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The layouts of the caller's images, and their conversion to the planes that are coded. */
 #pragma once
 

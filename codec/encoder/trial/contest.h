@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Compares ways to code one node, each a unit or a whole subtree, and keeps the cheapest. Contests nest.
  *
  *   c266_contest_begin(&contest, trial, node);

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "encoder/trial/inter.h"
 
 #include "coding/inter/predictor.h"

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Chooses the inter coding of a photographic node, without touching the picture. */
 #pragma once
 

@@ -1,8 +1,9 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "encoder/trial/intra.h"
 
+#include "coding/ext/chroma_lines.h"
 #include "encoder/trial/intra_modes.h"
 #include "encoder/trial/tu_coder.h"
-#include "ext/chroma_lines.h"
 
 /* Sub-partitions are kept to 4 samples or more across. */
 #define LEAST_SPLIT_SIDE 16

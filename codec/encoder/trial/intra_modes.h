@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Narrows the intra modes of a unit down to a few, by rough costs. Large units are judged by their first block. */
 #pragma once
 

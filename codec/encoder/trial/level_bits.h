@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* What the quantisers share: the bits of a remainder, and the extent of a set of subblocks. */
 #pragma once
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* From the top down: a node is weighed whole first, and split only where that leaves hope of a gain.
  * The quick efforts only sketch the units on the way, and code those that remain afterwards. */
 #include "encoder/trial/photographic.h"

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Chooses the levels of a block by their error and their bits together. */
 #pragma once
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* One pass against the scan, as the levels are coded, so that each is chosen with its true contexts. On the way,
  * subblocks that do not pay are emptied, and so is all that came before a level that makes a cheaper last one. */
 #include "encoder/trial/level_bits.h"
@@ -99,7 +100,7 @@ C266_INLINE void add_outcome(C266LevelOutcome *total, C266LevelOutcome part)
 }
 
 /* A position whose nearest level is not 0. True if it becomes the last one. */
-C266_INLINE bool choose_position(Pass *pass, C266Subblock sub, C266ScanStep step, int value, int32_t magnitude)
+C266_INLINE bool choose_position(Pass *pass, C266WrittenSubblock sub, C266ScanStep step, int value, int32_t magnitude)
 {
     const C266Quantiser *quantiser = &pass->quantiser;
     int x = sub.x + step.x, y = sub.y + step.y;
@@ -134,7 +135,7 @@ C266_INLINE bool choose_position(Pass *pass, C266Subblock sub, C266ScanStep step
 static bool choose_levels(Pass *pass, C266ScanStep place)
 {
     const C266Quantiser quantiser = pass->quantiser;
-    C266Subblock sub = c266_walk_subblock(&pass->walk, place);
+    C266WrittenSubblock sub = c266_walk_subblock(&pass->walk, place);
     const C266ScanStep *scan = pass->walk.scan;
     int stride = pass->walk.stride, i = pass->walk.last_index;
     const int16_t *values = pass->coefficients + sub.y * stride + sub.x;
@@ -189,7 +190,7 @@ static void choose_subblock(Pass *pass, C266ScanStep place, bool promising)
 static void round_subblock(Pass *pass, int column, int row)
 {
     const C266Quantiser quantiser = pass->quantiser;
-    C266Subblock sub = c266_walk_subblock(&pass->walk, (C266ScanStep){.x = (uint8_t)column, .y = (uint8_t)row});
+    C266WrittenSubblock sub = c266_walk_subblock(&pass->walk, (C266ScanStep){.x = (uint8_t)column, .y = (uint8_t)row});
     int stride = pass->walk.stride;
     const int16_t *values = pass->coefficients + sub.y * stride + sub.x;
     C266LevelOutcome outcome = {0};

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* One pass along the scan, as transform skip levels are coded, so that each is chosen with its true contexts. */
 #include "encoder/trial/level_bits.h"
 
@@ -72,7 +73,7 @@ C266_INLINE int64_t sum_gain(int32_t target, int sum)
 }
 
 /* Under BDPCM a subblock without levels carries on those before it. True if that misses any sample by much. */
-static bool carry_on(Pass *pass, C266Subblock sub, int64_t *gain)
+static bool carry_on(Pass *pass, C266WrittenSubblock sub, int64_t *gain)
 {
     int32_t limit = c266_in_steps(&pass->quantiser, pass->quantiser.group_limit + 1), worst = 0;
 
@@ -88,7 +89,7 @@ static bool carry_on(Pass *pass, C266Subblock sub, int64_t *gain)
 }
 
 /* True if any level is not 0. */
-static bool choose_levels(Pass *pass, C266Subblock sub, C266LevelOutcome *total)
+static bool choose_levels(Pass *pass, C266WrittenSubblock sub, C266LevelOutcome *total)
 {
     int any = 0, stride = pass->walk.stride;
 
@@ -108,7 +109,7 @@ static bool choose_levels(Pass *pass, C266Subblock sub, C266LevelOutcome *total)
     return any;
 }
 
-static void drop_levels(Pass *pass, C266Subblock sub)
+static void drop_levels(Pass *pass, C266WrittenSubblock sub)
 {
     for (int i = 0; i <= pass->walk.last_index; i++) {
         C266ScanStep step = pass->walk.scan[i];
@@ -124,7 +125,7 @@ static void drop_levels(Pass *pass, C266Subblock sub)
 /* True if it is coded. */
 static bool choose_subblock(Pass *pass, C266ScanStep place, unsigned flag, bool promising, C266LevelOutcome *total)
 {
-    C266Subblock sub = c266_walk_subblock(&pass->walk, place);
+    C266WrittenSubblock sub = c266_walk_subblock(&pass->walk, place);
     C266LevelOutcome empty = *total;
 
     empty.bits += c266_bin_bits(pass->quantiser.contexts, flag, 0);

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "encoder/trial/tu_coder.h"
 
 /* Makes coded a copy of cu with a residual. Returns its cost, or C266_COST_NEVER if no block pays. */

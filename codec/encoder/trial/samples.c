@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Measuring and keeping the samples of a node. */
 #include "encoder/trial/workspace.h"
 

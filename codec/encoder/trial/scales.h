@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The size of a block's coefficients, and of its quantiser's step. */
 #pragma once
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "encoder/trial/signaller.h"
 
 /* The place of block copy among the references, in the cache of predictors. */

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Finds the cheapest syntax for a given motion or block vector. */
 #pragma once
 

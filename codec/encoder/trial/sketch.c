@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "encoder/trial/sketch.h"
 
 #include "encoder/trial/intra.h"

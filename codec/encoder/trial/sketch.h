@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Sketched units have modes and motion but no residual yet. They are weighed by their luma alone, from its spectrum,
  * at a fraction of the work of coding them. Intra prediction meanwhile reads the source in place of the picture. */
 #pragma once

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The workbench on which a CTU is put together: its units so far, the state they lead to, and what choices cost.
  *
  * A unit is built in the caller's own C266Cu, from c266_trial_prepare() on, with its reconstruction in place in the

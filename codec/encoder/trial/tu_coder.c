@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "encoder/trial/tu_coder.h"
 
 #include "coding/blocks/transform_units.h"

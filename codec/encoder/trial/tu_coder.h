@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Turns the difference between source and prediction into the levels of a transform unit. */
 #pragma once
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "encoder/trial/tuning.h"
 
 const C266Tuning c266_tunings[3] = {

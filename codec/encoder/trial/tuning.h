@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The constants that trade time against size in the trials and in the photographic search. */
 #pragma once
 

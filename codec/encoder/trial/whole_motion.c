@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "encoder/trial/whole_motion.h"
 
 /* Rows below a block that its interpolation may read, with one for the fraction that is added afterwards. */

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Motion search in whole samples, on the luma. */
 #pragma once
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The buffers of a trial, and how its parts look at blocks. */
 #pragma once
 

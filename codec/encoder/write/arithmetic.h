@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The arithmetic coder of CABAC, as the sink of the syntax functions. */
 #pragma once
 

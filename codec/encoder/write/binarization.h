@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Bypass codes. Like all *_syntax.h files, this follows a definition of Sink, put_bin(), put_ones() and put_bypass():
  * the same syntax is compiled once to write and once to count. */
 #pragma once

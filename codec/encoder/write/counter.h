@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* A sink for the syntax functions that only adds up what their bins would cost. */
 #pragma once
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* residual_coding() and residual_ts_coding(). A block's used sizes must be whole subblocks. */
 #pragma once
 
@@ -53,7 +54,7 @@ C266_INLINE void leave_remainder(Leftovers *left, unsigned value, unsigned rice)
 /* Positions from first down to 0. The significance of the position `inferred` is not coded while no other is set. */
 C266_INLINE void put_subblock(Sink *sink, C266LevelWalk *walk, C266ScanStep place, int first, int inferred)
 {
-    C266Subblock sub = c266_walk_subblock(walk, place);
+    C266WrittenSubblock sub = c266_walk_subblock(walk, place);
     bool chroma = walk->chroma, holds_last = inferred == first;
     int budget = walk->layout.bin_budget, i = first;
     Leftovers left;
@@ -108,7 +109,7 @@ static void put_transformed_levels(Sink *outer, const C266TransformBlock *block,
 
     uint64_t coded = c266_walk_coded_subblocks(&walk, block);
     int last_subblock = c266_walk_last_subblock(&walk, coded), last = walk.last_index;
-    C266Subblock sub = c266_walk_subblock(&walk, walk.subblocks[last_subblock]);
+    C266WrittenSubblock sub = c266_walk_subblock(&walk, walk.subblocks[last_subblock]);
 
     while (!sub.levels[walk.scan[last].y * walk.stride + walk.scan[last].x])
         last--;
@@ -128,7 +129,8 @@ static void put_transformed_levels(Sink *outer, const C266TransformBlock *block,
 }
 
 /* The first pass. It leaves the levels as they are sent, and returns how many positions it reached. */
-C266_INLINE int put_skipped_flags(Sink *sink, C266LevelWalk *walk, C266Subblock sub, bool bdpcm, uint16_t sent[16])
+C266_INLINE int put_skipped_flags(Sink *sink, C266LevelWalk *walk, C266WrittenSubblock sub, bool bdpcm,
+                                  uint16_t sent[16])
 {
     int budget = walk->layout.bin_budget, i = 0;
     bool any = false;
@@ -163,7 +165,7 @@ C266_INLINE int put_skipped_flags(Sink *sink, C266LevelWalk *walk, C266Subblock 
 
 C266_INLINE void put_skipped_subblock(Sink *sink, C266LevelWalk *walk, C266ScanStep place, bool bdpcm)
 {
-    C266Subblock sub = c266_walk_subblock(walk, place);
+    C266WrittenSubblock sub = c266_walk_subblock(walk, place);
     uint16_t sent[16];
     int flagged = put_skipped_flags(sink, walk, sub, bdpcm, sent), budget = walk->layout.bin_budget, compared = 0;
 

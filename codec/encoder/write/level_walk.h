@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The way through a block's levels, subblock by subblock, for whoever writes, counts or chooses them. */
 #pragma once
 
@@ -18,7 +19,7 @@ typedef struct {
     int16_t *levels;
     C266LevelCell *cells;
     int x, y, diagonal;
-} C266Subblock;
+} C266WrittenSubblock;
 
 C266_INLINE void c266_walk_begin(C266LevelWalk *walk, const C266TransformBlock *block, bool chroma)
 {
@@ -48,11 +49,12 @@ C266_INLINE void c266_walk_clear_cells(C266LevelWalk *walk, int width, int heigh
     }
 }
 
-C266_INLINE C266Subblock c266_walk_subblock(C266LevelWalk *walk, C266ScanStep place)
+C266_INLINE C266WrittenSubblock c266_walk_subblock(C266LevelWalk *walk, C266ScanStep place)
 {
     int x = place.x << walk->layout.log2_sb_width, y = place.y << walk->layout.log2_sb_height;
 
-    return (C266Subblock){walk->levels + y * walk->stride + x, c266_level_cell_at(&walk->grid, x, y), x, y, x + y};
+    return (C266WrittenSubblock){walk->levels + y * walk->stride + x, c266_level_cell_at(&walk->grid, x, y), x, y,
+                                 x + y};
 }
 
 /* The subblocks that hold any level, as c266_subblock_bit(). */

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* palette_coding(), around the quantiser's syntax. */
 #pragma once
 

@@ -1,12 +1,13 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The syntax of splits, and of how a unit is predicted. */
 #pragma once
 
 #include "coding/blocks/modes.h"
+#include "coding/ext/chroma_lines.h"
+#include "coding/ext/contexts.h"
 #include "coding/intra/modes.h"
 #include "coding/motion/candidates.h"
 #include "encoder/write/binarization.h"
-#include "ext/chroma_lines.h"
-#include "ext/contexts.h"
 
 C266_INLINE void put_split(Sink *sink, const C266Node *node, C266Neighbours near, unsigned allowed, C266Split split)
 {

@@ -1,7 +1,8 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "encoder/write/counter.h"
 
+#include "encoder/write/palette_runs_search.h"
 #include "encoder/write/unit_syntax.h"
-#include "ext/palette_runs_search.h"
 
 C266Bits c266_allowed_split_bits(const C266Contexts *contexts, const C266Ctu *ctu, const C266Node *node,
                                  unsigned allowed, C266Split split)

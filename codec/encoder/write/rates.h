@@ -1,9 +1,10 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* What syntax would cost under the present probabilities. Nothing adapts while it is counted. */
 #pragma once
 
 #include "coding/blocks/modes.h"
+#include "coding/ext/palette_runs.h"
 #include "coding/intra/modes.h"
-#include "ext/palette_runs.h"
 #include "syntax/entropy/contexts.h"
 
 /* In 1/256 bits. */

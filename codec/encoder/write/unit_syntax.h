@@ -1,12 +1,13 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* coding_unit() and transform_unit(). */
 #pragma once
 
 #include "coding/blocks/transform_units.h"
 #include "encoder/write/level_syntax.h"
+#include "encoder/write/palette_runs_syntax.h"
 #include "encoder/write/palette_syntax.h"
 #include "encoder/write/prediction_syntax.h"
 #include "encoder/write/rates.h"
-#include "ext/palette_runs_syntax.h"
 
 typedef struct {
     const C266Slice *slice;

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Writes the data of one slice. It covers the tools that the encoder uses: slices within one tile, no dual tree but the
  * local one, one quantisation group for each CTU, and none of the tools that the encoder's parameter sets switch off.
  */

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Types that the encoder and the decoder share. */
 #pragma once
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The H.266 decoder.
  *
  *     while (read a piece of the stream) {

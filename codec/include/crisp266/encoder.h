@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The encoder: pictures in, access units of an H.266 byte stream out, one for one and in order.
  *
  *     Crisp266Encoder *encoder = crisp266_encoder_new(0, 1);

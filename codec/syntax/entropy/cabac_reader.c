@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "syntax/entropy/cabac_reader.h"
 
 #define RECIPROCAL(range) (uint32_t)(((UINT64_C(1) << (C266_CABAC_PEEK + 18)) - 1) / (range) + 1)

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The arithmetic decoder. A hot loop works on a local copy of the reader, which then lives in registers. */
 #pragma once
 

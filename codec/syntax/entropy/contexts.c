@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "syntax/entropy/contexts.h"
 
 void c266_contexts_init(C266Contexts *contexts, int slice_type, bool cabac_init_flag, int slice_qp)

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The adaptive probabilities of CABAC. */
 #pragma once
 

@@ -1,1 +1,2 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
 codec_sources += files('cabac_reader.c', 'context_tables.c', 'contexts.c', 'scan_tables.c')

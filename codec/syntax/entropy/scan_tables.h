@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Up-right diagonal scans, of the levels in a subblock and of the subblocks in a block. */
 #pragma once
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The contents of adaptation parameter sets, with signs applied and predictions resolved. */
 #pragma once
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "syntax/headers/bit_reader.h"
 
 uint32_t c266_get_bits(C266BitReader *reader, int count)

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Reads the fixed-length and Exp-Golomb codes of headers.
  *
  * A value outside its range is replaced by one inside, and bits past the end read as zero. The first such fault is

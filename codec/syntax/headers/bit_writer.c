@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "syntax/headers/bit_writer.h"
 
 void c266_put_bits(C266BitWriter *writer, uint32_t value, int count)

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Writes the fixed-length and Exp-Golomb codes of headers. */
 #pragma once
 

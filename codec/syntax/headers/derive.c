@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The values that follow from the syntax elements of the SPS, the picture header and the slice header. */
 #include "syntax/headers/slice_header.h"
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Where windows, tiles, slices and subpictures lie in a picture. */
 #include "syntax/headers/slice_header.h"
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "syntax/headers/nal.h"
 
 bool c266_nal_parse_header(C266NalHeader *header, const uint8_t *unit, size_t size, GError **error)

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* NAL units: their header, start codes and emulation prevention. */
 #pragma once
 

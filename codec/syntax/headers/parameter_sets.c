@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "syntax/headers/parameter_sets.h"
 
 /* Far more than the syntax can fill, short of extension data. */

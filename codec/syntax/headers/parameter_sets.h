@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The parameter sets that a stream has sent so far. */
 #pragma once
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The parsers of parameter sets and headers, and the structures that several of them share.
  * Whatever they accept is within the ranges that later stages rely on. */
 #pragma once

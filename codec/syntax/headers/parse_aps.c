@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "syntax/headers/parse.h"
 
 #define FIRST_LIST_WITH_DC 14

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "syntax/headers/parse.h"
 #include "syntax/headers/weights.h"
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "syntax/headers/parse.h"
 
 static int parse_side(C266BitReader *reader, const C266Sps *sps, int max)

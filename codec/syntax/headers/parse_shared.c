@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Structures that occur in more than one parameter set or header. */
 #include "syntax/headers/parse.h"
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "syntax/headers/parse.h"
 
 static bool parse_size(C266Sps *sps, C266BitReader *reader, int64_t max_pixels, GError **error)

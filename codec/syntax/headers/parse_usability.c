@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The parts of an SPS that describe the stream rather than code it: profile, timing and VUI. */
 #include "syntax/headers/parse.h"
 

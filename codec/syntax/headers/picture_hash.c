@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "syntax/headers/picture_hash.h"
 
 /* The hashes take wide samples with the low byte first. */

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The hashes of the decoded picture hash SEI message. */
 #pragma once
 

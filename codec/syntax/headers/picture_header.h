@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The picture header, and the parts that either it or a slice header may carry. */
 #pragma once
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The picture parameter set, and the layout of tiles and slices that follows from it. */
 #pragma once
 

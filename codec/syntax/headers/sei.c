@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "syntax/headers/sei.h"
 
 #include "syntax/headers/bit_reader.h"

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The SEI messages that the decoder uses. Pictures decode without them, so a damaged message is only skipped. */
 #pragma once
 

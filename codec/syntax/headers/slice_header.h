@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The slice header. It holds the values in force, whether they were coded here, in the picture header or in the PPS. */
 #pragma once
 

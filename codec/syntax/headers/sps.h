@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The sequence parameter set. In all headers, a syntax element that is absent holds its inferred value. */
 #pragma once
 

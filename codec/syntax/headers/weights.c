@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "syntax/headers/weights.h"
 
 void c266_put_weight(C266BitWriter *bits, const C266Weight *entry, const int log2_denominator[2])

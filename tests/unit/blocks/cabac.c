@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The arithmetic decoder against the standard's own description of it, which reads one bit at a time. */
 #include "decoder/parse/level_reader.h"
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Scans, level contexts and palette rules against the standard's formulas. */
 #include "coding/blocks/levels.h"
 #include "coding/blocks/palette.h"

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
 unit_tests += {
   'cabac': files('cabac.c'),
   'levels': files('levels.c'),

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Random bytes are valid slice data for a long way. Whatever the parser makes of them must be safe to reconstruct. */
 #include "coding/blocks/transform_units.h"
 #include "decoder/parse/slice_parser.h"

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The rules for CTUs, coding trees, transform units and quantisers. */
 #include "coding/blocks/qp.h"
 #include "coding/blocks/transform_units.h"

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* One picture of one slice, with headers that a test sets by hand. */
 #pragma once
 

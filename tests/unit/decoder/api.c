@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The promises of the decoder's public header. */
 #include "clip.h"
 #include "syntax/headers/nal.h"

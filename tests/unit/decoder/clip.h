@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* A small stream from our own encoder, and a player that notes what the decoder makes of it. */
 #pragma once
 

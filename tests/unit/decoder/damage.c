@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Damage is noticed and concealed, a keyframe is asked for, and pictures are exact again from that one on. */
 #include "clip.h"
 #include "syntax/headers/nal.h"

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Output order and reference lists, for structures that our own encoder never makes. */
 #include "decoder/stream/dpb.h"
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Input past a limit, or of another profile, is refused by name before memory is taken for it. */
 #include <sys/resource.h>
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The same units come out wherever the input is cut, and whichever way they are framed. */
 #include "decoder/stream/splitter.h"
 #include "decoder/stream/record.h"

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
 encoder_rig = files('rig.c', 'scenes.c')
 encoder_rig_includes = include_directories('.')
 

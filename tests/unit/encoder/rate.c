@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Rate control, caps on size, refinement and regions. */
 #include "rig.h"
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Keyframes, gradual refresh and invalidation. */
 #include "rig.h"
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "rig.h"
 
 void rig_init(Rig *rig, Crisp266Format format, int width, int height)

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* An encoder whose every packet is decoded and compared with its reconstruction. */
 #pragma once
 

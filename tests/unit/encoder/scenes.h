@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Synthetic content for the encoder's tests. A scene gives the 8-bit value of a component at a time and place. */
 #pragma once
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The encoder's interface, formats, headers and threads. */
 #include "rig.h"
 

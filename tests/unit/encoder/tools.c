@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Each coding tool is chosen on content that calls for it, and never when it is switched off. */
 #include "rig.h"
 

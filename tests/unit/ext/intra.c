@@ -1,11 +1,12 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* chroma-lines, far-mpm and two-sided-intra. */
 #include <math.h>
 
 #include "../intra/scene.h"
+#include "coding/ext/chroma_lines.h"
+#include "coding/ext/far_mpm.h"
 #include "coding/intra/block.h"
 #include "coding/intra/tables.h"
-#include "ext/chroma_lines.h"
-#include "ext/far_mpm.h"
 
 static Scene *extended_scene(C266ChromaFormat chroma, int bit_depth, unsigned extensions)
 {

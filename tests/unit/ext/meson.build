@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
 unit_tests += {
   'ext-intra': files('intra.c', '../intra/scene.c'),
   'ext-palette-runs': files('palette_runs.c'),

@@ -1,9 +1,10 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The syntax of palette-runs, through the real arithmetic coder and back. */
 #include "encoder/write/arithmetic.h"
 
 #include "encoder/write/binarization.h"
+#include "encoder/write/palette_runs_syntax.h"
 #include "encoder/write/rates.h"
-#include "ext/palette_runs_syntax.h"
 
 #define BIT_DEPTH 10
 #define ROOM (2 * C266_RUN_WORD)

@@ -1,6 +1,7 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Extended streams from the encoder to the decoder, and how they are kept apart from standard ones. */
 #include "../encoder/rig.h"
-#include "ext/extended_sps.h"
+#include "coding/ext/extended_sps.h"
 #include "syntax/headers/nal.h"
 
 #define EXTENSION_COUNT 6

@@ -1,6 +1,7 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* shared-weights and weighted-merge. */
 #include "../motion/scene.h"
-#include "ext/shared_weights.h"
+#include "coding/ext/shared_weights.h"
 
 #define POC 20
 

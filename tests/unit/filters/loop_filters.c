@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The loop filters on small made-up pictures: the promises of their interface, and results worked out on paper. */
 #include "coding/filters/loop_filters.h"
 #include "coding/filters/deblock.h"

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
 unit_tests += {
   'intra-modes': files('modes.c'),
   'intra-prediction': files('prediction.c', 'scene.c'),

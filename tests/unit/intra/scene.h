@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* A picture of one slice with 64x64 CTUs, into which a test places units by hand. */
 #pragma once
 

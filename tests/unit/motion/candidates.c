@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Candidate lists and derived motion, against values worked out from the standard's rules. */
 #include "coding/motion/temporal.h"
 #include "scene.h"

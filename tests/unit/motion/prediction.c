@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Inter prediction against the standard's formulas, written out sample by sample. */
 #include "coding/inter/predictor.h"
 #include "dsp/inter/tables.h"

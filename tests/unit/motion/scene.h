@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* A B slice with POC 8 whose units the tests lay down by hand. List 0 holds POCs 4 and 0, list 1 POCs 12 and 4. */
 #pragma once
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Bit I/O, NAL units and picture hashes, against values worked out from the standard. */
 #include "syntax/headers/bit_reader.h"
 #include "syntax/headers/bit_writer.h"

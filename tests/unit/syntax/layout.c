@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Values derived from parameter sets: chroma QP tables, tiles and slices. */
 #include "syntax/headers/slice_header.h"
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The forward transforms and the quantisers, against what the decoder's side makes of their levels. */
 #include "stage.h"
 

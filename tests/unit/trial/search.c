@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The searches and the contest, on whole pictures. */
 #include "stage.h"
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* A trial at work on one small picture, with headers set by hand, and a decoder to check it against. */
 #pragma once
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Random trees of random units, written and then read by the decoder. */
 #include "stage.h"
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* These kernels see no samples, so one size serves. */
 #define C266_SAMPLE_BITS 16
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "dsp/filters/x86/lanes.h"
 
 #define STRIDE C266_STAGE_STRIDE

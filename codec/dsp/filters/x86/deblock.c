@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* A lane is one line across an edge. Luma takes four segments at a time; chroma takes eight lines of Cb in the lower
  * half and of Cr in the upper. Each filter moves samples by at most a limit, which is zero in the lanes of the others.
  */

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Short names for arithmetic on sixteen 16-bit lanes. */
 #pragma once
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "dsp/filters/x86/lanes.h"
 
 /* Shuffle controls that pick the 16-bit entry index, below 8, from a table. */

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Packed input has bytes whatever the stream's depth, so these kernels are not a template. */
 #define C266_SAMPLE_BITS 8
 

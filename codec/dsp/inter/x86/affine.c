@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Affine subblocks with AVX2: two of luma at a time, or one of Cb with that of Cr. */
 #include "dsp/inter/x86/lanes.h"
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Interpolation of whole blocks with AVX2. */
 #include "dsp/inter/x86/lanes.h"
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* What the AVX2 inter kernels share. Small blocks fill a vector by giving each 128-bit lane its own samples:
  * Cb and Cr, the two halves of a row, or two subblocks. */
 #pragma once

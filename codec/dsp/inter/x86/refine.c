@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* DMVR and BDOF with AVX2. A row of a block is one vector; one that is 8 wide leaves the high lane unused. */
 #include "dsp/inter/x86/lanes.h"
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Averaging and weighting with AVX2. */
 #include "dsp/inter/x86/lanes.h"
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Reference samples and the 67 directional modes, in AVX2. Blocks go by value, so that stores cannot alias them. */
 #include "dsp/intra/init.h"
 #include "dsp/intra/x86/tiles.h"

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Prediction by matrices, linear models, palettes and curves, in AVX2. */
 #include "dsp/intra/init.h"
 #include "dsp/intra/x86/tiles.h"

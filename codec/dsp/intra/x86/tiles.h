@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* A tile is the 16 samples of a block that one register holds as words: one row of 16, two of 8 or four of 4.
  * Its width, the span, is a constant wherever these helpers are inlined, so one loop serves blocks of any width. */
 #pragma once

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "dsp/avx2.h"
 #include "dsp/matching/tiling.h"
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* A vector holds the blocks of one size and one stretch of bands, at all 16 columns. Those that would start at no
  * legal column get values that nothing reads. */
 #include "dsp/matching/tiling.h"

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Adding a residual to a prediction, in AVX2. */
 #include "dsp/intra/x86/tiles.h"
 #include "dsp/residual/init.h"

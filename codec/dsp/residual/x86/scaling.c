@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The steps that treat each level or residual sample alike, in AVX2. */
 #include "dsp/avx2.h"
 #include "dsp/residual/init.h"

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Inverse transforms in AVX2.
  *
  * Both passes are matrix products over the frequencies in use, which are few in most blocks. A pair of frequencies is

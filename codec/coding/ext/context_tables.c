@@ -1,4 +1,5 @@
-#include "ext/contexts.h"
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "coding/ext/contexts.h"
 
 #define FAST_SHIFT 5
 #define SLOW_SHIFT 8

@@ -1,4 +1,5 @@
-#include "ext/extended_sps.h"
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "coding/ext/extended_sps.h"
 
 #include "syntax/headers/bit_reader.h"
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* shared-weights: a weight table of a B slice in which the two lists share entries. */
 #pragma once
 

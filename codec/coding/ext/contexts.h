@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The contexts of the extensions' syntax elements, which follow those of the standard. */
 #pragma once
 

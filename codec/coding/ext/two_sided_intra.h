@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* two-sided-intra: planar and angular prediction with made-up references on the right and below. */
 #pragma once
 

@@ -1,7 +1,8 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The cheapest way to cut an index map into the runs of palette-runs. It follows a Sink that counts bits. */
 #pragma once
 
-#include "ext/palette_runs_syntax.h"
+#include "encoder/write/palette_runs_syntax.h"
 
 /* The best way found to a position, for one kind of last run. It stands for all others, whatever their contexts. */
 typedef struct {

@@ -1,4 +1,5 @@
-#include "ext/chroma_lines.h"
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "coding/ext/chroma_lines.h"
 
 #include "coding/intra/block.h"
 

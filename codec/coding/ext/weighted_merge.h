@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* weighted-merge: merge candidates that pair list 0 of one candidate with list 1 of another. */
 #pragma once
 

@@ -1,4 +1,5 @@
-#include "ext/shared_weights.h"
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "coding/ext/shared_weights.h"
 
 #include "syntax/headers/weights.h"
 

@@ -1,4 +1,5 @@
-#include "ext/two_sided_intra.h"
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "coding/ext/two_sided_intra.h"
 
 #include "coding/intra/block.h"
 #include "coding/intra/tables.h"

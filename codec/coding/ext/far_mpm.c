@@ -1,4 +1,5 @@
-#include "ext/far_mpm.h"
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "coding/ext/far_mpm.h"
 
 #define STEP 4
 

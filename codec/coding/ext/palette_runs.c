@@ -1,4 +1,5 @@
-#include "ext/palette_runs.h"
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "coding/ext/palette_runs.h"
 
 void c266_plan_runs(C266RunPlan *plan, const C266Palette *palette, int samples)
 {

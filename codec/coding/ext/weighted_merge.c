@@ -1,4 +1,5 @@
-#include "ext/weighted_merge.h"
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "coding/ext/weighted_merge.h"
 
 static bool weights_differ(const C266SliceHeader *sh, const C266Motion *pair)
 {

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* far-mpm: most probable modes that also come from blocks which do not touch this one. */
 #pragma once
 

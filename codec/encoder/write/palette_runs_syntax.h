@@ -1,8 +1,9 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The writing half of palette-runs. It follows a definition of Sink, with put_bin(), put_bypass() and the bypass
  * codes, so that it is compiled once to write and once to count. */
 #pragma once
 
-#include "ext/palette_runs.h"
+#include "coding/ext/palette_runs.h"
 
 static void put_index_count(Sink *sink, int count, int symbols)
 {

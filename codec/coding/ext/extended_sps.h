@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The SPS of an extended stream: a preamble and then the standard syntax, in a unit that other decoders ignore. */
 #pragma once
 

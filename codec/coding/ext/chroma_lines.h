@@ -1,7 +1,8 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* chroma-lines: DC and angular chroma prediction from three reference lines. */
 #pragma once
 
-#include "ext/two_sided_intra.h"
+#include "coding/ext/two_sided_intra.h"
 
 #define C266_CHROMA_LINES 3
 

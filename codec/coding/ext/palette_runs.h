@@ -1,9 +1,10 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* palette-runs: an index map whose indices and escapes are one stretch of bypass bins, ahead of its runs. */
 #pragma once
 
 #include "base/cpu.h"
 #include "coding/blocks/runs.h"
-#include "ext/contexts.h"
+#include "coding/ext/contexts.h"
 #include "syntax/entropy/cabac_reader.h"
 
 #define C266_INDEX_COUNT_PREFIX 4
