@@ -87,7 +87,7 @@ typedef struct {
 
 /* One component of a transform unit. */
 typedef struct {
-    /* TransCoeffLevel before any BDPCM accumulation, in rows of c266_level_stride(width).
+    /* TransCoeffLevel before any BDPCM accumulation, in rows of c266_coeff_stride(width).
      * Only the first used_height rows are defined; in them, all is zero from used_width on. */
     int16_t *levels;
     uint16_t x, y;         /* in the component's own samples */
@@ -157,7 +157,7 @@ struct C266Cu {
     C266InterInfo inter;
 };
 
-static inline int c266_level_stride(int width)
+static inline int c266_coeff_stride(int width)
 {
     return MIN(width, 32);
 }

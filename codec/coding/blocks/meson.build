@@ -1,2 +1,2 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
-codec_sources += files('ctu.c', 'level_tables.c', 'modes.c', 'palette.c', 'partition.c', 'runs.c', 'transform_units.c')
+codec_sources += files('coeff_tables.c', 'ctu.c', 'modes.c', 'palette.c', 'partition.c', 'runs.c', 'transform_units.c')

@@ -84,7 +84,7 @@ static void undo_lfnst(const C266ResidualDsp *dsp, int16_t *coefficients, C266Tr
     static const uint8_t scan[16] = {0, 4, 1, 8, 5, 2, 12, 9, 6, 3, 13, 10, 7, 14, 11, 15};
     bool large = transform->width >= 8 && transform->height >= 8;
     int inputs = transform->width == transform->height && transform->width <= 8 ? 8 : 16;
-    int stride = c266_level_stride(transform->width);
+    int stride = c266_coeff_stride(transform->width);
     int16_t scanned[16], outputs[48];
 
     for (int i = 0; i < inputs; i++)
@@ -109,7 +109,7 @@ static void transformed_residual(const C266ResidualDsp *dsp, const C266Cu *cu, c
                                C266_DCT2,    C266_DCT2,     sps->bit_depth};
     alignas(32) int16_t coefficients[32 * 32];
 
-    c266_scale_levels(dsp, cu, tu, component, coefficients, block->levels, block->used_height);
+    c266_scale_coeffs(dsp, cu, tu, component, coefficients, block->levels, block->used_height);
     if (component == 0 && sps->sps_mts_enabled_flag)
         choose_luma_types(&transform, cu, sps);
     if (c266_uses_lfnst(cu, component))
@@ -127,13 +127,13 @@ static void skipped_residual(const C266ResidualDsp *dsp, const C266Cu *cu, const
     if (bdpcm)
         memcpy(residual, block->levels, used * sizeof *residual);
     else
-        c266_scale_levels(dsp, cu, tu, component, residual, block->levels, block->used_height);
+        c266_scale_coeffs(dsp, cu, tu, component, residual, block->levels, block->used_height);
     if (unused)
         memset(residual + used, 0, unused * sizeof *residual);
     if (bdpcm) {
         (bdpcm == C266_DIRECTION_HORIZONTAL ? dsp->accumulate_rows : dsp->accumulate_columns)(residual, block->width,
                                                                                               block->height);
-        c266_scale_levels(dsp, cu, tu, component, residual, residual, block->height);
+        c266_scale_coeffs(dsp, cu, tu, component, residual, residual, block->height);
     }
 }
 

@@ -98,7 +98,7 @@ static void scale_by_list(int16_t *to, const C266TransformBlock *block, const C2
 {
     int log2_list = id < 2 ? 1 : id < 8 ? 2 : 3;
     int log2_width = c266_log2(block->width), log2_height = c266_log2(block->height);
-    int stride = c266_level_stride(block->width);
+    int stride = c266_coeff_stride(block->width);
 
     memset(to, 0, sizeof *to * stride * block->used_height);
     for (int y = 0; y < block->used_height; y++) {
@@ -111,7 +111,7 @@ static void scale_by_list(int16_t *to, const C266TransformBlock *block, const C2
         to[0] = scale_level(block->levels[0] * lists->dc[id], step);
 }
 
-void c266_scale_levels(const C266ResidualDsp *dsp, const C266Cu *cu, const C266Tu *tu, int component, int16_t *to,
+void c266_scale_coeffs(const C266ResidualDsp *dsp, const C266Cu *cu, const C266Tu *tu, int component, int16_t *to,
                        const int16_t *levels, int rows)
 {
     const C266TransformBlock *block = &tu->blocks[component];
@@ -122,7 +122,7 @@ void c266_scale_levels(const C266ResidualDsp *dsp, const C266Cu *cu, const C266T
         return;
     }
 
-    int count = rows * c266_level_stride(block->width);
+    int count = rows * c266_coeff_stride(block->width);
     step.shift -= LOG2_FLAT_WEIGHT;
 
     int factor = step.factor << MAX(-step.shift, 0);

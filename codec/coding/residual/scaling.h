@@ -10,5 +10,5 @@ static inline bool c266_uses_lfnst(const C266Cu *cu, int component)
 }
 
 /* Scales the first rows of tu->blocks[component], taking the levels from where BDPCM may have left them. */
-void c266_scale_levels(const C266ResidualDsp *dsp, const C266Cu *cu, const C266Tu *tu, int component, int16_t *to,
+void c266_scale_coeffs(const C266ResidualDsp *dsp, const C266Cu *cu, const C266Tu *tu, int component, int16_t *to,
                        const int16_t *levels, int rows);

@@ -2,13 +2,13 @@
 codec_sources += files(
   'coding_tree.c',
   'coding_unit.c',
+  'coeffs.c',
   'elements.c',
   'filter_controls.c',
   'intra_modes.c',
-  'levels.c',
   'motion.c',
   'palette.c',
   'slice_parser.c',
   'transform_units.c',
-  'ts_levels.c',
+  'ts_coeffs.c',
 )

@@ -2,7 +2,7 @@
 /* What the parts of the slice data parser share. */
 #pragma once
 
-#include "coding/blocks/levels.h"
+#include "coding/blocks/coeffs.h"
 #include "coding/blocks/palette.h"
 #include "coding/blocks/transform_units.h"
 #include "decoder/parse/slice_parser.h"
@@ -16,9 +16,9 @@ typedef struct {
 
 /* What a unit's levels mean for lfnst_idx and mts_idx. */
 enum {
-    C266_LEVELS_SUIT_LFNST = 1 << 0, /* not LfnstDcOnly */
-    C266_LEVELS_BAR_LFNST = 1 << 1,
-    C266_LEVELS_SUIT_MTS = 1 << 2, /* not MtsDcOnly */
+    C266_COEFFS_SUIT_LFNST = 1 << 0, /* not LfnstDcOnly */
+    C266_COEFFS_BAR_LFNST = 1 << 1,
+    C266_COEFFS_SUIT_MTS = 1 << 2, /* not MtsDcOnly */
 };
 
 struct C266SliceParser {
@@ -40,7 +40,7 @@ struct C266SliceParser {
     bool qp_prediction_due, qp_delta_due, chroma_qp_offset_due;
 
     C266Adaptation live, row_start;
-    C266LevelGrid grid; /* all zero between blocks */
+    C266CoeffGrid grid; /* all zero between blocks */
 };
 
 /* Syntax elements outside the innermost loops. context is an index with its ctxInc added. */
@@ -61,6 +61,6 @@ void c266_parse_palette(C266SliceParser *parser, C266Cu *cu);
 void c266_parse_transform_units(C266SliceParser *parser, C266Cu *cu);
 void c266_parse_qp_delta(C266SliceParser *parser, C266Cu *cu);
 void c266_parse_chroma_qp_offset(C266SliceParser *parser, C266Cu *cu);
-/* Returns C266_LEVELS_ bits. */
-unsigned c266_parse_levels(C266SliceParser *parser, const C266Cu *cu, C266TransformBlock *block, bool chroma);
-void c266_parse_ts_levels(C266SliceParser *parser, C266TransformBlock *block, bool bdpcm);
+/* Returns C266_COEFFS_ bits. */
+unsigned c266_parse_coeffs(C266SliceParser *parser, const C266Cu *cu, C266TransformBlock *block, bool chroma);
+void c266_parse_ts_coeffs(C266SliceParser *parser, C266TransformBlock *block, bool bdpcm);

@@ -40,12 +40,12 @@ static unsigned parse_block(C266SliceParser *parser, const C266Cu *cu, C266Trans
                                 ? c266_read_flag(parser, C266_CTX_TRANSFORM_SKIP_FLAG + chroma)
                                 : bdpcm;
     if (!block->transform_skip)
-        return c266_parse_levels(parser, cu, block, chroma);
+        return c266_parse_coeffs(parser, cu, block, chroma);
     if (parser->sh->sh_ts_residual_coding_disabled_flag)
-        c266_parse_levels(parser, cu, block, chroma);
+        c266_parse_coeffs(parser, cu, block, chroma);
     else
-        c266_parse_ts_levels(parser, block, bdpcm);
-    return C266_LEVELS_BAR_LFNST;
+        c266_parse_ts_coeffs(parser, block, bdpcm);
+    return C266_COEFFS_BAR_LFNST;
 }
 
 static unsigned parse_transform_unit(C266SliceParser *parser, C266Cu *cu, int index)
@@ -72,8 +72,8 @@ static bool lfnst_idx_present(const C266Sps *sps, const C266Cu *cu, unsigned fin
 {
     const C266TransformBlock *first = &cu->tus[0].blocks[cu->tree == C266_TREE_CHROMA];
 
-    return sps->sps_lfnst_enabled_flag & (cu->pred_mode == C266_MODE_INTRA) & !(findings & C266_LEVELS_BAR_LFNST) &
-           ((cu->intra.isp | (findings & C266_LEVELS_SUIT_LFNST)) != 0) &
+    return sps->sps_lfnst_enabled_flag & (cu->pred_mode == C266_MODE_INTRA) & !(findings & C266_COEFFS_BAR_LFNST) &
+           ((cu->intra.isp | (findings & C266_COEFFS_SUIT_LFNST)) != 0) &
            (MIN(first->width, first->height) >= (cu->intra.mip ? 16 : 4)) &
            (MAX(cu->width, cu->height) <= 1 << sps->log2_max_tb_size);
 }
@@ -84,7 +84,7 @@ static bool mts_idx_present(const C266Sps *sps, const C266Cu *cu, unsigned findi
     bool enabled = ((cu->pred_mode == C266_MODE_INTRA) & sps->sps_explicit_mts_intra_enabled_flag) |
                    ((cu->pred_mode == C266_MODE_INTER) & sps->sps_explicit_mts_inter_enabled_flag);
 
-    return enabled & ((findings & C266_LEVELS_SUIT_MTS) != 0) & !(cu->lfnst_idx | cu->intra.isp | cu->sbt) &
+    return enabled & ((findings & C266_COEFFS_SUIT_MTS) != 0) & !(cu->lfnst_idx | cu->intra.isp | cu->sbt) &
            (MAX(cu->width, cu->height) <= MAX_MTS_SIZE) & (MAX(luma->used_width, luma->used_height) <= MTS_LEVEL_AREA);
 }
 

@@ -6,7 +6,7 @@
 
 #include "encoder/trial/quantise.h"
 #include "encoder/write/binarization.h"
-#include "encoder/write/level_walk.h"
+#include "encoder/write/coeff_walk.h"
 
 C266_INLINE C266Bits remainder_bits(unsigned value, unsigned rice)
 {
@@ -17,7 +17,7 @@ C266_INLINE C266Bits remainder_bits(unsigned value, unsigned rice)
 }
 
 /* Sets coded and the used sizes. */
-static inline void set_extent(C266TransformBlock *block, C266LevelLayout layout, uint64_t subblocks)
+static inline void set_extent(C266TransformBlock *block, C266CoeffLayout layout, uint64_t subblocks)
 {
     uint64_t columns = subblocks | subblocks >> 32;
 
@@ -29,7 +29,7 @@ static inline void set_extent(C266TransformBlock *block, C266LevelLayout layout,
 }
 
 /* The subblocks with a magnitude above limit, within the first width by height values. */
-static inline uint64_t subblocks_above(const C266AnalysisDsp *dsp, C266LevelLayout layout, const int16_t *values,
+static inline uint64_t subblocks_above(const C266AnalysisDsp *dsp, C266CoeffLayout layout, const int16_t *values,
                                        int width, int height, int limit)
 {
     int stride = 1 << (layout.log2_columns + layout.log2_sb_width);

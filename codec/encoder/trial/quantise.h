@@ -22,7 +22,7 @@ typedef struct {
 typedef struct {
     int64_t gain; /* less error */
     C266Bits bits;
-} C266LevelOutcome;
+} C266CoeffOutcome;
 
 C266_INLINE int32_t c266_in_steps(const C266Quantiser *quantiser, int value)
 {
@@ -46,10 +46,10 @@ C266_INLINE int64_t c266_level_gain(int32_t magnitude, unsigned level)
 
 /* Each fills block->levels, which must have room, and sets coded and the used sizes. The bits may be a little off
  * for blocks so dense that they run out of context-coded bins, and are a guess for coefficients without lambda. */
-C266LevelOutcome c266_quantise_coefficients(const C266Quantiser *quantiser, C266TransformBlock *block,
+C266CoeffOutcome c266_quantise_coefficients(const C266Quantiser *quantiser, C266TransformBlock *block,
                                             const int16_t *coefficients, int kept_width, int kept_height);
 /* For transform skip residual coding. */
-C266LevelOutcome c266_quantise_samples(const C266Quantiser *quantiser, C266TransformBlock *block,
+C266CoeffOutcome c266_quantise_samples(const C266Quantiser *quantiser, C266TransformBlock *block,
                                        const int16_t *residual, C266Direction bdpcm);
 /* Each sample less the one before it in that direction. */
 void c266_take_differences(int16_t *restrict to, const int16_t *restrict samples, int width, int height,

@@ -7,25 +7,25 @@ typedef struct {
     C266Quantiser quantiser;
     const int16_t *coefficients;
     int log2_width, log2_height;
-    C266LevelOutcome total;
+    C266CoeffOutcome total;
     uint64_t coded;
     /* The levels that are not 0, as x + 32 * y. */
     int count;
     uint16_t places[32 * 32];
-    C266LevelWalk walk;
+    C266CoeffWalk walk;
 } Pass;
 
 typedef struct {
     unsigned level;
-    C266LevelOutcome outcome; /* without sig_coeff_flag */
+    C266CoeffOutcome outcome; /* without sig_coeff_flag */
 } Choice;
 
-C266_INLINE int64_t net_gain(const Pass *pass, C266LevelOutcome outcome)
+C266_INLINE int64_t net_gain(const Pass *pass, C266CoeffOutcome outcome)
 {
     return outcome.gain - pass->quantiser.lambda * outcome.bits;
 }
 
-C266_INLINE C266Bits level_bits(const C266Contexts *contexts, unsigned level, unsigned context, C266LevelCell near)
+C266_INLINE C266Bits level_bits(const C266Contexts *contexts, unsigned level, unsigned context, C266CoeffCell near)
 {
     C266Bits bits = C266_ONE_BIT + c266_bin_bits(contexts, C266_CTX_ABS_LEVEL_GT1_FLAG + context, level > 1);
 
@@ -37,7 +37,7 @@ C266_INLINE C266Bits level_bits(const C266Contexts *contexts, unsigned level, un
 
 /* The nearest level, which is not 0, or the one below if that is not 0 either. */
 C266_INLINE Choice choose_level(const Pass *pass, int32_t magnitude, unsigned level, unsigned context,
-                                C266LevelCell near)
+                                C266CoeffCell near)
 {
     const C266Contexts *contexts = pass->quantiser.contexts;
     Choice upper = {level, {c266_level_gain(magnitude, level), level_bits(contexts, level, context, near)}};
@@ -67,7 +67,7 @@ static void drop_levels(Pass *pass, int kept)
         int place = pass->places[--pass->count], x = place % 32, y = place / 32;
 
         pass->walk.levels[y * pass->walk.stride + x] = 0;
-        *c266_level_cell_at(&pass->walk.grid, x, y) = 0;
+        *c266_coeff_cell_at(&pass->walk.grid, x, y) = 0;
     }
 }
 
@@ -78,7 +78,7 @@ static void drop_levels(Pass *pass, int kept)
 static bool try_as_last(Pass *pass, int x, int y, int32_t magnitude, int64_t going_on, Choice *choice)
 {
     Choice last = choose_level(pass, magnitude, c266_rounded_level(&pass->quantiser, magnitude),
-                               c266_last_level_flags_ctx(pass->walk.chroma), 0);
+                               c266_last_coeff_flags_ctx(pass->walk.chroma), 0);
 
     if (net_gain(pass, last.outcome) <= going_on)
         return false;
@@ -88,12 +88,12 @@ static bool try_as_last(Pass *pass, int x, int y, int32_t magnitude, int64_t goi
         return false;
     drop_levels(pass, 0);
     pass->coded = 0;
-    pass->total = (C266LevelOutcome){0};
+    pass->total = (C266CoeffOutcome){0};
     *choice = last;
     return true;
 }
 
-C266_INLINE void add_outcome(C266LevelOutcome *total, C266LevelOutcome part)
+C266_INLINE void add_outcome(C266CoeffOutcome *total, C266CoeffOutcome part)
 {
     total->gain += part.gain;
     total->bits += part.bits;
@@ -108,12 +108,12 @@ C266_INLINE bool choose_position(Pass *pass, C266WrittenSubblock sub, C266ScanSt
     Choice choice = {0};
 
     if (pass->count) {
-        C266LevelCell near = c266_level_template(sub.cells + step.cell);
+        C266CoeffCell near = c266_coeff_template(sub.cells + step.cell);
         unsigned sig = C266_CTX_SIG_COEFF_FLAG + c266_sig_coeff_flag_ctx(near, quantiser->chroma, x + y);
         Choice zero = {0, {0, c266_bin_bits(quantiser->contexts, sig, 0)}};
 
         choice = choose_level(pass, magnitude, c266_rounded_level(quantiser, magnitude),
-                              c266_level_flags_ctx(near, quantiser->chroma, x + y), near);
+                              c266_coeff_flags_ctx(near, quantiser->chroma, x + y), near);
         choice.outcome.bits += c266_bin_bits(quantiser->contexts, sig, 1);
         if (net_gain(pass, zero.outcome) >= net_gain(pass, choice.outcome))
             choice = zero;
@@ -125,7 +125,7 @@ C266_INLINE bool choose_position(Pass *pass, C266WrittenSubblock sub, C266ScanSt
     add_outcome(&pass->total, choice.outcome);
     if (choice.level) {
         sub.levels[step.y * pass->walk.stride + step.x] = (int16_t)(value < 0 ? -choice.level : choice.level);
-        sub.cells[step.cell] = c266_level_cell(choice.level);
+        sub.cells[step.cell] = c266_coeff_cell(choice.level);
         pass->places[pass->count++] = (uint16_t)(x + 32 * y);
     }
     return is_last;
@@ -151,7 +151,7 @@ static bool choose_levels(Pass *pass, C266ScanStep place)
         if (c266_rounded_level(&quantiser, magnitude)) {
             holds_last |= choose_position(pass, sub, step, value, magnitude);
         } else if (pass->count) {
-            unsigned sig = c266_sig_coeff_flag_ctx(c266_level_template(sub.cells + step.cell), quantiser.chroma,
+            unsigned sig = c266_sig_coeff_flag_ctx(c266_coeff_template(sub.cells + step.cell), quantiser.chroma,
                                                    sub.diagonal + step.x + step.y);
 
             pass->total.bits += c266_bin_bits(quantiser.contexts, C266_CTX_SIG_COEFF_FLAG + sig, 0);
@@ -165,7 +165,7 @@ static void choose_subblock(Pass *pass, C266ScanStep place, bool promising)
     const C266Contexts *contexts = pass->quantiser.contexts;
     unsigned flag = C266_CTX_SB_CODED_FLAG + c266_sb_coded_flag_ctx(pass->coded, pass->walk.chroma, place.x, place.y);
     bool first = !place.x && !place.y;
-    C266LevelOutcome empty = pass->total;
+    C266CoeffOutcome empty = pass->total;
     int count = pass->count;
 
     empty.bits += count ? c266_bin_bits(contexts, flag, 0) : 0;
@@ -193,7 +193,7 @@ static void round_subblock(Pass *pass, int column, int row)
     C266WrittenSubblock sub = c266_walk_subblock(&pass->walk, (C266ScanStep){.x = (uint8_t)column, .y = (uint8_t)row});
     int stride = pass->walk.stride;
     const int16_t *values = pass->coefficients + sub.y * stride + sub.x;
-    C266LevelOutcome outcome = {0};
+    C266CoeffOutcome outcome = {0};
 
     for (int i = 0; i <= pass->walk.last_index; i++) {
         int at = pass->walk.scan[i].y * stride + pass->walk.scan[i].x;
@@ -221,7 +221,7 @@ static void choose_subblocks(Pass *pass, const C266TransformBlock *block, uint64
     }
 }
 
-C266LevelOutcome c266_quantise_coefficients(const C266Quantiser *quantiser, C266TransformBlock *block,
+C266CoeffOutcome c266_quantise_coefficients(const C266Quantiser *quantiser, C266TransformBlock *block,
                                             const int16_t *coefficients, int kept_width, int kept_height)
 {
     Pass pass;
@@ -233,12 +233,12 @@ C266LevelOutcome c266_quantise_coefficients(const C266Quantiser *quantiser, C266
 
     set_extent(block, pass.walk.layout, promising);
     if (!promising)
-        return (C266LevelOutcome){0};
+        return (C266CoeffOutcome){0};
     pass.quantiser = *quantiser;
     pass.coefficients = coefficients;
     pass.log2_width = c266_log2(block->width);
     pass.log2_height = c266_log2(block->height);
-    pass.total = (C266LevelOutcome){0};
+    pass.total = (C266CoeffOutcome){0};
     pass.coded = 0;
     pass.count = 0;
     memset(block->levels, 0, sizeof *block->levels * block->width * block->used_height);

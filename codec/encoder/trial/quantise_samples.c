@@ -11,10 +11,10 @@ typedef struct {
     C266Direction bdpcm;
     /* The sum of the levels so far along each row or column; always 0 without BDPCM. */
     int16_t sums[32];
-    C266LevelWalk walk;
+    C266CoeffWalk walk;
 } Pass;
 
-C266_INLINE C266Bits level_bits(const Pass *pass, const C266LevelCell *cell, unsigned level, bool negative)
+C266_INLINE C266Bits level_bits(const Pass *pass, const C266CoeffCell *cell, unsigned level, bool negative)
 {
     const C266Contexts *contexts = pass->quantiser.contexts;
     unsigned near = c266_ts_template(cell);
@@ -34,20 +34,20 @@ C266_INLINE C266Bits level_bits(const Pass *pass, const C266LevelCell *cell, uns
     return sent >= 10 ? bits + remainder_bits((sent - 10) >> 1, C266_TS_RICE_PARAM) : bits;
 }
 
-C266_INLINE int64_t net_gain(const Pass *pass, C266LevelOutcome outcome)
+C266_INLINE int64_t net_gain(const Pass *pass, C266CoeffOutcome outcome)
 {
     return outcome.gain - pass->quantiser.lambda * outcome.bits;
 }
 
 /* The level for what is missing at a position; its outcome is added to the total. */
-C266_INLINE int choose_level(const Pass *pass, C266LevelCell *cell, int32_t missing, C266LevelOutcome *total)
+C266_INLINE int choose_level(const Pass *pass, C266CoeffCell *cell, int32_t missing, C266CoeffOutcome *total)
 {
     int32_t magnitude = abs(missing);
     unsigned level = c266_rounded_level(&pass->quantiser, magnitude);
-    C266LevelOutcome best = {c266_level_gain(magnitude, level), level_bits(pass, cell, level, missing < 0)};
+    C266CoeffOutcome best = {c266_level_gain(magnitude, level), level_bits(pass, cell, level, missing < 0)};
 
     if (level && magnitude < (int32_t)level * C266_STEP + C266_STEP / 8) {
-        C266LevelOutcome lower = {c266_level_gain(magnitude, level - 1),
+        C266CoeffOutcome lower = {c266_level_gain(magnitude, level - 1),
                                   level_bits(pass, cell, level - 1, missing < 0)};
 
         if (net_gain(pass, lower) > net_gain(pass, best)) {
@@ -55,7 +55,7 @@ C266_INLINE int choose_level(const Pass *pass, C266LevelCell *cell, int32_t miss
             level--;
         }
     }
-    *cell = c266_ts_level_cell(level, missing < 0);
+    *cell = c266_ts_coeff_cell(level, missing < 0);
     total->gain += best.gain;
     total->bits += best.bits;
     return missing < 0 ? -(int)level : (int)level;
@@ -89,7 +89,7 @@ static bool carry_on(Pass *pass, C266WrittenSubblock sub, int64_t *gain)
 }
 
 /* True if any level is not 0. */
-static bool choose_levels(Pass *pass, C266WrittenSubblock sub, C266LevelOutcome *total)
+static bool choose_levels(Pass *pass, C266WrittenSubblock sub, C266CoeffOutcome *total)
 {
     int any = 0, stride = pass->walk.stride;
 
@@ -123,10 +123,10 @@ static void drop_levels(Pass *pass, C266WrittenSubblock sub)
 }
 
 /* True if it is coded. */
-static bool choose_subblock(Pass *pass, C266ScanStep place, unsigned flag, bool promising, C266LevelOutcome *total)
+static bool choose_subblock(Pass *pass, C266ScanStep place, unsigned flag, bool promising, C266CoeffOutcome *total)
 {
     C266WrittenSubblock sub = c266_walk_subblock(&pass->walk, place);
-    C266LevelOutcome empty = *total;
+    C266CoeffOutcome empty = *total;
 
     empty.bits += c266_bin_bits(pass->quantiser.contexts, flag, 0);
     if (pass->bdpcm ? carry_on(pass, sub, &empty.gain) : promising) {
@@ -139,16 +139,16 @@ static bool choose_subblock(Pass *pass, C266ScanStep place, unsigned flag, bool 
     return false;
 }
 
-C266LevelOutcome c266_quantise_samples(const C266Quantiser *quantiser, C266TransformBlock *block,
+C266CoeffOutcome c266_quantise_samples(const C266Quantiser *quantiser, C266TransformBlock *block,
                                        const int16_t *residual, C266Direction bdpcm)
 {
-    C266LevelOutcome total = {0};
+    C266CoeffOutcome total = {0};
     uint64_t coded = 0;
     Pass pass;
 
     c266_walk_begin(&pass.walk, block, false);
 
-    C266LevelLayout layout = pass.walk.layout;
+    C266CoeffLayout layout = pass.walk.layout;
     uint64_t promising =
         subblocks_above(quantiser->dsp, layout, residual, block->width, block->height, quantiser->group_limit);
 
@@ -187,7 +187,7 @@ void c266_take_differences(int16_t *restrict to, const int16_t *restrict samples
 void c266_keep_samples(const C266AnalysisDsp *dsp, C266TransformBlock *block, const int16_t *residual,
                        C266Direction bdpcm)
 {
-    C266LevelLayout layout = c266_level_layout(c266_log2(block->width), c266_log2(block->height));
+    C266CoeffLayout layout = c266_coeff_layout(c266_log2(block->width), c266_log2(block->height));
 
     if (bdpcm)
         c266_take_differences(block->levels, residual, block->width, block->height, bdpcm);

@@ -3,7 +3,7 @@
  * the same syntax is compiled once to write and once to count. */
 #pragma once
 
-#include "coding/blocks/levels.h"
+#include "coding/blocks/coeffs.h"
 
 C266_INLINE void put_unary(Sink *sink, int value, int largest)
 {
@@ -45,15 +45,15 @@ C266_INLINE void put_remainder(Sink *sink, uint32_t value, unsigned rice)
 {
     uint32_t high = value >> rice, low = value & ((1U << rice) - 1);
 
-    if (G_LIKELY(high < C266_LEVEL_RICE_PREFIX)) {
+    if (G_LIKELY(high < C266_COEFF_RICE_PREFIX)) {
         put_bypass(sink, ((2U << high) - 2) << rice | low, (int)(high + 1 + rice));
         return;
     }
-    uint32_t shifted = high - C266_LEVEL_RICE_PREFIX + 1;
-    int extra = MIN(c266_log2(shifted), C266_LEVEL_MAX_PREFIX - C266_LEVEL_RICE_PREFIX);
-    int prefix = C266_LEVEL_RICE_PREFIX + extra;
+    uint32_t shifted = high - C266_COEFF_RICE_PREFIX + 1;
+    int extra = MIN(c266_log2(shifted), C266_COEFF_MAX_PREFIX - C266_COEFF_RICE_PREFIX);
+    int prefix = C266_COEFF_RICE_PREFIX + extra;
 
     put_bypass(sink, (1U << prefix) - 1, prefix);
     put_bypass(sink, (shifted - (1U << extra)) << rice | low,
-               prefix == C266_LEVEL_MAX_PREFIX ? C266_LEVEL_ESCAPE_BITS : extra + 1 + (int)rice);
+               prefix == C266_COEFF_MAX_PREFIX ? C266_COEFF_ESCAPE_BITS : extra + 1 + (int)rice);
 }

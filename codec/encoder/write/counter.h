@@ -2,7 +2,7 @@
 /* A sink for the syntax functions that only adds up what their bins would cost. */
 #pragma once
 
-#include "encoder/write/rates.h"
+#include "encoder/write/prices.h"
 
 typedef struct {
     const C266Contexts *contexts;

@@ -1,2 +1,2 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
-codec_sources += files('rate_tables.c', 'rates.c', 'writer.c')
+codec_sources += files('price_tables.c', 'prices.c', 'writer.c')

@@ -4,6 +4,7 @@
 #pragma once
 
 #include "coding/ext/palette_runs.h"
+#include "encoder/write/binarization.h"
 
 static void put_index_count(Sink *sink, int count, int symbols)
 {

@@ -3,18 +3,18 @@
 #pragma once
 
 #include "coding/blocks/transform_units.h"
-#include "encoder/write/level_syntax.h"
+#include "encoder/write/coeff_syntax.h"
 #include "encoder/write/palette_runs_syntax.h"
 #include "encoder/write/palette_syntax.h"
 #include "encoder/write/prediction_syntax.h"
-#include "encoder/write/rates.h"
+#include "encoder/write/prices.h"
 
 typedef struct {
     const C266Slice *slice;
     int palette_predictor_size;
     int qp_delta;
     bool qp_delta_due; /* the CTU has not coded it yet */
-    bool without_levels;
+    bool without_coeffs;
     const C266Contexts *run_prices; /* for the run search of palette-runs, or NULL to do without */
 } UnitContext;
 
@@ -42,7 +42,7 @@ static void put_transform_blocks(Sink *sink, const C266Slice *slice, const C266C
             continue;
         if (c266_transform_skip_flag_present(slice->sps, cu, block, chroma))
             put_bin(sink, C266_CTX_TRANSFORM_SKIP_FLAG + chroma, block->transform_skip);
-        put_levels(sink, slice, block, chroma, cu->intra.bdpcm[chroma]);
+        put_coeffs(sink, slice, block, chroma, cu->intra.bdpcm[chroma]);
     }
 }
 
@@ -62,7 +62,7 @@ static void put_transform_unit(Sink *sink, UnitContext *context, const C266Cu *c
         put_qp_delta(sink, context);
     if (c266_joint_cbcr_flag_present(sps, cu, tu))
         put_bin(sink, C266_CTX_TU_JOINT_CBCR_RESIDUAL_FLAG + 2 * cb + cr - 1, tu->joint_mode != 0);
-    if (!context->without_levels)
+    if (!context->without_coeffs)
         put_transform_blocks(sink, context->slice, cu, tu);
 }
 

@@ -2,7 +2,7 @@
 #include "syntax/entropy/scan_tables.h"
 
 /* clang-format off */
-#define AT(x, y) {x, y, (y) * C266_LEVEL_CELL_STRIDE + (x)}
+#define AT(x, y) {x, y, (y) * C266_COEFF_CELL_STRIDE + (x)}
 
 const uint16_t c266_scan_starts[5][5] = {
     {0, 1, 3, 7, 15},

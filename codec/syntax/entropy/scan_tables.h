@@ -5,11 +5,11 @@
 #include "base/common.h"
 
 /* Row length of the grid in which a block's levels are kept while they are coded: 32 and a margin of zeros. */
-#define C266_LEVEL_CELL_STRIDE 36
+#define C266_COEFF_CELL_STRIDE 36
 
 typedef struct {
     uint8_t x, y;
-    uint16_t cell; /* y * C266_LEVEL_CELL_STRIDE + x */
+    uint16_t cell; /* y * C266_COEFF_CELL_STRIDE + x */
 } C266ScanStep;
 
 extern const uint16_t c266_scan_starts[5][5];

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The arithmetic decoder against the standard's own description of it, which reads one bit at a time. */
-#include "decoder/parse/level_reader.h"
+#include "decoder/parse/coeff_reader.h"
 
 typedef struct {
     const uint8_t *data;
@@ -131,7 +131,7 @@ static void compare_bypass_element(C266CabacReader *reader, Model *model, GRand 
     else if (kind == 3)
         g_assert_cmpint(c266_cabac_exp_golomb(reader, 1), ==, model_limited_exp_golomb(model, 1, 15, 17));
     else
-        g_assert_cmpint(c266_read_level_remainder(reader, count & 3), ==, model_remainder(model, count & 3));
+        g_assert_cmpint(c266_read_coeff_remainder(reader, count & 3), ==, model_remainder(model, count & 3));
 }
 
 /* An offset just below the range gives bypass bins of one, and so the longest prefixes. */

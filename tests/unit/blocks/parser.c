@@ -79,7 +79,7 @@ static Scene *random_scene(GRand *random)
 
 static void check_levels(const C266TransformBlock *block, Tally *tally)
 {
-    int stride = c266_level_stride(block->width);
+    int stride = c266_coeff_stride(block->width);
 
     g_assert_true(block->used_width >= 1 && block->used_width <= stride);
     g_assert_true(block->used_height >= 1 && block->used_height <= MIN(block->height, 32));

@@ -4,7 +4,7 @@
 
 #include "encoder/write/binarization.h"
 #include "encoder/write/palette_runs_syntax.h"
-#include "encoder/write/rates.h"
+#include "encoder/write/prices.h"
 
 #define BIT_DEPTH 10
 #define ROOM (2 * C266_RUN_WORD)

@@ -53,7 +53,7 @@ static void check_basis(int width, int height, int mts_idx, GRand *rand)
     start(&fixture, width, height);
     fixture.scene->sps.sps_mts_enabled_flag = fixture.scene->sps.sps_explicit_mts_intra_enabled_flag = true;
     fixture.cu->mts_idx = (uint8_t)mts_idx;
-    fixture.levels[v * c266_level_stride(width) + u] = (int16_t)level;
+    fixture.levels[v * c266_coeff_stride(width) + u] = (int16_t)level;
     decode(&fixture, u + 1, v + 1);
     for (int y = 0; y < height; y++)
         for (int x = 0; x < width; x++)

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-#include "coding/blocks/level_tables.h"
+#include "coding/blocks/coeff_tables.h"
 
 #define FOR_4(f, i) f(i), f((i) + 1), f((i) + 2), f((i) + 3)
 #define FOR_16(f, i) FOR_4(f, i), FOR_4(f, (i) + 4), FOR_4(f, (i) + 8), FOR_4(f, (i) + 12)
@@ -16,7 +16,7 @@
 #define TS_COUNT(t) ((t) / 4 + (t) % 4)
 #define TS_SIGN(t) (((t) % 4 > (t) / 4) + 2 * ((t) % 4 < (t) / 4))
 
-const C266LevelTables c266_level_tables = {
+const C266CoeffTables c266_coeff_tables = {
     .by_template = {FOR_256(BY_TEMPLATE)},
     .by_diagonal = {{FOR_64(LUMA, 0)}, {FOR_64(CHROMA, 0)}},
     .rice_by_sum = {FOR_64(RICE, 0)},

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "encoder/write/binarization.h"
-#include "encoder/write/level_walk.h"
+#include "encoder/write/coeff_walk.h"
 
 C266_INLINE void put_last_prefix(Sink *sink, unsigned context, int prefix, bool chroma, int log2_size)
 {
@@ -52,7 +52,7 @@ C266_INLINE void leave_remainder(Leftovers *left, unsigned value, unsigned rice)
 }
 
 /* Positions from first down to 0. The significance of the position `inferred` is not coded while no other is set. */
-C266_INLINE void put_subblock(Sink *sink, C266LevelWalk *walk, C266ScanStep place, int first, int inferred)
+C266_INLINE void put_subblock(Sink *sink, C266CoeffWalk *walk, C266ScanStep place, int first, int inferred)
 {
     C266WrittenSubblock sub = c266_walk_subblock(walk, place);
     bool chroma = walk->chroma, holds_last = inferred == first;
@@ -65,7 +65,7 @@ C266_INLINE void put_subblock(Sink *sink, C266LevelWalk *walk, C266ScanStep plac
         C266ScanStep step = walk->scan[i];
         int value = sub.levels[step.y * walk->stride + step.x], diagonal = sub.diagonal + step.x + step.y;
         unsigned level = (unsigned)abs(value);
-        C266LevelCell near = c266_level_template(sub.cells + step.cell);
+        C266CoeffCell near = c266_coeff_template(sub.cells + step.cell);
 
         if (i != inferred || left.sign_count) {
             put_bin(sink, C266_CTX_SIG_COEFF_FLAG + c266_sig_coeff_flag_ctx(near, chroma, diagonal), level != 0);
@@ -73,12 +73,12 @@ C266_INLINE void put_subblock(Sink *sink, C266LevelWalk *walk, C266ScanStep plac
         }
         if (!level)
             continue;
-        sub.cells[step.cell] = c266_level_cell(level);
+        sub.cells[step.cell] = c266_coeff_cell(level);
         left.signs = left.signs << 1 | (value < 0);
         left.sign_count++;
         put_level_flags(sink, level,
-                        holds_last && i == first ? c266_last_level_flags_ctx(chroma)
-                                                 : c266_level_flags_ctx(near, chroma, diagonal),
+                        holds_last && i == first ? c266_last_coeff_flags_ctx(chroma)
+                                                 : c266_coeff_flags_ctx(near, chroma, diagonal),
                         &budget);
         if (level > 3)
             leave_remainder(&left, (level - 4) >> 1, c266_rice_param(near, 4));
@@ -86,10 +86,10 @@ C266_INLINE void put_subblock(Sink *sink, C266LevelWalk *walk, C266ScanStep plac
     for (; i >= 0; i--) {
         C266ScanStep step = walk->scan[i];
         int value = sub.levels[step.y * walk->stride + step.x];
-        unsigned level = (unsigned)abs(value), rice = c266_rice_param(c266_level_template(sub.cells + step.cell), 0);
+        unsigned level = (unsigned)abs(value), rice = c266_rice_param(c266_coeff_template(sub.cells + step.cell), 0);
         unsigned zero = c266_zero_position(0, rice);
 
-        sub.cells[step.cell] = c266_level_cell(level);
+        sub.cells[step.cell] = c266_coeff_cell(level);
         leave_remainder(&left, level ? level - (level <= zero) : zero, rice);
         left.signs = left.signs << (level != 0) | (value < 0);
         left.sign_count += level != 0;
@@ -100,9 +100,9 @@ C266_INLINE void put_subblock(Sink *sink, C266LevelWalk *walk, C266ScanStep plac
     walk->layout.bin_budget = budget;
 }
 
-static void put_transformed_levels(Sink *outer, const C266TransformBlock *block, bool chroma)
+static void put_transformed_coeffs(Sink *outer, const C266TransformBlock *block, bool chroma)
 {
-    C266LevelWalk walk;
+    C266CoeffWalk walk;
 
     c266_walk_begin(&walk, block, chroma);
     c266_walk_clear_cells(&walk, block->used_width, block->used_height);
@@ -129,7 +129,7 @@ static void put_transformed_levels(Sink *outer, const C266TransformBlock *block,
 }
 
 /* The first pass. It leaves the levels as they are sent, and returns how many positions it reached. */
-C266_INLINE int put_skipped_flags(Sink *sink, C266LevelWalk *walk, C266WrittenSubblock sub, bool bdpcm,
+C266_INLINE int put_skipped_flags(Sink *sink, C266CoeffWalk *walk, C266WrittenSubblock sub, bool bdpcm,
                                   uint16_t sent[16])
 {
     int budget = walk->layout.bin_budget, i = 0;
@@ -148,7 +148,7 @@ C266_INLINE int put_skipped_flags(Sink *sink, C266LevelWalk *walk, C266WrittenSu
         if (!level)
             continue;
         any = true;
-        sub.cells[step.cell] = c266_ts_level_cell(level, value < 0);
+        sub.cells[step.cell] = c266_ts_coeff_cell(level, value < 0);
         level = bdpcm ? level : c266_ts_sent_level(level, c266_ts_predicted_level(sub.cells + step.cell));
         sent[i] = (uint16_t)level;
         put_bin(sink, C266_CTX_TS_COEFF_SIGN_FLAG + c266_ts_sign_flag_ctx(near, bdpcm), value < 0);
@@ -163,7 +163,7 @@ C266_INLINE int put_skipped_flags(Sink *sink, C266LevelWalk *walk, C266WrittenSu
     return i;
 }
 
-C266_INLINE void put_skipped_subblock(Sink *sink, C266LevelWalk *walk, C266ScanStep place, bool bdpcm)
+C266_INLINE void put_skipped_subblock(Sink *sink, C266CoeffWalk *walk, C266ScanStep place, bool bdpcm)
 {
     C266WrittenSubblock sub = c266_walk_subblock(walk, place);
     uint16_t sent[16];
@@ -188,10 +188,10 @@ C266_INLINE void put_skipped_subblock(Sink *sink, C266LevelWalk *walk, C266ScanS
     walk->layout.bin_budget = budget;
 }
 
-static void put_skipped_levels(Sink *outer, const C266TransformBlock *block, bool bdpcm)
+static void put_skipped_coeffs(Sink *outer, const C266TransformBlock *block, bool bdpcm)
 {
     Sink sink = *outer;
-    C266LevelWalk walk;
+    C266CoeffWalk walk;
 
     c266_walk_begin(&walk, block, false);
     c266_walk_clear_cells(&walk, block->used_width, block->used_height);
@@ -212,10 +212,10 @@ static void put_skipped_levels(Sink *outer, const C266TransformBlock *block, boo
     *outer = sink;
 }
 
-static void put_levels(Sink *sink, const C266Slice *slice, const C266TransformBlock *block, bool chroma, bool bdpcm)
+static void put_coeffs(Sink *sink, const C266Slice *slice, const C266TransformBlock *block, bool chroma, bool bdpcm)
 {
     if (block->transform_skip && !slice->sh->sh_ts_residual_coding_disabled_flag)
-        put_skipped_levels(sink, block, bdpcm);
+        put_skipped_coeffs(sink, block, bdpcm);
     else
-        put_transformed_levels(sink, block, chroma);
+        put_transformed_coeffs(sink, block, chroma);
 }

@@ -2,28 +2,28 @@
 /* The way through a block's levels, subblock by subblock, for whoever writes, counts or chooses them. */
 #pragma once
 
-#include "coding/blocks/levels.h"
+#include "coding/blocks/coeffs.h"
 #include "coding/cu.h"
 
 typedef struct {
-    C266LevelLayout layout; /* its budget counts down */
+    C266CoeffLayout layout; /* its budget counts down */
     const C266ScanStep *scan, *subblocks;
     int16_t *levels;
     int stride;
     int last_index; /* of a subblock's scan */
     bool chroma;
-    C266LevelGrid grid;
-} C266LevelWalk;
+    C266CoeffGrid grid;
+} C266CoeffWalk;
 
 typedef struct {
     int16_t *levels;
-    C266LevelCell *cells;
+    C266CoeffCell *cells;
     int x, y, diagonal;
 } C266WrittenSubblock;
 
-C266_INLINE void c266_walk_begin(C266LevelWalk *walk, const C266TransformBlock *block, bool chroma)
+C266_INLINE void c266_walk_begin(C266CoeffWalk *walk, const C266TransformBlock *block, bool chroma)
 {
-    C266LevelLayout layout = c266_level_layout(c266_log2(block->width), c266_log2(block->height));
+    C266CoeffLayout layout = c266_coeff_layout(c266_log2(block->width), c266_log2(block->height));
 
     walk->layout = layout;
     walk->scan = c266_diagonal_scan(layout.log2_sb_width, layout.log2_sb_height);
@@ -35,30 +35,30 @@ C266_INLINE void c266_walk_begin(C266LevelWalk *walk, const C266TransformBlock *
 }
 
 /* For levels within this size, with the margins that their neighbourhoods reach into. */
-C266_INLINE void c266_walk_clear_cells(C266LevelWalk *walk, int width, int height)
+C266_INLINE void c266_walk_clear_cells(C266CoeffWalk *walk, int width, int height)
 {
-    C266LevelCell *row = c266_level_cell_at(&walk->grid, 0, -1);
+    C266CoeffCell *row = c266_coeff_cell_at(&walk->grid, 0, -1);
 
-    for (int y = -1; y < height + 2; y++, row += C266_LEVEL_CELL_STRIDE) {
+    for (int y = -1; y < height + 2; y++, row += C266_COEFF_CELL_STRIDE) {
         memset(row, 0, 12 * sizeof *row);
         if (width > 8)
             memset(row + 12, 0, 8 * sizeof *row);
         if (width > 16)
             memset(row + 20, 0, 16 * sizeof *row);
-        row[C266_LEVEL_CELL_STRIDE - 1] = 0;
+        row[C266_COEFF_CELL_STRIDE - 1] = 0;
     }
 }
 
-C266_INLINE C266WrittenSubblock c266_walk_subblock(C266LevelWalk *walk, C266ScanStep place)
+C266_INLINE C266WrittenSubblock c266_walk_subblock(C266CoeffWalk *walk, C266ScanStep place)
 {
     int x = place.x << walk->layout.log2_sb_width, y = place.y << walk->layout.log2_sb_height;
 
-    return (C266WrittenSubblock){walk->levels + y * walk->stride + x, c266_level_cell_at(&walk->grid, x, y), x, y,
+    return (C266WrittenSubblock){walk->levels + y * walk->stride + x, c266_coeff_cell_at(&walk->grid, x, y), x, y,
                                  x + y};
 }
 
 /* The subblocks that hold any level, as c266_subblock_bit(). */
-static inline uint64_t c266_walk_coded_subblocks(const C266LevelWalk *walk, const C266TransformBlock *block)
+static inline uint64_t c266_walk_coded_subblocks(const C266CoeffWalk *walk, const C266TransformBlock *block)
 {
     int log2_width = walk->layout.log2_sb_width, log2_height = walk->layout.log2_sb_height;
     uint64_t coded = 0;
@@ -83,7 +83,7 @@ static inline uint64_t c266_walk_coded_subblocks(const C266LevelWalk *walk, cons
 }
 
 /* The index in the scan of the last one of a set of subblocks. */
-static inline int c266_walk_last_subblock(const C266LevelWalk *walk, uint64_t set)
+static inline int c266_walk_last_subblock(const C266CoeffWalk *walk, uint64_t set)
 {
     int last = 0;
 

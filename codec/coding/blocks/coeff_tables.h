@@ -11,6 +11,6 @@ typedef struct {
     uint16_t by_diagonal[2][64]; /* luma and chroma */
     uint8_t rice_by_sum[64];     /* locSumAbs + 20, before it is clipped at 0 */
     uint8_t ts_count_by_template[16], ts_sign_by_template[16];
-} C266LevelTables;
+} C266CoeffTables;
 
-extern const C266LevelTables c266_level_tables;
+extern const C266CoeffTables c266_coeff_tables;

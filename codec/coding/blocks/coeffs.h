@@ -2,24 +2,24 @@
 /* Residual coding: the layout of a block's levels, and the contexts and Rice parameters that their neighbours give. */
 #pragma once
 
-#include "coding/blocks/level_tables.h"
+#include "coding/blocks/coeff_tables.h"
 #include "syntax/entropy/scan_tables.h"
 
 /* abs_remainder and dec_abs_level: a Rice code while the prefix has fewer ones than this, then exp-Golomb. After
- * C266_LEVEL_MAX_PREFIX ones there is no closing zero, and the suffix has C266_LEVEL_ESCAPE_BITS. */
-#define C266_LEVEL_RICE_PREFIX 5
-#define C266_LEVEL_MAX_PREFIX 17
-#define C266_LEVEL_ESCAPE_BITS 15
+ * C266_COEFF_MAX_PREFIX ones there is no closing zero, and the suffix has C266_COEFF_ESCAPE_BITS. */
+#define C266_COEFF_RICE_PREFIX 5
+#define C266_COEFF_MAX_PREFIX 17
+#define C266_COEFF_ESCAPE_BITS 15
 #define C266_TS_RICE_PARAM 1
 
 typedef struct {
     int log2_sb_width, log2_sb_height; /* of a subblock */
     int log2_columns, log2_rows;       /* subblocks in the block */
     int bin_budget;                    /* context-coded bins; a position needs 4 left to use any */
-} C266LevelLayout;
+} C266CoeffLayout;
 
 /* The sizes are those of the part that can hold levels: at most 32 a side. */
-static inline C266LevelLayout c266_level_layout(int log2_width, int log2_height)
+static inline C266CoeffLayout c266_coeff_layout(int log2_width, int log2_height)
 {
     int sb_width = MIN(log2_width, log2_height) < 2 ? 1 : 2, sb_height = sb_width;
 
@@ -27,7 +27,7 @@ static inline C266LevelLayout c266_level_layout(int log2_width, int log2_height)
         sb_width = log2_width < 2 ? log2_width : 4 - log2_height;
         sb_height = 4 - sb_width;
     }
-    return (C266LevelLayout){sb_width, sb_height, log2_width - sb_width, log2_height - sb_height,
+    return (C266CoeffLayout){sb_width, sb_height, log2_width - sb_width, log2_height - sb_height,
                              7 << (log2_width + log2_height) >> 2};
 }
 
@@ -83,47 +83,47 @@ static inline int c266_ts_sb_coded_flag_ctx(uint64_t coded, int column, int row)
 
 /* A cell holds an absolute level above a byte that describes it to its neighbours, so that one sum over the
  * neighbours gives every context. Cells not coded yet, and the margins, must be zero. */
-typedef uint32_t C266LevelCell;
+typedef uint32_t C266CoeffCell;
 
 typedef struct {
-    C266LevelCell cells[35 * C266_LEVEL_CELL_STRIDE];
-} C266LevelGrid;
+    C266CoeffCell cells[35 * C266_COEFF_CELL_STRIDE];
+} C266CoeffGrid;
 
-#define C266_LEVEL_CELL_SHIFT 8
+#define C266_COEFF_CELL_SHIFT 8
 
-static inline C266LevelCell *c266_level_cell_at(C266LevelGrid *grid, int x, int y)
+static inline C266CoeffCell *c266_coeff_cell_at(C266CoeffGrid *grid, int x, int y)
 {
-    return &grid->cells[(y + 1) * C266_LEVEL_CELL_STRIDE + x];
+    return &grid->cells[(y + 1) * C266_COEFF_CELL_STRIDE + x];
 }
 
 /* The byte counts the level as significant in bit 5, and below that holds AbsLevelPass1. */
-C266_INLINE C266LevelCell c266_level_cell(unsigned level)
+C266_INLINE C266CoeffCell c266_coeff_cell(unsigned level)
 {
-    return level << C266_LEVEL_CELL_SHIFT | (unsigned)(level != 0) << 5 | MIN(level, 4 + (level & 1));
+    return level << C266_COEFF_CELL_SHIFT | (unsigned)(level != 0) << 5 | MIN(level, 4 + (level & 1));
 }
 
-C266_INLINE unsigned c266_cell_level(C266LevelCell cell)
+C266_INLINE unsigned c266_cell_level(C266CoeffCell cell)
 {
-    return cell >> C266_LEVEL_CELL_SHIFT & 0x3fffff;
+    return cell >> C266_COEFF_CELL_SHIFT & 0x3fffff;
 }
 
 /* The sum over the five neighbours to the right and below. */
-C266_INLINE C266LevelCell c266_level_template(const C266LevelCell *cell)
+C266_INLINE C266CoeffCell c266_coeff_template(const C266CoeffCell *cell)
 {
-    return cell[1] + cell[2] + cell[C266_LEVEL_CELL_STRIDE] + cell[C266_LEVEL_CELL_STRIDE + 1] +
-           cell[2 * C266_LEVEL_CELL_STRIDE];
+    return cell[1] + cell[2] + cell[C266_COEFF_CELL_STRIDE] + cell[C266_COEFF_CELL_STRIDE + 1] +
+           cell[2 * C266_COEFF_CELL_STRIDE];
 }
 
 /* The next two at once: the first in the low byte, the second above it. diagonal is x + y. */
-C266_INLINE unsigned c266_level_ctx_pair(C266LevelCell template, bool chroma, ptrdiff_t diagonal)
+C266_INLINE unsigned c266_coeff_ctx_pair(C266CoeffCell template, bool chroma, ptrdiff_t diagonal)
 {
-    return c266_level_tables.by_template[template & 255] + c266_level_tables.by_diagonal[chroma][diagonal];
+    return c266_coeff_tables.by_template[template & 255] + c266_coeff_tables.by_diagonal[chroma][diagonal];
 }
 
 /* For quantiser state 0; see c266_sig_coeff_flag_state_ctx(). */
-C266_INLINE unsigned c266_sig_coeff_flag_ctx(C266LevelCell template, bool chroma, int diagonal)
+C266_INLINE unsigned c266_sig_coeff_flag_ctx(C266CoeffCell template, bool chroma, int diagonal)
 {
-    return c266_level_ctx_pair(template, chroma, diagonal) & 255;
+    return c266_coeff_ctx_pair(template, chroma, diagonal) & 255;
 }
 
 /* What dependent quantisation adds to that. */
@@ -133,20 +133,20 @@ C266_INLINE unsigned c266_sig_coeff_flag_state_ctx(bool chroma, unsigned state)
 }
 
 /* For par_level_flag and both abs_level_gtx_flag, except at the last significant position. */
-C266_INLINE unsigned c266_level_flags_ctx(C266LevelCell template, bool chroma, int diagonal)
+C266_INLINE unsigned c266_coeff_flags_ctx(C266CoeffCell template, bool chroma, int diagonal)
 {
-    return c266_level_ctx_pair(template, chroma, diagonal) >> 8;
+    return c266_coeff_ctx_pair(template, chroma, diagonal) >> 8;
 }
 
-C266_INLINE unsigned c266_last_level_flags_ctx(bool chroma)
+C266_INLINE unsigned c266_last_coeff_flags_ctx(bool chroma)
 {
     return chroma ? 21 : 0;
 }
 
 /* base_level is 4 for abs_remainder and 0 for dec_abs_level. */
-C266_INLINE unsigned c266_rice_param(C266LevelCell template, unsigned base_level)
+C266_INLINE unsigned c266_rice_param(C266CoeffCell template, unsigned base_level)
 {
-    return c266_level_tables.rice_by_sum[MIN(c266_cell_level(template), 31 + 5 * base_level) + 20 - 5 * base_level];
+    return c266_coeff_tables.rice_by_sum[MIN(c266_cell_level(template), 31 + 5 * base_level) + 20 - 5 * base_level];
 }
 
 /* ZeroPos: the value of dec_abs_level that stands for 0. Smaller values stand for themselves plus 1. */
@@ -156,20 +156,20 @@ C266_INLINE unsigned c266_zero_position(unsigned state, unsigned rice_param)
 }
 
 /* With transform skip residual coding, the byte tells the sign: 1 for positive, 4 for negative. */
-C266_INLINE C266LevelCell c266_ts_level_cell(unsigned level, bool negative)
+C266_INLINE C266CoeffCell c266_ts_coeff_cell(unsigned level, bool negative)
 {
-    return level << C266_LEVEL_CELL_SHIFT | (level ? 1U + 3 * negative : 0);
+    return level << C266_COEFF_CELL_SHIFT | (level ? 1U + 3 * negative : 0);
 }
 
 /* The signs of the neighbours to the left and above. */
-C266_INLINE unsigned c266_ts_template(const C266LevelCell *cell)
+C266_INLINE unsigned c266_ts_template(const C266CoeffCell *cell)
 {
-    return (cell[-1] + cell[-C266_LEVEL_CELL_STRIDE]) & 15;
+    return (cell[-1] + cell[-C266_COEFF_CELL_STRIDE]) & 15;
 }
 
 C266_INLINE unsigned c266_ts_sig_coeff_flag_ctx(unsigned template)
 {
-    return c266_level_tables.ts_count_by_template[template];
+    return c266_coeff_tables.ts_count_by_template[template];
 }
 
 C266_INLINE unsigned c266_ts_gt1_flag_ctx(unsigned template, bool bdpcm)
@@ -179,11 +179,11 @@ C266_INLINE unsigned c266_ts_gt1_flag_ctx(unsigned template, bool bdpcm)
 
 C266_INLINE unsigned c266_ts_sign_flag_ctx(unsigned template, bool bdpcm)
 {
-    return c266_level_tables.ts_sign_by_template[template] + 3U * bdpcm;
+    return c266_coeff_tables.ts_sign_by_template[template] + 3U * bdpcm;
 }
 
 /* Without BDPCM, a level whose flags are context coded is sent as 1 if it equals this, and as one more if smaller. */
-C266_INLINE unsigned c266_ts_predicted_level(const C266LevelCell *cell)
+C266_INLINE unsigned c266_ts_predicted_level(const C266CoeffCell *cell)
 {
-    return MAX(cell[-1], cell[-C266_LEVEL_CELL_STRIDE]) >> C266_LEVEL_CELL_SHIFT;
+    return MAX(cell[-1], cell[-C266_COEFF_CELL_STRIDE]) >> C266_COEFF_CELL_SHIFT;
 }

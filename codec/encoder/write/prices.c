@@ -35,7 +35,7 @@ C266Bits c266_unit_bits(const C266Contexts *contexts, const C266Node *node, cons
 
 C266Bits c266_unit_header_bits(const C266Contexts *contexts, const C266Node *node, const C266Cu *cu)
 {
-    UnitContext context = {.slice = cu->ctu->slice, .without_levels = true};
+    UnitContext context = {.slice = cu->ctu->slice, .without_coeffs = true};
 
     return count_unit(contexts, &context, node, cu);
 }
@@ -77,11 +77,11 @@ C266Bits c266_mvd_bits(const C266Contexts *contexts, C266Mv mvd)
     return sink.bits;
 }
 
-C266Bits c266_levels_bits(const C266Contexts *contexts, const C266Slice *slice, const C266TransformBlock *block,
+C266Bits c266_coeffs_bits(const C266Contexts *contexts, const C266Slice *slice, const C266TransformBlock *block,
                           bool chroma, bool bdpcm)
 {
     Sink sink = {contexts, 0};
 
-    put_levels(&sink, slice, block, chroma, bdpcm);
+    put_coeffs(&sink, slice, block, chroma, bdpcm);
     return sink.bits;
 }

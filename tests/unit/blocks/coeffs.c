@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Scans, level contexts and palette rules against the standard's formulas. */
-#include "coding/blocks/levels.h"
+#include "coding/blocks/coeffs.h"
 #include "coding/blocks/palette.h"
 
 static void check_scan(int log2_width, int log2_height)
@@ -27,7 +27,7 @@ static void test_scans_of_every_block_shape(void)
         if (MIN(log2_width, log2_height) == 0 && log2_width + log2_height < 4)
             continue;
 
-        C266LevelLayout layout = c266_level_layout(log2_width, log2_height);
+        C266CoeffLayout layout = c266_coeff_layout(log2_width, log2_height);
         g_assert_cmpint(layout.log2_sb_width + layout.log2_sb_height, ==, log2_width + log2_height < 4 ? 2 : 4);
         check_scan(layout.log2_sb_width, layout.log2_sb_height);
         check_scan(layout.log2_columns, layout.log2_rows);
@@ -51,7 +51,7 @@ static int rice_param_of(int sum)
     return sum < 7 ? 0 : sum < 14 ? 1 : sum < 28 ? 2 : 3;
 }
 
-static void check_template(C266LevelCell template, int diagonal, int count, int first_pass_sum, int sum)
+static void check_template(C266CoeffCell template, int diagonal, int count, int first_pass_sum, int sum)
 {
     int near = MIN((first_pass_sum + 1) >> 1, 3), excess = MIN(first_pass_sum - count, 4);
 
@@ -60,13 +60,13 @@ static void check_template(C266LevelCell template, int diagonal, int count, int 
                             : diagonal < 5 ? 4
                                            : 0));
     g_assert_cmpint(c266_sig_coeff_flag_ctx(template, true, diagonal), ==, 36 + near + (diagonal < 2 ? 4 : 0));
-    g_assert_cmpint(c266_level_flags_ctx(template, false, diagonal), ==,
+    g_assert_cmpint(c266_coeff_flags_ctx(template, false, diagonal), ==,
                     1 + excess +
                         (diagonal == 0   ? 15
                          : diagonal < 3  ? 10
                          : diagonal < 10 ? 5
                                          : 0));
-    g_assert_cmpint(c266_level_flags_ctx(template, true, diagonal), ==, 22 + excess + (diagonal == 0 ? 5 : 0));
+    g_assert_cmpint(c266_coeff_flags_ctx(template, true, diagonal), ==, 22 + excess + (diagonal == 0 ? 5 : 0));
     g_assert_cmpint(c266_rice_param(template, 0), ==, rice_param_of(sum));
     g_assert_cmpint(c266_rice_param(template, 4), ==, rice_param_of(sum - 20));
 }
@@ -77,19 +77,19 @@ static void test_level_contexts(void)
     g_autoptr(GRand) random = g_rand_new_with_seed(266);
 
     for (int round = 0; round < 4000; round++) {
-        C266LevelGrid grid = {0};
+        C266CoeffGrid grid = {0};
         int x = g_rand_int_range(random, 0, 1 << round % 6), y = g_rand_int_range(random, 0, 1 << round % 6);
         int count = 0, first_pass_sum = 0, sum = 0;
 
         for (int i = 0; i < 5; i++) {
             int level = g_rand_int_range(random, 0, round % 101 ? 2 + round % 23 : 32769);
 
-            *c266_level_cell_at(&grid, x + neighbours[i][0], y + neighbours[i][1]) = c266_level_cell((unsigned)level);
+            *c266_coeff_cell_at(&grid, x + neighbours[i][0], y + neighbours[i][1]) = c266_coeff_cell((unsigned)level);
             count += level != 0;
             first_pass_sum += MIN(level, 4 + level % 2);
             sum += level;
         }
-        check_template(c266_level_template(c266_level_cell_at(&grid, x, y)), x + y, count, first_pass_sum, sum);
+        check_template(c266_coeff_template(c266_coeff_cell_at(&grid, x, y)), x + y, count, first_pass_sum, sum);
     }
 }
 
@@ -98,11 +98,11 @@ static void test_transform_skip_contexts(void)
     for (int pair = 0; pair < 25; pair++) {
         int left = pair / 5 - 2, above = pair % 5 - 2;
         int sign_ctx = (!left && !above) || left * above < 0 ? 0 : left >= 0 && above >= 0 ? 1 : 2;
-        C266LevelGrid grid = {0};
-        const C266LevelCell *cell = c266_level_cell_at(&grid, 1, 1);
+        C266CoeffGrid grid = {0};
+        const C266CoeffCell *cell = c266_coeff_cell_at(&grid, 1, 1);
 
-        *c266_level_cell_at(&grid, 0, 1) = c266_ts_level_cell((unsigned)abs(left), left < 0);
-        *c266_level_cell_at(&grid, 1, 0) = c266_ts_level_cell((unsigned)abs(above), above < 0);
+        *c266_coeff_cell_at(&grid, 0, 1) = c266_ts_coeff_cell((unsigned)abs(left), left < 0);
+        *c266_coeff_cell_at(&grid, 1, 0) = c266_ts_coeff_cell((unsigned)abs(above), above < 0);
         g_assert_cmpint(c266_ts_sig_coeff_flag_ctx(c266_ts_template(cell)), ==, (left != 0) + (above != 0));
         g_assert_cmpint(c266_ts_sign_flag_ctx(c266_ts_template(cell), true), ==, 3 + sign_ctx);
         g_assert_cmpint(c266_ts_predicted_level(cell), ==, MAX(abs(left), abs(above)));
@@ -148,11 +148,11 @@ static void test_palette_predictor(void)
 int main(int argc, char **argv)
 {
     g_test_init(&argc, &argv, NULL);
-    g_test_add_func("/levels/scans-of-every-block-shape", test_scans_of_every_block_shape);
-    g_test_add_func("/levels/last-position-prefixes", test_last_position_prefixes);
-    g_test_add_func("/levels/contexts", test_level_contexts);
-    g_test_add_func("/levels/transform-skip-contexts", test_transform_skip_contexts);
-    g_test_add_func("/levels/subblock-contexts-do-not-wrap", test_subblock_contexts_do_not_wrap);
+    g_test_add_func("/coeffs/scans-of-every-block-shape", test_scans_of_every_block_shape);
+    g_test_add_func("/coeffs/last-position-prefixes", test_last_position_prefixes);
+    g_test_add_func("/coeffs/contexts", test_level_contexts);
+    g_test_add_func("/coeffs/transform-skip-contexts", test_transform_skip_contexts);
+    g_test_add_func("/coeffs/subblock-contexts-do-not-wrap", test_subblock_contexts_do_not_wrap);
     g_test_add_func("/palette/traverse-scan", test_traverse_scan);
     g_test_add_func("/palette/predictor", test_palette_predictor);
     return g_test_run();

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* residual_coding(): the levels of a transformed block. */
-#include "decoder/parse/level_reader.h"
+#include "decoder/parse/coeff_reader.h"
 
 /* Marks a cell whose level is on the odd quantiser. Sums over cells carry it no further. */
 #define ODD_QUANTISER_SHIFT 31
@@ -8,7 +8,7 @@
 #define NO_INFERENCE (1U << 16)
 
 typedef struct {
-    C266LevelReader reader;
+    C266CoeffReader reader;
     bool chroma, dependent, hides_signs, has_bmi;
     unsigned state;            /* QState */
     uint32_t template_holders; /* the scan positions that may be in the template of the position before them */
@@ -32,7 +32,7 @@ C266_INLINE int read_last_prefix(Block *block, int first_context, int log2_size,
 
 C266_INLINE LastLevel read_last_level(Block *block, const C266TransformBlock *record)
 {
-    C266LevelLayout layout = block->reader.layout;
+    C266CoeffLayout layout = block->reader.layout;
     int log2_width = layout.log2_sb_width + layout.log2_columns, log2_height = layout.log2_sb_height + layout.log2_rows;
     int x = read_last_prefix(block, C266_CTX_LAST_SIG_COEFF_X_PREFIX, c266_log2(record->width), log2_width);
     int y = read_last_prefix(block, C266_CTX_LAST_SIG_COEFF_Y_PREFIX, c266_log2(record->height), log2_height);
@@ -62,23 +62,23 @@ C266_INLINE void advance_state(Block *block, unsigned parity)
 }
 
 /* The flags after sig_coeff_flag. */
-C266_INLINE void read_level_flags(Block *block, C266Subblock *subblock, int n, C266LevelCell *cell, size_t ctx)
+C266_INLINE void read_level_flags(Block *block, C266Subblock *subblock, int n, C266CoeffCell *cell, size_t ctx)
 {
-    C266LevelReader *reader = &block->reader;
-    C266LevelCell odd = block->state >> 1 << ODD_QUANTISER_SHIFT;
+    C266CoeffReader *reader = &block->reader;
+    C266CoeffCell odd = block->state >> 1 << ODD_QUANTISER_SHIFT;
 
     subblock->significant |= 1U << n;
-    if (!c266_level_test(reader, C266_CTX_ABS_LEVEL_GT1_FLAG + ctx)) {
-        *cell = c266_level_cell(1) | odd;
+    if (!c266_coeff_test(reader, C266_CTX_ABS_LEVEL_GT1_FLAG + ctx)) {
+        *cell = c266_coeff_cell(1) | odd;
         reader->bin_budget--;
         advance_state(block, 1);
         return;
     }
 
-    unsigned parity = c266_level_value(reader, C266_CTX_PAR_LEVEL_FLAG + ctx);
-    unsigned large = c266_level_value(reader, C266_CTX_ABS_LEVEL_GT3_FLAG + ctx);
+    unsigned parity = c266_coeff_value(reader, C266_CTX_PAR_LEVEL_FLAG + ctx);
+    unsigned large = c266_coeff_value(reader, C266_CTX_ABS_LEVEL_GT3_FLAG + ctx);
 
-    *cell = (c266_level_cell(2) + (parity + 2 * large) * (c266_level_cell(3) - c266_level_cell(2))) | odd;
+    *cell = (c266_coeff_cell(2) + (parity + 2 * large) * (c266_coeff_cell(3) - c266_coeff_cell(2))) | odd;
     subblock->has_remainder |= large << n;
     reader->bin_budget -= 3;
     advance_state(block, parity);
@@ -86,7 +86,7 @@ C266_INLINE void read_level_flags(Block *block, C266Subblock *subblock, int n, C
 
 C266_INLINE unsigned contexts_at(const Block *block, const C266Subblock *subblock, const C266ScanStep *step)
 {
-    return c266_level_ctx_pair(c266_level_template(subblock->cells + step->cell), block->chroma,
+    return c266_coeff_ctx_pair(c266_coeff_template(subblock->cells + step->cell), block->chroma,
                                (ptrdiff_t)(subblock->x + subblock->y) + step->x + step->y);
 }
 
@@ -94,7 +94,7 @@ C266_INLINE unsigned contexts_at(const Block *block, const C266Subblock *subbloc
  * Contexts are looked up one position ahead, so that they are at hand after a mispredicted branch. */
 C266_INLINE int read_flags(Block *block, C266Subblock *subblock, ptrdiff_t n)
 {
-    C266LevelReader *reader = &block->reader;
+    C266CoeffReader *reader = &block->reader;
     unsigned next_contexts = contexts_at(block, subblock, &reader->scan[MAX(n, 0)]);
 
     for (; n >= 0 && reader->bin_budget >= C266_BINS_PER_POSITION; n--) {
@@ -106,7 +106,7 @@ C266_INLINE int read_flags(Block *block, C266Subblock *subblock, ptrdiff_t n)
         c266_cabac_refill(&reader->cabac);
         if (G_LIKELY((unsigned)n | subblock->significant)) {
             reader->bin_budget--;
-            if (!c266_level_test(reader, C266_CTX_SIG_COEFF_FLAG + (size_t)ctx)) {
+            if (!c266_coeff_test(reader, C266_CTX_SIG_COEFF_FLAG + (size_t)ctx)) {
                 advance_state(block, 0);
                 continue;
             }
@@ -119,14 +119,14 @@ C266_INLINE int read_flags(Block *block, C266Subblock *subblock, ptrdiff_t n)
     return (int)n;
 }
 
-C266_INLINE void read_remainders(C266LevelReader *reader, const C266Subblock *subblock)
+C266_INLINE void read_remainders(C266CoeffReader *reader, const C266Subblock *subblock)
 {
     for (uint32_t left = subblock->has_remainder; left;) {
         int n = c266_log2(left);
-        C266LevelCell *cell = subblock->cells + reader->scan[n].cell;
-        int rice_param = (int)c266_rice_param(c266_level_template(cell), 4);
+        C266CoeffCell *cell = subblock->cells + reader->scan[n].cell;
+        int rice_param = (int)c266_rice_param(c266_coeff_template(cell), 4);
 
-        *cell += c266_read_level_remainder(&reader->cabac, rice_param) << (C266_LEVEL_CELL_SHIFT + 1);
+        *cell += c266_read_coeff_remainder(&reader->cabac, rice_param) << (C266_COEFF_CELL_SHIFT + 1);
         left ^= 1U << n;
     }
 }
@@ -135,13 +135,13 @@ C266_INLINE void read_remainders(C266LevelReader *reader, const C266Subblock *su
 C266_INLINE void read_bypass_levels(Block *block, C266Subblock *subblock, int n)
 {
     for (; n >= 0; n--) {
-        C266LevelCell *cell = subblock->cells + block->reader.scan[n].cell;
-        unsigned rice_param = c266_rice_param(c266_level_template(cell), 0);
+        C266CoeffCell *cell = subblock->cells + block->reader.scan[n].cell;
+        unsigned rice_param = c266_rice_param(c266_coeff_template(cell), 0);
         unsigned zero = c266_zero_position(block->state, rice_param);
-        unsigned value = c266_read_level_remainder(&block->reader.cabac, (int)rice_param);
+        unsigned value = c266_read_coeff_remainder(&block->reader.cabac, (int)rice_param);
         unsigned level = (value + (value < zero)) & -(unsigned)(value != zero);
 
-        *cell = level << C266_LEVEL_CELL_SHIFT | (block->state >> 1 & (level != 0)) << ODD_QUANTISER_SHIFT;
+        *cell = level << C266_COEFF_CELL_SHIFT | (block->state >> 1 & (level != 0)) << ODD_QUANTISER_SHIFT;
         subblock->significant |= (unsigned)(level != 0) << n;
         advance_state(block, level & 1);
     }
@@ -174,7 +174,7 @@ C266_INLINE void store_square(Block *block, const C266Subblock *subblock, uint32
                                      {1 << 1, 1 << 4, 1 << 8, 1 << 12},
                                      {1 << 3, 1 << 7, 1 << 11, 1 << 14},
                                      {1 << 6, 1 << 10, 1 << 13, 1 << 15}};
-    C266LevelReader *reader = &block->reader;
+    C266CoeffReader *reader = &block->reader;
     int16_t *levels = reader->levels + (subblock->y << reader->log2_stride) + subblock->x;
     uint32_t columns = 0, rows = 0;
 
@@ -182,9 +182,9 @@ C266_INLINE void store_square(Block *block, const C266Subblock *subblock, uint32
     for (int i = 0; i < 4; i++) {
         Row cells, signs = (scan_bits[i] & (int32_t)negative) == scan_bits[i];
 
-        memcpy(&cells, subblock->cells + i * C266_LEVEL_CELL_STRIDE, sizeof(cells));
+        memcpy(&cells, subblock->cells + i * C266_COEFF_CELL_STRIDE, sizeof(cells));
 
-        Row row = cells >> C266_LEVEL_CELL_SHIFT;
+        Row row = cells >> C266_COEFF_CELL_SHIFT;
         if (block->dependent)
             row += row + (cells >> ODD_QUANTISER_SHIFT);
 
@@ -204,13 +204,13 @@ C266_INLINE void store_square(Block *block, const C266Subblock *subblock, uint32
 /* The sign of the level at the lowest position comes last, or is hidden in the parity of the subblock's sum. */
 C266_INLINE void read_signs(Block *block, const C266Subblock *subblock)
 {
-    C266LevelReader *reader = &block->reader;
+    C266CoeffReader *reader = &block->reader;
     uint32_t left = subblock->significant & ~NO_INFERENCE, peeked = c266_cabac_peek(&reader->cabac);
     bool hidden = block->hides_signs && left && c266_log2(left) - __builtin_ctz(left) > 3;
     uint32_t signs = c266_cabac_take(&reader->cabac, peeked, __builtin_popcount(left) - hidden);
 
     if (hidden) {
-        C266LevelCell parities = 0;
+        C266CoeffCell parities = 0;
 
         for (int n = 0; n < reader->sb_size; n++)
             parities ^= subblock->cells[reader->scan[n].cell];
@@ -222,17 +222,17 @@ C266_INLINE void read_signs(Block *block, const C266Subblock *subblock)
     }
     for (; left; left &= left - 1, signs >>= 1) {
         C266ScanStep step = reader->scan[__builtin_ctz(left)];
-        C266LevelCell cell = subblock->cells[step.cell];
+        C266CoeffCell cell = subblock->cells[step.cell];
         unsigned level = c266_cell_level(cell);
 
-        c266_store_level(reader, subblock, step, block->dependent ? 2 * level - (cell >> ODD_QUANTISER_SHIFT) : level,
+        c266_store_coeff(reader, subblock, step, block->dependent ? 2 * level - (cell >> ODD_QUANTISER_SHIFT) : level,
                          signs & 1);
     }
 }
 
 C266_INLINE void read_subblocks(Block *block, LastLevel last)
 {
-    C266LevelReader *reader = &block->reader;
+    C266CoeffReader *reader = &block->reader;
     const C266ScanStep *order = c266_diagonal_scan(reader->layout.log2_columns, reader->layout.log2_rows);
 
     for (int i = last.subblock; i >= 0; i--) {
@@ -247,7 +247,7 @@ C266_INLINE void read_subblocks(Block *block, LastLevel last)
         subblock.significant = i == 0 ? NO_INFERENCE : 0;
         if (i == last.subblock) {
             read_level_flags(block, &subblock, last.position, subblock.cells + reader->scan[last.position].cell,
-                             c266_last_level_flags_ctx(block->chroma));
+                             c266_last_coeff_flags_ctx(block->chroma));
             n = last.position - 1;
         }
         n = read_flags(block, &subblock, n);
@@ -263,8 +263,8 @@ C266_INLINE unsigned findings_of(const C266TransformBlock *record, LastLevel las
     bool small_square = (record->width == record->height) & (record->width <= 8);
     bool beyond_lfnst = (last.subblock > 0) | (small_square & (last.position > 7));
 
-    return (wide_enough & beyond_dc) * C266_LEVELS_SUIT_LFNST | (wide_enough & beyond_lfnst) * C266_LEVELS_BAR_LFNST |
-           (!chroma & beyond_dc) * C266_LEVELS_SUIT_MTS;
+    return (wide_enough & beyond_dc) * C266_COEFFS_SUIT_LFNST | (wide_enough & beyond_lfnst) * C266_COEFFS_BAR_LFNST |
+           (!chroma & beyond_dc) * C266_COEFFS_SUIT_MTS;
 }
 
 C266_INLINE unsigned parse_levels(C266SliceParser *parser, const C266Cu *cu, C266TransformBlock *record, bool chroma,
@@ -274,7 +274,7 @@ C266_INLINE unsigned parse_levels(C266SliceParser *parser, const C266Cu *cu, C26
     bool sines = cu->sbt & !chroma & parser->sps->sps_mts_enabled_flag & (MAX(record->width, record->height) <= 32);
     int limit = sines ? 16 : 32;
     Block block = {
-        .reader = c266_level_reader_begin(parser, c266_log2(MIN(record->width, limit)),
+        .reader = c266_coeff_reader_begin(parser, c266_log2(MIN(record->width, limit)),
                                           c266_log2(MIN(record->height, limit))),
         .chroma = chroma,
         .has_bmi = has_bmi,
@@ -284,9 +284,9 @@ C266_INLINE unsigned parse_levels(C266SliceParser *parser, const C266Cu *cu, C26
     };
     LastLevel last = read_last_level(&block, record);
 
-    c266_level_reader_allocate(&block.reader, parser->arena, record->width, last.rows);
+    c266_coeff_reader_allocate(&block.reader, parser->arena, record->width, last.rows);
     read_subblocks(&block, last);
-    c266_level_reader_finish(&block.reader, parser, record);
+    c266_coeff_reader_finish(&block.reader, parser, record);
     return findings_of(record, last, chroma);
 }
 
@@ -308,7 +308,7 @@ __attribute__((noinline)) static unsigned parse_plainly(C266SliceParser *parser,
     return parse_levels(parser, cu, record, chroma, parser->sh->sh_dep_quant_used_flag, false);
 }
 
-unsigned c266_parse_levels(C266SliceParser *parser, const C266Cu *cu, C266TransformBlock *block, bool chroma)
+unsigned c266_parse_coeffs(C266SliceParser *parser, const C266Cu *cu, C266TransformBlock *block, bool chroma)
 {
     if (!parser->has_bmi)
         return parse_plainly(parser, cu, block, chroma);

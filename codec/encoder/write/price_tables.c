@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-#include "encoder/write/rates.h"
+#include "encoder/write/prices.h"
 
 /* -256 * log2((i + 0.5) / 256), but for the ends: the coder gives no bin less than 4 parts of its range. */
 const uint16_t c266_bits_by_probability[256] = {
