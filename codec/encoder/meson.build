@@ -2,4 +2,6 @@
 subdir('stream')
 subdir('write')
 subdir('trial')
+subdir('match')
+subdir('photo')
 subdir('screen')

@@ -48,9 +48,9 @@ typedef struct {
     C266Effort effort;
     unsigned tools; /* C266Use */
     bool lossless;
-    bool rgb;           /* the planes are G, B and R, which matter alike */
-    bool mends;         /* a limit on bits has left graphics in the references coarser than they should be */
-    bool force_palette; /* for every block that is not skipped */
+    bool rgb;                 /* the planes are G, B and R, which matter alike */
+    bool has_coarse_graphics; /* a limit on bits has left graphics in the references coarser than they should be */
+    bool force_palette;       /* for every block that is not skipped */
     int max_palette_size;
     /* In a fade or dissolve, this motion has zero vectors and picks the weighted entries of the lists. As a rule these
      * are the last ones, and repeat earlier pictures. Only a dissolve uses list 1. */
@@ -60,10 +60,10 @@ typedef struct {
 } C266FramePlan;
 
 typedef enum {
-    C266_CTU_CODE,     /* what has not changed, or has only moved, is copied at the quality that it has */
-    C266_CTU_RENEW,    /* as CODE, but nothing that looks coarse is copied */
-    C266_CTU_REFINE,   /* as CODE, but copies that are coarser than the quantiser are improved */
-    C266_CTU_CHEAPEST, /* the fewest bits, however it looks */
+    C266_CTU_CODE,       /* what has not changed, or has only moved, is copied at the quality that it has */
+    C266_CTU_COPY_SHARP, /* as CODE, but nothing that looks coarse is copied */
+    C266_CTU_SHARPEN,    /* as CODE, but copies that are coarser than the quantiser are improved */
+    C266_CTU_CHEAPEST,   /* the fewest bits, however it looks */
 } C266CtuGoal;
 
 typedef struct {

@@ -13,7 +13,7 @@ struct C266Search {
     C266Trial *trial;
     const C266ScreenTuning *tuning;
     const C266Matches *matches;
-    bool restless, refining;
+    bool restless, sharpening;
     C266CtuOutcome outcome;
     int fresh_quality; /* of what is newly coded in this CTU */
     C266Cells pending; /* ink that is not coded yet */

@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "encoder/screen/glide.h"
 
+#include "encoder/photo/whole_motion.h"
 #include "encoder/screen/tuning.h"
 #include "encoder/trial/signaller.h"
-#include "encoder/trial/whole_motion.h"
 
 #define STRIP_BANDS 4
 

@@ -29,9 +29,9 @@ static void add_fills(C266Layout *layout)
             first++;
         *fill = (C266Cells){{0}};
 
-        uint8_t level = survey->flat_levels[first][__builtin_ctz(left.bands[first])];
+        uint8_t value = survey->flat_values[first][__builtin_ctz(left.bands[first])];
         for (int band = first; band < C266_BAND_CELLS; band++)
-            fill->bands[band] = (uint16_t)(left.bands[band] & survey->dsp->find_byte(survey->flat_levels[band], level));
+            fill->bands[band] = (uint16_t)(left.bands[band] & survey->dsp->find_byte(survey->flat_values[band], value));
         left = c266_cells_without(left, *fill);
         if (c266_cells_count(*fill) >= C266_MIN_FILL_CELLS) {
             add_option(&layout->tiling, fill, C266_FILL_BITS - C266_COPY_BITS, 0);

@@ -14,7 +14,7 @@ typedef struct {
     C266Tiling tiling;
 } C266Layout;
 
-/* A coarse layout has few splits: for film, whose cells match by chance, and for refinement. */
+/* A coarse layout has few splits: for film, whose cells match by chance, and for sharpening. */
 void c266_layout_plan(C266Layout *layout, const C266Survey *survey, bool coarse);
 
 /* These are for nodes within the picture. */

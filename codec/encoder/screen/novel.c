@@ -1,10 +1,10 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "coding/blocks/transform_units.h"
+#include "encoder/photo/photographic.h"
 #include "encoder/screen/context.h"
 #include "encoder/screen/palette.h"
 #include "encoder/trial/contest.h"
 #include "encoder/trial/intra.h"
-#include "encoder/trial/photographic.h"
 #include "encoder/trial/residual.h"
 
 #define DERIVED_CHROMA_MODE 4
@@ -53,7 +53,7 @@ static bool offer_unit(C266Contest *contest, const C266Cu *cu, C266Cost cost)
 
 static C266Cost unit_cost(const C266Trial *trial, const C266Node *node, const C266Cu *cu)
 {
-    return c266_distortion(trial, node) + c266_rate_cost(trial, c266_cu_bits(trial, node, cu));
+    return c266_distortion(trial, node) + c266_bits_cost(trial, c266_cu_bits(trial, node, cu));
 }
 
 static bool may_use_palette(const C266Search *search, const C266Node *node)
@@ -281,7 +281,7 @@ static C266Cost code_node(C266Search *search, const C266Node *node)
     return code_graphic(search, node, NULL);
 }
 
-/* In 4:2:0, a scroll by an odd distance matches in luma and leaves a little chroma to mend. Nothing beats that. */
+/* In 4:2:0, a scroll by an odd distance matches in luma and leaves a little chroma to code. Nothing beats that. */
 static bool misses_only_chroma(const C266Search *search, const C266Node *node, C266Shift near)
 {
     return near.ref != C266_SHIFT_OWN && node->width * node->height >= C266_MIN_UNRIVALLED_AREA &&

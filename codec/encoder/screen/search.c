@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "encoder/photo/photographic.h"
 #include "encoder/screen/context.h"
 #include "encoder/screen/glide.h"
-#include "encoder/trial/photographic.h"
 
 C266Search *c266_search_new(const C266PictureFormat *format, C266Cpu cpu)
 {
@@ -185,7 +185,7 @@ static void code_leaf(C266Search *search, const C266Node *node)
 }
 
 /* Every shift would only bring back the coarse samples, but they are still a start. */
-static void refine_leaf(C266Search *search, const C266Node *node)
+static void sharpen_leaf(C266Search *search, const C266Node *node)
 {
     C266Shift unmoved = {0};
     C266Signaller signaller;
@@ -205,7 +205,7 @@ static void code_planned(C266Search *search, const C266Node *node, C266Shift unu
     C266Node children[4];
 
     if (split == C266_SPLIT_NONE) {
-        (search->refining ? refine_leaf : code_leaf)(search, node);
+        (search->sharpening ? sharpen_leaf : code_leaf)(search, node);
         return;
     }
     c266_trial_split(search->trial, node, split);
@@ -248,7 +248,7 @@ static bool may_glide(const C266Search *search, const C266Node *root, const C266
     int missing = c266_cells_count(c266_cells_without(survey->ink, survey->found));
 
     return plan->ref_count > 0 && plan->tools & C266_USE_SUBSAMPLE_MOTION && !plan->fading && !plan->force_palette &&
-           !plan->lossless && search->trial->ctu_plan->goal == C266_CTU_CODE && !search->refining && found->changed &&
+           !plan->lossless && search->trial->ctu_plan->goal == C266_CTU_CODE && !search->sharpening && found->changed &&
            is_inside(search, root) &&
            missing >= MAX(C266_MIN_GLIDING_INK, c266_cells_count(survey->ink) / C266_GLIDING_INK_SHARE);
 }
@@ -270,12 +270,12 @@ static void code_changed(C266Search *search, const C266Node *root, const C266Ctu
         return;
     }
     c266_survey_begin(survey, &search->dsp, search->trial);
-    /* Text is refined like any new text, from the glyphs that are sharp already. */
-    if (found->mended && search->trial->ctu_plan->goal == C266_CTU_REFINE && !c266_is_photographic(search, cells))
-        search->refining = false;
+    /* Text is sharpened like any new text, from the glyphs that are sharp already. */
+    if (found->to_sharpen && search->trial->ctu_plan->goal == C266_CTU_SHARPEN && !c266_is_photographic(search, cells))
+        search->sharpening = false;
 
     bool photographic = search->restless && c266_is_photographic(search, cells);
-    if (!search->refining && !(all_restless && photographic))
+    if (!search->sharpening && !(all_restless && photographic))
         c266_survey_find_options(survey, search->matches);
     if (photographic && c266_cells_empty(c266_cells_and(survey->found, survey->ink))) {
         code_as_video(search, root);
@@ -293,22 +293,22 @@ static void code_changed(C266Search *search, const C266Node *root, const C266Ctu
     C266Texture texture = c266_survey_texture(survey, cells);
     search->pending = survey->ink;
     c266_layout_plan(&search->layout, survey,
-                     search->refining || (search->restless && 2 * texture.sharp < texture.fresh));
+                     search->sharpening || (search->restless && 2 * texture.sharp < texture.fresh));
     code_undivided(search, root, code_planned, found->shift);
 }
 
-static bool wants_refining(const C266Search *search, const C266CtuMatches *found, int index)
+static bool wants_sharpening(const C266Search *search, const C266CtuMatches *found, int index)
 {
     const C266Trial *trial = search->trial;
     int quality = trial->plan->refs[0]->quality[index];
 
     /* A spinner or a caret never lets its CTU come to rest, and must not keep the rest of it stale. */
     if (quality == C266_QUALITY_STALE)
-        return trial->ctu_plan->goal == C266_CTU_REFINE &&
+        return trial->ctu_plan->goal == C266_CTU_SHARPEN &&
                c266_cells_count(found->changed_cells) < C266_BAND_CELLS * C266_BAND_CELLS / 4 && !found->whole;
-    if (found->still_frames < C266_FRAMES_BEFORE_REFINING || quality <= trial->ctu_plan->qp)
+    if (found->still_frames < C266_FRAMES_BEFORE_SHARPENING || quality <= trial->ctu_plan->qp)
         return false;
-    return trial->ctu_plan->goal == C266_CTU_REFINE || found->was_restless;
+    return trial->ctu_plan->goal == C266_CTU_SHARPEN || found->was_restless;
 }
 
 C266CtuOutcome c266_search_ctu(C266Search *search, C266Trial *trial, const C266Matches *matches,
@@ -326,12 +326,12 @@ C266CtuOutcome c266_search_ctu(C266Search *search, C266Trial *trial, const C266M
     search->matches = matches;
     search->tuning = c266_screen_tuning(trial->plan->effort);
     search->outcome = (C266CtuOutcome){.quality = INT8_MIN};
-    search->refining = !cheapest && trial->plan->ref_count > 0 && wants_refining(search, found, index);
+    search->sharpening = !cheapest && trial->plan->ref_count > 0 && wants_sharpening(search, found, index);
     if (cheapest)
         shift = (C266Shift){0};
 
     bool moved = shift.x || shift.y;
-    bool copied = (matched || cheapest) && !search->refining && plan->goal != C266_CTU_RENEW &&
+    bool copied = (matched || cheapest) && !search->sharpening && plan->goal != C266_CTU_COPY_SHARP &&
                   !(moved && trial->plan->force_palette) && is_in_reach(search, area, shift);
     if (copied && !moved) {
         keep_ctu(search, &root, index, shift.ref);

@@ -2,7 +2,7 @@
 /* Chooses the coding units of a CTU. */
 #pragma once
 
-#include "encoder/screen/matcher.h"
+#include "encoder/match/matcher.h"
 
 typedef struct C266Trial C266Trial;
 /* Scratch memory for one thread. It keeps nothing from one CTU to the next. */

@@ -7,7 +7,7 @@
 
 C266Sharpness c266_sharpness_of(const C266Trial *trial, const C266MatchingDsp *dsp, const C266Matches *matches)
 {
-    if (!trial->plan->mends)
+    if (!trial->plan->has_coarse_graphics)
         return (C266Sharpness){0};
 
     int bit_depth = trial->source->format.bit_depth;
@@ -17,7 +17,7 @@ C266Sharpness c266_sharpness_of(const C266Trial *trial, const C266MatchingDsp *d
         .trial = trial,
         .dsp = dsp,
         .scroll = matches->dominant_count > 0 ? matches->dominant[0] : (C266Shift){0},
-        .worst_quality = trial->qp + (trial->ctu_plan->goal == C266_CTU_REFINE ? 0 : C266_COPY_QP_MARGIN),
+        .worst_quality = trial->qp + (trial->ctu_plan->goal == C266_CTU_SHARPEN ? 0 : C266_COPY_QP_MARGIN),
         .tolerance = (int)MIN(step * C266_COPY_TOLERANCE_PERCENT / (64 * 100), (1 << bit_depth) - 1),
     };
 }
@@ -62,7 +62,7 @@ unsigned c266_drop_coarse_cells(const C266Sharpness *sharpness, C266Shift shift,
     C266Rect from = {x + shift.x, y + shift.y, C266_MATCH_WIDTH, 4};
     unsigned fine = cells_from_fine_ctus(sharpness, shift, from);
 
-    if (!(cells & ~fine) || goal == C266_CTU_REFINE || !may_read(trial, shift, from))
+    if (!(cells & ~fine) || goal == C266_CTU_SHARPEN || !may_read(trial, shift, from))
         return cells & fine;
 
     /* A CTU's quality is the worst of all that is in it, so the samples have the last word. */

@@ -3,7 +3,7 @@
  * Equal sources would otherwise pass the first, coarse picture of a glyph on to all that follow. */
 #pragma once
 
-#include "encoder/screen/matches.h"
+#include "encoder/match/matches.h"
 #include "encoder/trial/trial.h"
 
 /* All zero admits every copy. */

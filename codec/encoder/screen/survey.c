@@ -56,7 +56,7 @@ void c266_survey_begin(C266Survey *survey, const C266MatchingDsp *dsp, const C26
         dsp->measure_band(luma, LUMA_STRIDE, &survey->bands[band]);
         survey->ink.bands[band] = survey->inside.bands[band] & ~survey->bands[band].flat;
         for (int x = 0; x < C266_BAND_CELLS; x++)
-            survey->flat_levels[band][x] = luma[(ptrdiff_t)4 * x];
+            survey->flat_values[band][x] = luma[(ptrdiff_t)4 * x];
     }
 }
 

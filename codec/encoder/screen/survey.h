@@ -25,7 +25,7 @@ typedef struct {
     C266Rect area;
 
     C266Cells inside, ink;
-    uint8_t flat_levels[C266_BAND_CELLS][C266_BAND_CELLS];
+    uint8_t flat_values[C266_BAND_CELLS][C266_BAND_CELLS];
     C266BandTexture bands[C266_BAND_CELLS];
 
     C266Sharpness sharpness;              /* that the options have */

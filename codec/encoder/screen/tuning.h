@@ -8,7 +8,6 @@
 #define C266_RESTLESS_QP_OFFSET 8
 #define C266_FADE_QP_OFFSET 5
 #define C266_GLIDE_QP_OFFSET 5
-#define C266_FRAMES_BEFORE_REFINING 2
 
 /* Photographic content has few samples equal to their neighbours, and few of the others far from them. */
 #define C266_PHOTO_MAX_CALM 0.25F

@@ -49,7 +49,7 @@ void c266_history_settle(C266History *history, const C266Task *task)
             task->plan.current->quality[i] > task->orders[i].final_qp && !history->looks[i].photographic;
         if (task->orders[i].changed || task->plan.current->quality[i] < history->quality[i])
             history->failures[i] = 0;
-        else if (task->orders[i].goal == C266_CTU_REFINE)
+        else if (task->orders[i].goal == C266_CTU_SHARPEN)
             history->failures[i] = (uint8_t)MIN(history->failures[i] + 1, MAX_FAILURES);
     }
     memcpy(history->quality, task->plan.current->quality, (size_t)ctu_count(task->config));
@@ -97,7 +97,7 @@ static void find_work_in_ctu(C266Task *task, const C266History *history, int add
     bool stale = history->quality[address] == C266_QUALITY_STALE && (found->changed || is_known(history, address));
 
     order->changed = intra || found->changed;
-    order->goal = stale && !intra ? C266_CTU_REFINE : C266_CTU_CODE;
+    order->goal = stale && !intra ? C266_CTU_SHARPEN : C266_CTU_CODE;
     /* The search sharpens video that has stopped of its own accord. */
     if (intra || (!found->changed && (stale || found->was_restless)))
         give_work(order, &history->looks[address], &task->model, true, 1);
@@ -139,7 +139,7 @@ static int shortfall(const C266Task *task, const C266History *history, const C26
 
     if (history->quality[address] <= order->final_qp || order->complexity > 0 || !is_known(history, address) ||
         task->plan.current->number - history->touched_at[address] < 1 << history->failures[address] ||
-        task->matches->ctus[address].still_frames < (budget->limited ? STILL_FRAMES : C266_FRAMES_BEFORE_REFINING))
+        task->matches->ctus[address].still_frames < (budget->limited ? STILL_FRAMES : C266_FRAMES_BEFORE_SHARPENING))
         return 0;
     return history->quality[address] - order->final_qp;
 }
@@ -178,7 +178,7 @@ static void order_refinement(C266Task *task, const C266History *history, C266Bud
         if (shortfall(task, history, budget, i) < (left > 0 ? left + C266_MIN_REFINEMENT_STEP : 1))
             continue;
         give_work(order, &history->looks[i], &task->model, true, 1);
-        order->goal = C266_CTU_REFINE;
+        order->goal = C266_CTU_SHARPEN;
         task->sharpens = true;
         order->qp = (int8_t)(order->final_qp + left);
         /* A smaller step may fit where a large one did not. */
@@ -196,7 +196,8 @@ static void order_sharpening(C266Task *task, const C266History *history, C266Bud
     for (int i = 0; i < ctu_count(task->config); i++) {
         C266CtuOrder *order = &task->orders[i];
 
-        order->renewable = task->plan.mends && order->changed && order->kind == 0 && !task->matches->ctus[i].restless &&
+        order->renewable = task->plan.has_coarse_graphics && order->changed && order->kind == 0 &&
+                           !task->matches->ctus[i].restless &&
                            history->quality[i] >= order->qp + C266_MIN_REFINEMENT_STEP;
         any |= order->renewable;
     }

@@ -117,11 +117,11 @@ void c266_intake_match(C266Intake *intake, C266Task *task)
     c266_matcher_finish(intake->matcher, plan, task->matches);
 }
 
-static void scan_mended_row(void *data, int row)
+static void scan_sharpened_row(void *data, int row)
 {
     const Scan *scan = data;
 
-    c266_matcher_scan_mended_row(scan->matcher, &scan->task->plan, row, scan->task->matches);
+    c266_matcher_scan_sharpened_row(scan->matcher, &scan->task->plan, row, scan->task->matches);
 }
 
 void c266_intake_follow_orders(C266Intake *intake, C266Task *task)
@@ -129,13 +129,13 @@ void c266_intake_follow_orders(C266Intake *intake, C266Task *task)
     int count = 0;
 
     complete_source(intake, task, has_work);
-    for (int i = 0; task->plan.mends && i < intake->config->ctu_columns * intake->config->ctu_rows; i++) {
+    for (int i = 0; task->plan.has_coarse_graphics && i < intake->config->ctu_columns * intake->config->ctu_rows; i++) {
         const C266CtuOrder *order = &task->orders[i];
         C266CtuMatches *found = &task->matches->ctus[i];
 
-        found->mended = order->goal == C266_CTU_REFINE || (order->renewable && found->whole && task->sharpens);
-        count += found->mended;
+        found->to_sharpen = order->goal == C266_CTU_SHARPEN || (order->renewable && found->whole && task->sharpens);
+        count += found->to_sharpen;
     }
     if (count > 0)
-        for_all_rows(intake, scan_mended_row, &(Scan){intake->matcher, task}, count >= MIN_CTUS_TO_SHARE);
+        for_all_rows(intake, scan_sharpened_row, &(Scan){intake->matcher, task}, count >= MIN_CTUS_TO_SHARE);
 }

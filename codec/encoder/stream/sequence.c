@@ -201,7 +201,7 @@ static void make_plan(C266Sequence *sequence, C266Task *task, C266StoredPicture 
         .tools = tools,
         .lossless = sequence->config.lossless,
         .rgb = sequence->config.rgb,
-        .mends = references->count > 0 && sequence->history.has_coarse_graphics,
+        .has_coarse_graphics = references->count > 0 && sequence->history.has_coarse_graphics,
         .force_palette = task->settings.palette_mode == CRISP266_PALETTE_FORCE && (tools & C266_USE_PALETTE),
         .max_palette_size = task->settings.palette_max_size,
     };

@@ -174,7 +174,7 @@ static C266CtuOutcome code_renewable(C266SliceJob *job, const C266Workbench *ben
         !looks_coarse(job, bench, plan->qp, column, row))
         return outcome;
     take_back(job, &mark, column, row);
-    afresh.goal = C266_CTU_RENEW;
+    afresh.goal = C266_CTU_COPY_SHARP;
     outcome = search_and_write(job, bench, &afresh, column, row);
 
     double bits = bits_spent(job) - before;
@@ -208,7 +208,7 @@ static void carry_out_order(C266SliceJob *job, const C266Workbench *bench, C266C
     else
         outcome = safe ? code_ctu(job, bench, plan, column, row) : code_within(job, bench, plan, column, row, room);
     c266_pacer_pass(&job->pacer, order);
-    c266_count_areas(job, c266_ctu_at(&task->map, column, row), plan->goal == C266_CTU_REFINE && !order->changed);
+    c266_count_areas(job, c266_ctu_at(&task->map, column, row), plan->goal == C266_CTU_SHARPEN && !order->changed);
     job->photographic_area += outcome.photographic_area;
     job->graphic_area += outcome.graphic_area;
     job->qp_sum += plan->qp;

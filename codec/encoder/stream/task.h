@@ -3,7 +3,7 @@
 #pragma once
 
 #include "coding/filters/deblock.h"
-#include "encoder/screen/matches.h"
+#include "encoder/match/matches.h"
 #include "encoder/screen/search.h"
 #include "encoder/stream/header_writer.h"
 #include "encoder/stream/pacer.h"

@@ -80,7 +80,7 @@ static void try_modes(Search *search, const C266Cu *modes)
         return;
     cu->act &= attempt.outcome.bits != 0;
     attempt.cost = c266_outcome_cost(trial, attempt.outcome) +
-                   c266_rate_cost(trial, c266_unit_header_bits(trial->contexts, search->node, cu));
+                   c266_bits_cost(trial, c266_unit_header_bits(trial->contexts, search->node, cu));
     if (attempt.cost < search->best.cost) {
         search->best = attempt;
         search->best_in_place = true;
@@ -212,7 +212,7 @@ static bool search_graphic(Search *search)
 
         try_luma_modes(search, &ranking);
     }
-    if (search->best.outcome.uncoded_error > c266_rate_cost(search->trial, LEAST_BDPCM_BITS))
+    if (search->best.outcome.uncoded_error > c266_bits_cost(search->trial, LEAST_BDPCM_BITS))
         try_bdpcm_variants(search);
     return settle_stage(search);
 }

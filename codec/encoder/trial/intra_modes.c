@@ -73,7 +73,7 @@ static void try_luma_mode(LumaSearch *search, int mode)
 
     C266RoughCost cost = (C266RoughCost)search->measure(c266_samples_at(trial->source, 0, block.x, block.y), predicted,
                                                         block.width, block.height) +
-                         c266_rough_rate(trial, c266_luma_mode_bits(trial->contexts, &search->probable, mode));
+                         c266_rough_bits_cost(trial, c266_luma_mode_bits(trial->contexts, &search->probable, mode));
 
     rank(&search->ranking, mode, cost);
     if (mode >= FIRST_ANGULAR && cost < search->best_angle_cost) {
@@ -82,7 +82,7 @@ static void try_luma_mode(LumaSearch *search, int mode)
     }
 }
 
-static void refine_angle(LumaSearch *search, int first_step)
+static void narrow_angle(LumaSearch *search, int first_step)
 {
     const C266Tuning *tuning = c266_tuning(search->trial);
 
@@ -134,7 +134,7 @@ C266ModeRanking c266_rank_luma_modes(C266Trial *trial, const C266Cu *cu, C266Rou
 
     begin_luma_search(&search, trial, cu, c266_rough_measure(trial), tuning->intra_trials);
     try_luma_mode(&search, C266_INTRA_PLANAR);
-    if (search.ranking.costs[0] < c266_rough_rate(trial, tuning->flat_block_bits * C266_ONE_BIT))
+    if (search.ranking.costs[0] < c266_rough_bits_cost(trial, tuning->flat_block_bits * C266_ONE_BIT))
         return search.ranking;
     try_luma_mode(&search, mode_along_texture(trial, search.block));
     if (search.ranking.costs[0] > limit)
@@ -143,7 +143,7 @@ C266ModeRanking c266_rank_luma_modes(C266Trial *trial, const C266Cu *cu, C266Rou
         try_luma_mode(&search, search.probable.modes[i]);
     for (int mode = FIRST_ANGULAR; tuning->angle_grid && mode <= C266_INTRA_LAST_ANGULAR; mode += tuning->angle_grid)
         try_luma_mode(&search, mode);
-    refine_angle(&search, tuning->first_angle_step);
+    narrow_angle(&search, tuning->first_angle_step);
     return search.ranking;
 }
 
@@ -159,7 +159,7 @@ C266ModeRanking c266_rank_nearby_modes(C266Trial *trial, const C266Cu *cu)
     try_luma_mode(&search, C266_INTRA_PLANAR);
     try_luma_mode(&search, search.probable.modes[0]);
     if (search.ranking.modes[0] >= FIRST_ANGULAR)
-        refine_angle(&search, tuning->finishing_angle_step);
+        narrow_angle(&search, tuning->finishing_angle_step);
     return search.ranking;
 }
 
@@ -220,7 +220,7 @@ C266ModeRanking c266_rank_chroma_choices(C266Trial *trial, const C266Cu *cu)
             continue;
         c266_set_chroma_choice(trial, &tried, choices[i].choice);
         rank(&ranking, choices[i].choice,
-             rough_chroma_cost(trial, &tried, block) + c266_rough_rate(trial, choices[i].bits * C266_ONE_BIT));
+             rough_chroma_cost(trial, &tried, block) + c266_rough_bits_cost(trial, choices[i].bits * C266_ONE_BIT));
     }
     return ranking;
 }

@@ -1,18 +1,14 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 codec_sources += files(
   'contest.c',
-  'inter.c',
   'intra.c',
   'intra_modes.c',
-  'photographic.c',
   'quantise_coefficients.c',
   'quantise_samples.c',
   'residual.c',
   'samples.c',
   'signaller.c',
-  'sketch.c',
   'trial.c',
   'tu_coder.c',
   'tuning.c',
-  'whole_motion.c',
 )

@@ -15,7 +15,7 @@ static C266Cost code_all_tus(C266Trial *trial, const C266Node *node, C266Cu *cod
                          c266_code_tu(trial, coded, &coded->tus[i], planes, predicted, options, C266_COST_NEVER));
     if (!outcome->bits)
         return C266_COST_NEVER;
-    return outcome->error + c266_rate_cost(trial, outcome->bits + c266_unit_header_bits(trial->contexts, node, coded));
+    return outcome->error + c266_bits_cost(trial, outcome->bits + c266_unit_header_bits(trial->contexts, node, coded));
 }
 
 C266Weighing c266_code_predicted(C266Trial *trial, const C266Node *node, C266Cu *cu, const C266Predicted *predicted,
@@ -34,7 +34,7 @@ C266Weighing c266_code_predicted(C266Trial *trial, const C266Node *node, C266Cu 
 
         if (best.cost == C266_COST_NEVER) {
             best.error = outcome.uncoded_error;
-            best.cost = outcome.uncoded_error + c266_rate_cost(trial, c266_cu_bits(trial, node, &plain));
+            best.cost = outcome.uncoded_error + c266_bits_cost(trial, c266_cu_bits(trial, node, &plain));
         }
         if (cost < best.cost) {
             *cu = coded;
@@ -48,7 +48,7 @@ C266Cost c266_code_residual(C266Trial *trial, const C266Node *node, C266Cu *cu, 
 {
     c266_reconstruct_prediction(trial->reconstructor, cu);
     if (!options)
-        return c266_distortion(trial, node) + c266_rate_cost(trial, c266_cu_bits(trial, node, cu));
+        return c266_distortion(trial, node) + c266_bits_cost(trial, c266_cu_bits(trial, node, cu));
 
     C266Predicted predicted = c266_predicted_in_place(trial, cu);
     C266Weighing weighing = c266_code_predicted(trial, node, cu, &predicted, options);

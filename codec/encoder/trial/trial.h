@@ -87,7 +87,7 @@ const C266Cu *c266_trial_commit(C266Trial *trial, const C266Cu *cu);
 /* Appends a split, also one that the picture's edge forces. The children must follow. */
 void c266_trial_split(C266Trial *trial, const C266Node *node, C266Split split);
 
-static inline C266Cost c266_rate_cost(const C266Trial *trial, C266Bits bits)
+static inline C266Cost c266_bits_cost(const C266Trial *trial, C266Bits bits)
 {
     return trial->lambda * bits >> C266_BIT_SHIFT;
 }
@@ -95,7 +95,7 @@ static inline C266Cost c266_rate_cost(const C266Trial *trial, C266Bits bits)
 /* The cost of a unit never includes this for C266_SPLIT_NONE. */
 static inline C266Cost c266_split_cost(const C266Trial *trial, const C266Node *node, C266Split split)
 {
-    return c266_rate_cost(trial, c266_split_bits(trial->contexts, trial->ctu, node, split));
+    return c266_bits_cost(trial, c266_split_bits(trial->contexts, trial->ctu, node, split));
 }
 
 static inline C266Bits c266_cu_bits(const C266Trial *trial, const C266Node *node, const C266Cu *cu)

@@ -74,7 +74,7 @@ C266Predicted c266_predicted_in_place(const C266Trial *trial, const C266Cu *cu)
 
 static C266Cost net_saving(const C266Trial *trial, Saving saving)
 {
-    return saving.gain - c266_rate_cost(trial, saving.bits);
+    return saving.gain - c266_bits_cost(trial, saving.bits);
 }
 
 /* Also returns the cost of one unit of the quantiser's error. */
@@ -109,7 +109,7 @@ static bool is_beyond_limit(const C266Trial *trial, const Job *job, const int16_
         return false;
 
     C266Spectrum sums = trial->dsp.spectrum(values, shape, step, step + 1);
-    return c266_rate_cost(trial, (C266Bits)(sums.over_low - sums.over_high) * LEAST_LEVEL_BITS) >= job->limit;
+    return c266_bits_cost(trial, (C266Bits)(sums.over_low - sums.over_high) * LEAST_LEVEL_BITS) >= job->limit;
 }
 
 /* What is quantised in the end: coefficients, samples, or the differences of samples. */
@@ -197,7 +197,7 @@ static void try_coding(C266Trial *trial, const Job *job, bool transform_skip, C2
     if (tried.coded && c266_transform_skip_flag_present(trial->slice->sps, job->cu, block, chroma))
         saving.bits += c266_bin_bits(trial->contexts, C266_CTX_TRANSFORM_SKIP_FLAG + chroma, transform_skip);
     if (tried.coded && net_saving(trial, saving) >
-                           (block->coded ? net_saving(trial, *best) : c266_rate_cost(trial, CODED_FLAG_BITS))) {
+                           (block->coded ? net_saving(trial, *best) : c266_bits_cost(trial, CODED_FLAG_BITS))) {
         *block = tried;
         *best = saving;
     } else {
@@ -211,7 +211,7 @@ static Saving code_block(C266Trial *trial, const Job *job, C266TransformBlock *b
     Saving best = {0};
 
     *block = (C266TransformBlock){.x = block->x, .y = block->y, .width = block->width, .height = block->height};
-    if (MIN(job->error, job->limit) <= c266_rate_cost(trial, LEAST_BLOCK_BITS))
+    if (MIN(job->error, job->limit) <= c266_bits_cost(trial, LEAST_BLOCK_BITS))
         return best;
 
     bool skip = bdpcm || (options & C266_TRY_TRANSFORM_SKIP &&
@@ -246,7 +246,7 @@ static void try_joint_coding(C266Trial *trial, const Job chroma[2], C266Tu *tu, 
     Job job = {.cu = chroma[0].cu, .residual = trial->workspace->joint, .limit = chroma[0].limit};
     int mode = choose_joint_mode(trial, chroma, count, &job);
 
-    if (!mode || job.error <= net_saving(trial, *separate) + c266_rate_cost(trial, LEAST_BLOCK_BITS))
+    if (!mode || job.error <= net_saving(trial, *separate) + c266_bits_cost(trial, LEAST_BLOCK_BITS))
         return;
 
     int16_t weights[2] = {fits[mode][0], fits[mode][1]};

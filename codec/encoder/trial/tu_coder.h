@@ -25,7 +25,7 @@ static inline void c266_add_outcome(C266ResidualOutcome *total, C266ResidualOutc
 
 static inline C266Cost c266_outcome_cost(const C266Trial *trial, C266ResidualOutcome outcome)
 {
-    return outcome.error + c266_rate_cost(trial, outcome.bits);
+    return outcome.error + c266_bits_cost(trial, outcome.bits);
 }
 
 static inline bool c266_tu_is_coded(const C266Tu *tu)

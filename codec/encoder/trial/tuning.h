@@ -43,8 +43,8 @@ typedef struct {
     int references;          /* that the search covers */
     int far_step, near_step; /* its first step in samples, without and with a good guess */
     int search_rounds;       /* at each size of step */
-    int refine_rounds;       /* of quarter-sample steps */
-    int refine_margin;       /* for a vector within this percentage of the best rough cost */
+    int quarter_rounds;      /* of quarter-sample steps */
+    int quarter_margin;      /* for a vector within this percentage of the best rough cost */
     bool bi_prediction;
     /* Below these costs for 256 samples, a fade is taken without a search, and also without a residual. */
     int plain_fade_error, skipped_fade_error;

@@ -56,7 +56,7 @@ static inline C266Samples c266_samples_at(const C266Picture *picture, int plane,
 typedef int32_t C266RoughCost;
 #define C266_ROUGH_NEVER (INT32_MAX / 64)
 
-static inline C266RoughCost c266_rough_rate(const C266Trial *trial, C266Bits bits)
+static inline C266RoughCost c266_rough_bits_cost(const C266Trial *trial, C266Bits bits)
 {
     return (C266RoughCost)((int64_t)trial->rough_lambda * bits >> 2 * C266_BIT_SHIFT);
 }

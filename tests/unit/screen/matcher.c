@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-#include "encoder/screen/matches.h"
+#include "encoder/match/matches.h"
 
 enum {
     WIDTH = 2048,

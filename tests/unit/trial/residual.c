@@ -59,7 +59,7 @@ static void test_estimates(void)
             C266Node node;
             C266Cu cu;
             C266Weighing weighing = code_block(stage, &node, 4 << shape % 4, 4 << shape / 4, options, &cu);
-            C266Cost rate = c266_rate_cost(stage->trial, c266_cu_bits(stage->trial, &node, &cu));
+            C266Cost rate = c266_bits_cost(stage->trial, c266_cu_bits(stage->trial, &node, &cu));
 
             g_assert_true(weighing.has_residual);
             g_assert_cmpfloat_with_epsilon((double)weighing.error / (double)c266_distortion(stage->trial, &node), 1,
@@ -74,7 +74,7 @@ static C266Cost true_cost(Stage *stage, unsigned options, C266Cu *cu)
     C266Node node;
 
     code_block(stage, &node, 32, 32, options, cu);
-    return c266_distortion(stage->trial, &node) + c266_rate_cost(stage->trial, c266_cu_bits(stage->trial, &node, cu));
+    return c266_distortion(stage->trial, &node) + c266_bits_cost(stage->trial, c266_cu_bits(stage->trial, &node, cu));
 }
 
 static void test_rate_awareness_pays(void)

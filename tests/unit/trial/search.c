@@ -2,9 +2,9 @@
 /* The searches and the contest, on whole pictures. */
 #include "stage.h"
 
+#include "encoder/photo/photographic.h"
 #include "encoder/trial/contest.h"
 #include "encoder/trial/intra.h"
-#include "encoder/trial/photographic.h"
 
 static void code_picture(Stage *stage)
 {

@@ -3,7 +3,7 @@
  *
  * For each frame, once its whole source is imported, and one frame at a time:
  *   c266_matcher_scan_row() for every CTU row, in any order and on any threads,
- *   then c266_matcher_finish(), and c266_matcher_scan_mended_row() where it is needed,
+ *   then c266_matcher_finish(), and c266_matcher_scan_sharpened_row() where it is needed,
  *   then the two functions that index, which may run beside each other and beside the search.
  * Only sources are read, so a frame can be matched while earlier ones are still being coded. */
 #pragma once
@@ -25,8 +25,9 @@ void c266_matches_free(C266Matches *matches);
 void c266_matcher_scan_row(const C266Matcher *matcher, const C266FramePlan *plan, int row, C266Matches *matches);
 void c266_matcher_finish(C266Matcher *matcher, const C266FramePlan *plan, C266Matches *matches);
 
-/* Finds leads for the CTUs that have been marked as mended since. */
-void c266_matcher_scan_mended_row(const C266Matcher *matcher, const C266FramePlan *plan, int row, C266Matches *matches);
+/* Finds leads for the CTUs that have been marked to sharpen since. */
+void c266_matcher_scan_sharpened_row(const C266Matcher *matcher, const C266FramePlan *plan, int row,
+                                     C266Matches *matches);
 
 /* Makes the frame's content known to the next one. */
 void c266_matcher_index_changes(C266Matcher *matcher, const C266FramePlan *plan, const C266Matches *matches);

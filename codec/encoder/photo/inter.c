@@ -1,10 +1,10 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-#include "encoder/trial/inter.h"
+#include "encoder/photo/inter.h"
 
 #include "coding/inter/predictor.h"
+#include "encoder/photo/sketch.h"
+#include "encoder/photo/whole_motion.h"
 #include "encoder/trial/signaller.h"
-#include "encoder/trial/sketch.h"
-#include "encoder/trial/whole_motion.h"
 
 /* What a unit with a coded vector takes besides the difference, more than a merged one. */
 #define VECTOR_OVERHEAD_BITS (4 * C266_ONE_BIT)
@@ -84,10 +84,10 @@ static C266RoughCost try_motion(Search *search, const C266Motion *motion, C266Bi
     const C266Node *node = search->node;
     C266InterChoice *choice = search->choice;
     const C266TriedMotion *known = find_tried(choice, motion);
-    C266RoughCost rate = c266_rough_rate(search->trial, bits);
+    C266RoughCost price = c266_rough_bits_cost(search->trial, bits);
 
     if (known)
-        return known->measure + rate;
+        return known->measure + price;
     if (choice->tried_count == C266_MAX_TRIED_MOTIONS || !is_usable(search, motion))
         return C266_ROUGH_NEVER;
 
@@ -96,11 +96,11 @@ static C266RoughCost try_motion(Search *search, const C266Motion *motion, C266Bi
     tried->motion = *motion;
     tried->luma = luma_prediction(search, motion);
     tried->measure = (C266RoughCost)search->measure(search->source, tried->luma, node->width, node->height);
-    if (tried->measure + rate < choice->rough) {
-        choice->rough = tried->measure + rate;
+    if (tried->measure + price < choice->rough) {
+        choice->rough = tried->measure + price;
         search->leader = tried;
     }
-    return tried->measure + rate;
+    return tried->measure + price;
 }
 
 static void weigh_leader(Search *search)
@@ -135,7 +135,8 @@ static void weigh_leader(Search *search)
 /* Whether the leader's rough cost is below so many bits for 256 samples. */
 static bool is_below(const Search *search, int measure)
 {
-    return search->choice->rough < c266_rough_rate(search->trial, measure * search->node->width * search->node->height);
+    return search->choice->rough <
+           c266_rough_bits_cost(search->trial, measure * search->node->width * search->node->height);
 }
 
 static void try_merges(Search *search)
@@ -175,16 +176,16 @@ static C266RoughCost try_any_motion(Search *search, const C266Motion *motion)
     return try_motion(search, motion, rough_motion_bits(search, motion));
 }
 
-static bool is_worth_refining(const Search *search, C266RoughCost cost)
+static bool is_worth_nudging(const Search *search, C266RoughCost cost)
 {
     return cost < C266_ROUGH_NEVER &&
-           (int64_t)cost * 100 <= (int64_t)search->choice->rough * search->tuning->refine_margin;
+           (int64_t)cost * 100 <= (int64_t)search->choice->rough * search->tuning->quarter_margin;
 }
 
 /* Steps one vector of a motion along each axis by a quarter sample, and returns the rough cost that it comes to. */
-static C266RoughCost refine(Search *search, C266Motion *motion, int list, C266RoughCost cost)
+static C266RoughCost nudge(Search *search, C266Motion *motion, int list, C266RoughCost cost)
 {
-    int rounds = search->trial->plan->tools & C266_USE_SUBSAMPLE_MOTION ? search->tuning->refine_rounds : 0;
+    int rounds = search->trial->plan->tools & C266_USE_SUBSAMPLE_MOTION ? search->tuning->quarter_rounds : 0;
 
     for (bool moved = true; moved && rounds > 0; rounds--) {
         moved = false;
@@ -244,8 +245,8 @@ static bool search_reference(Search *search, int ref_idx, const C266Motion *near
     *found = c266_uni_motion(0, ref_idx, mv);
 
     C266RoughCost cost = try_any_motion(search, found);
-    if (is_worth_refining(search, cost))
-        refine(search, found, 0, cost);
+    if (is_worth_nudging(search, cost))
+        nudge(search, found, 0, cost);
     return true;
 }
 
@@ -261,8 +262,8 @@ static void try_pair(Search *search, const C266Motion *first, const C266Motion *
         return;
 
     C266RoughCost cost = try_any_motion(search, &pair);
-    if (is_worth_refining(search, cost))
-        refine(search, &pair, 0, refine(search, &pair, 1, cost));
+    if (is_worth_nudging(search, cost))
+        nudge(search, &pair, 0, nudge(search, &pair, 1, cost));
 }
 
 static void search_references(Search *search)

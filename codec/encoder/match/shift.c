@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-#include "encoder/screen/shift.h"
+#include "encoder/match/shift.h"
 
 C266_INLINE bool pieces_equal(const uint8_t *a, const uint8_t *b, ptrdiff_t stride, int bytes, int rows, int piece)
 {

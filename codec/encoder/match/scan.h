@@ -2,7 +2,7 @@
 /* Looks up the anchors of one row of CTUs. */
 #pragma once
 
-#include "encoder/screen/matches.h"
+#include "encoder/match/matches.h"
 
 /* What is known of earlier frames. Read-only while rows are scanned. */
 typedef struct {
@@ -12,11 +12,11 @@ typedef struct {
     C266Shift last_dominant;
 } C266Memory;
 
-/* The lowest level of anchor hashes that a frame uses. */
-static inline int c266_first_level(const C266FramePlan *plan)
+/* The smallest window of anchor hashes that a frame uses. */
+static inline int c266_first_window(const C266FramePlan *plan)
 {
-    return plan->tools & C266_USE_GLYPH_MATCHES ? C266_LEVEL_GLYPH : C266_LEVEL_SYLLABLE;
+    return plan->tools & C266_USE_GLYPH_MATCHES ? C266_WINDOW_GLYPH : C266_WINDOW_SYLLABLE;
 }
 
 void c266_scan_row(const C266Memory *memory, const C266FramePlan *plan, int row, C266Matches *matches);
-void c266_scan_mended_row(const C266Memory *memory, const C266FramePlan *plan, int row, C266Matches *matches);
+void c266_scan_sharpened_row(const C266Memory *memory, const C266FramePlan *plan, int row, C266Matches *matches);

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-#include "encoder/screen/anchors.h"
+#include "encoder/match/anchors.h"
 
 #include "base/pages.h"
 #include "encoder/plan.h"
@@ -54,20 +54,20 @@ C266_INLINE void hash_anchor(const C266Picture *source, C266Anchor *anchor, bool
 
     for (int y = 1; y < WINDOW_ROWS; y += 2)
         hash = mix(hash, load_samples(at + y * stride, -GLYPH_LEFT, sample_shift, true));
-    anchor->hashes[C266_LEVEL_GLYPH] = corner ? finish(hash) : 0;
+    anchor->hashes[C266_WINDOW_GLYPH] = corner ? finish(hash) : 0;
     if (room < SYLLABLE_RIGHT)
         return;
     hash = mix_column(mix_column(hash, at, stride, 5, sample_shift), at, stride, 13, sample_shift);
-    anchor->hashes[C266_LEVEL_SYLLABLE] = finish(hash);
+    anchor->hashes[C266_WINDOW_SYLLABLE] = finish(hash);
     if (!corner || room < PHRASE_RIGHT || anchor->x < PHRASE_LEFT)
         return;
     hash = mix_column(mix_column(hash, at, stride, -17, sample_shift), at, stride, -9, sample_shift);
     for (int x = SYLLABLE_RIGHT; x < PHRASE_RIGHT; x += 8)
         hash = mix_column(hash, at, stride, x, sample_shift);
-    anchor->hashes[C266_LEVEL_PHRASE] = finish(hash);
+    anchor->hashes[C266_WINDOW_PHRASE] = finish(hash);
 }
 
-void c266_anchors_find(const C266MatchingDsp *dsp, const C266Picture *source, int column, int row, int first_level,
+void c266_anchors_find(const C266MatchingDsp *dsp, const C266Picture *source, int column, int row, int first_window,
                        C266CtuAnchors *found)
 {
     C266Rect area = c266_picture_ctu_area(source, column, row);
@@ -89,8 +89,8 @@ void c266_anchors_find(const C266MatchingDsp *dsp, const C266Picture *source, in
                 hash_anchor(source, anchor, corners[y] >> x & 1, 1);
             else
                 hash_anchor(source, anchor, corners[y] >> x & 1, 0);
-            if (first_level > C266_LEVEL_GLYPH)
-                anchor->hashes[C266_LEVEL_GLYPH] = 0;
+            if (first_window > C266_WINDOW_GLYPH)
+                anchor->hashes[C266_WINDOW_GLYPH] = 0;
             if (++found->count == C266_MAX_CTU_ANCHORS)
                 return;
         }
@@ -113,15 +113,15 @@ void c266_anchor_index_clear(C266AnchorIndex *index)
 void c266_anchor_index_add(C266AnchorIndex *index, const C266CtuAnchors *anchors)
 {
     for (int i = 0; i < anchors->count; i++) {
-        for (int level = 0; level < C266_LEVELS; level++)
-            __builtin_prefetch(c266_anchor_index_bucket(index, anchors->anchors[i].hashes[level]), 1);
+        for (int window = 0; window < C266_WINDOWS; window++)
+            __builtin_prefetch(c266_anchor_index_bucket(index, anchors->anchors[i].hashes[window]), 1);
     }
     for (int i = 0; i < anchors->count; i++) {
         const C266Anchor *anchor = &anchors->anchors[i];
 
-        for (int level = 0; level < C266_LEVELS; level++) {
-            C266Sighting *bucket = c266_anchor_index_bucket(index, anchor->hashes[level]);
-            uint32_t hash = anchor->hashes[level];
+        for (int window = 0; window < C266_WINDOWS; window++) {
+            C266Sighting *bucket = c266_anchor_index_bucket(index, anchor->hashes[window]);
+            uint32_t hash = anchor->hashes[window];
 
             if (!hash)
                 continue;

@@ -2,13 +2,15 @@
 /* What the matcher hands to the search. */
 #pragma once
 
-#include "encoder/screen/anchors.h"
-#include "encoder/screen/cells.h"
-#include "encoder/screen/matcher.h"
-#include "encoder/screen/shift.h"
+#include "encoder/match/anchors.h"
+#include "encoder/match/cells.h"
+#include "encoder/match/matcher.h"
+#include "encoder/match/shift.h"
 
 #define C266_MAX_LEADS 96
 #define C266_MAX_DOMINANT_SHIFTS 4
+/* Film that is slower than the screen repeats a frame, so one still frame does not yet say that it has stopped. */
+#define C266_FRAMES_BEFORE_SHARPENING 2
 
 /* The content around a position was also seen at a shift. */
 typedef struct {
@@ -21,9 +23,9 @@ typedef struct {
     bool whole;        /* all of it is found at shift */
     bool restless;     /* it keeps changing to content never seen, as video does */
     bool novel;        /* most of what changed was not found */
-    bool was_restless; /* and has just been still for long enough to be refined */
+    bool was_restless; /* and has just been still for long enough to be sharpened */
     bool has_anchors;  /* they are not sought where a known shift holds */
-    bool mended;       /* set by the caller: it is to be made sharper, though it may be found whole or unchanged */
+    bool to_sharpen;   /* set by the caller: it is to be made sharper, though it may be found whole or unchanged */
     uint8_t still_frames;
     C266Shift shift; /* if not whole, the one that holds most widely */
     int votes;       /* for that shift */

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-#include "encoder/screen/scan.h"
+#include "encoder/match/scan.h"
 
 #define OWN_TABLE_BITS 11
 #define RECENT_SHIFTS 3
@@ -86,17 +86,17 @@ static bool resolve(const Scan *scan, const C266Anchor *anchor, const C266Sighti
     return false;
 }
 
-/* The highest level at which an anchor is found in an earlier picture, or -1. */
+/* The largest window in which an anchor is found in an earlier picture, or -1. */
 static int look_up(const Scan *scan, const C266Anchor *anchor, C266Shift *shift)
 {
     const C266AnchorIndex *indexes[] = {&scan->memory->recent, &scan->memory->kept};
 
-    for (int level = C266_LEVELS - 1; level >= 0; level--) {
-        for (int i = 0; anchor->hashes[level] && i < MIN(scan->plan->ref_count, 2); i++) {
-            const C266Sighting *sighting = c266_anchor_index_find(indexes[i], anchor->hashes[level]);
+    for (int window = C266_WINDOWS - 1; window >= 0; window--) {
+        for (int i = 0; anchor->hashes[window] && i < MIN(scan->plan->ref_count, 2); i++) {
+            const C266Sighting *sighting = c266_anchor_index_find(indexes[i], anchor->hashes[window]);
 
             if (sighting && resolve(scan, anchor, sighting, shift))
-                return level;
+                return window;
         }
     }
     return -1;
@@ -115,10 +115,10 @@ static void add_lead(Scan *scan, const C266Anchor *anchor, C266Shift shift)
 }
 
 /* The longest match may be with coarse samples, where a single glyph has been made sharp since. */
-static void add_leads_below(Scan *scan, const C266Anchor *anchor, int level)
+static void add_leads_below(Scan *scan, const C266Anchor *anchor, int window)
 {
-    while (level-- > 0) {
-        uint32_t hash = anchor->hashes[level];
+    while (window-- > 0) {
+        uint32_t hash = anchor->hashes[window];
         const C266Sighting *sighting = hash ? c266_anchor_index_find(&scan->memory->recent, hash) : NULL;
         C266Shift shift;
 
@@ -178,8 +178,8 @@ static void look_up_anchors(Scan *scan, const C266CtuAnchors *anchors)
 
     find_changed_cells(scan);
     for (int i = 0; i < anchors->count; i++) {
-        for (int level = C266_LEVEL_SYLLABLE; level < C266_LEVELS; level++)
-            __builtin_prefetch(c266_anchor_index_bucket(&scan->memory->recent, anchors->anchors[i].hashes[level]));
+        for (int window = C266_WINDOW_SYLLABLE; window < C266_WINDOWS; window++)
+            __builtin_prefetch(c266_anchor_index_bucket(&scan->memory->recent, anchors->anchors[i].hashes[window]));
     }
     for (int i = 0; i < anchors->count; i++) {
         const C266Anchor *anchor = &anchors->anchors[i];
@@ -193,14 +193,14 @@ static void look_up_anchors(Scan *scan, const C266CtuAnchors *anchors)
             continue;
         }
 
-        int level = look_up(scan, anchor, &shift);
-        if (level < 0)
+        int window = look_up(scan, anchor, &shift);
+        if (window < 0)
             continue;
         found++;
         add_lead(scan, anchor, shift);
-        if (scan->plan->mends)
-            add_leads_below(scan, anchor, level);
-        if (level < C266_LEVELS - 1 && anchor->hashes[level + 1])
+        if (scan->plan->has_coarse_graphics)
+            add_leads_below(scan, anchor, window);
+        if (window < C266_WINDOWS - 1 && anchor->hashes[window + 1])
             continue;
         if (whole_tries++ < WHOLE_TRIES && try_whole(scan, shift))
             return;
@@ -228,13 +228,13 @@ static void look_up_own_row(Scan *scan, const C266CtuAnchors *anchors)
         const C266Anchor *anchor = &anchors->anchors[i];
         bool found = false;
 
-        for (int level = C266_LEVELS - 1; level >= 0; level--) {
-            if (!anchor->hashes[level])
+        for (int window = C266_WINDOWS - 1; window >= 0; window--) {
+            if (!anchor->hashes[window])
                 continue;
 
-            const C266Anchor **place = own_place(scan, anchor->hashes[level]), *earlier = *place;
+            const C266Anchor **place = own_place(scan, anchor->hashes[window]), *earlier = *place;
             *place = anchor;
-            if (found || !earlier || earlier->hashes[level] != anchor->hashes[level] ||
+            if (found || !earlier || earlier->hashes[window] != anchor->hashes[window] ||
                 earlier->x < scan->area.x - C266_OWN_REACH)
                 continue;
             add_lead(scan, anchor,
@@ -258,7 +258,7 @@ static void find_anchors(const Scan *scan, C266CtuAnchors *anchors)
 {
     if (!scan->ctu->has_anchors)
         c266_anchors_find(&scan->memory->dsp, &scan->plan->current->source, scan->area.x / C266_ENCODER_CTU,
-                          scan->area.y / C266_ENCODER_CTU, c266_first_level(scan->plan), anchors);
+                          scan->area.y / C266_ENCODER_CTU, c266_first_window(scan->plan), anchors);
     scan->ctu->has_anchors = true;
 }
 
@@ -302,7 +302,7 @@ void c266_scan_row(const C266Memory *memory, const C266FramePlan *plan, int row,
     }
 }
 
-void c266_scan_mended_row(const C266Memory *memory, const C266FramePlan *plan, int row, C266Matches *matches)
+void c266_scan_sharpened_row(const C266Memory *memory, const C266FramePlan *plan, int row, C266Matches *matches)
 {
     Scan scan;
 
@@ -310,12 +310,12 @@ void c266_scan_mended_row(const C266Memory *memory, const C266FramePlan *plan, i
     for (int column = 0; column < matches->columns; column++) {
         C266CtuAnchors *anchors = enter_ctu(&scan, matches, column, row);
 
-        if (!scan.ctu->mended)
+        if (!scan.ctu->to_sharpen)
             continue;
         find_anchors(&scan, anchors);
         scan.ctu->lead_count = 0;
         for (int i = 0; i < anchors->count; i++)
-            add_leads_below(&scan, &anchors->anchors[i], C266_LEVELS);
+            add_leads_below(&scan, &anchors->anchors[i], C266_WINDOWS);
         if (plan->tools & C266_USE_IBC)
             look_up_own_row(&scan, anchors);
     }

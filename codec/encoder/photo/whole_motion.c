@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-#include "encoder/trial/whole_motion.h"
+#include "encoder/photo/whole_motion.h"
 
 /* Rows below a block that its interpolation may read, with one for the fraction that is added afterwards. */
 #define ROWS_FOR_TAPS 5
@@ -48,7 +48,7 @@ static bool try_vector(Descent *descent, C266Mv mv)
 
     C266Bits bits = c266_rough_vector_bits((C266Mv){mv.x * 16, mv.y * 16}, descent->predictors);
     C266RoughCost cost =
-        (C266RoughCost)measure_at(descent, descent->trial->dsp.sad, mv) + c266_rough_rate(descent->trial, bits);
+        (C266RoughCost)measure_at(descent, descent->trial->dsp.sad, mv) + c266_rough_bits_cost(descent->trial, bits);
 
     if (cost >= descent->cost)
         return false;

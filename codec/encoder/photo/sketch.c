@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-#include "encoder/trial/sketch.h"
+#include "encoder/photo/sketch.h"
 
 #include "encoder/trial/intra.h"
 #include "encoder/trial/scales.h"
@@ -51,7 +51,7 @@ static C266ResidualOutcome estimate_block(C266Trial *trial, C266Rect block, C266
                                            predicted, block.width, block.height);
     C266ResidualOutcome uncoded = {weight * squares, weight * squares, 0};
 
-    if (uncoded.error <= c266_rate_cost(trial, BLOCK_BITS + GROUP_BITS + LEVEL_BITS))
+    if (uncoded.error <= c266_bits_cost(trial, BLOCK_BITS + GROUP_BITS + LEVEL_BITS))
         return uncoded;
 
     C266ForwardShape shape = c266_forward_shape(trial, block.width, block.height, uncoded.error);
@@ -116,7 +116,7 @@ static C266Cost stray_colour(const C266Trial *trial, const C266Node *node, const
 
     C266Cost excess = c266_copy_distortion(trial, &chroma, reference, dx, dy) -
                       (trial->plan->rgb ? luma_error : luma_error / 4) -
-                      c266_rate_cost(trial, USUAL_CHROMA_ERROR * node->width * node->height);
+                      c266_bits_cost(trial, USUAL_CHROMA_ERROR * node->width * node->height);
 
     return excess > 0 ? MAX(excess - c266_copy_distortion(trial, &chroma, trial->source, across, down), 0) : 0;
 }
@@ -125,10 +125,10 @@ C266Weighing c266_sketch_inter(C266Trial *trial, const C266Node *node, C266Cu *c
 {
     C266ResidualOutcome outcome = estimate_luma(trial, node, luma);
     C266Cost stray = stray_colour(trial, node, &cu->inter.motion, outcome.uncoded_error);
-    C266Cost header = c266_rate_cost(trial, c266_cu_bits(trial, node, cu)) + stray;
-    C266Cost coded = c266_outcome_cost(trial, outcome) + c266_rate_cost(trial, INTER_RESIDUAL_BITS);
+    C266Cost header = c266_bits_cost(trial, c266_cu_bits(trial, node, cu)) + stray;
+    C266Cost coded = c266_outcome_cost(trial, outcome) + c266_bits_cost(trial, INTER_RESIDUAL_BITS);
 
-    if (coded >= outcome.uncoded_error && stray < c266_rate_cost(trial, BLOCK_BITS + GROUP_BITS + LEVEL_BITS))
+    if (coded >= outcome.uncoded_error && stray < c266_bits_cost(trial, BLOCK_BITS + GROUP_BITS + LEVEL_BITS))
         return (C266Weighing){header + outcome.uncoded_error, outcome.uncoded_error, false};
     cu->skip = false;
     return (C266Weighing){header + coded, outcome.error, true};
@@ -153,7 +153,7 @@ C266Weighing c266_sketch_intra(C266Trial *trial, const C266Node *node, C266Cu *c
         }
     }
 
-    C266Cost header = c266_rate_cost(trial, c266_cu_bits(trial, node, cu) + INTRA_EXTRA_BITS);
+    C266Cost header = c266_bits_cost(trial, c266_cu_bits(trial, node, cu) + INTRA_EXTRA_BITS);
     return (C266Weighing){header + c266_outcome_cost(trial, outcome) * INTRA_PERCENT / 100, outcome.error, true};
 }
 

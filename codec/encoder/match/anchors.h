@@ -5,12 +5,12 @@
 #include "base/picture.h"
 #include "dsp/matching/matching.h"
 
-/* Each level's window holds the one before: a glyph, a few glyphs, a few words. */
+/* Each window holds the one before: a glyph, a few glyphs, a few words. */
 enum {
-    C266_LEVEL_GLYPH,
-    C266_LEVEL_SYLLABLE,
-    C266_LEVEL_PHRASE,
-    C266_LEVELS,
+    C266_WINDOW_GLYPH,
+    C266_WINDOW_SYLLABLE,
+    C266_WINDOW_PHRASE,
+    C266_WINDOWS,
 };
 
 /* Bounds the work on content that has anchors everywhere. */
@@ -18,7 +18,7 @@ enum {
 
 typedef struct {
     uint16_t x, y;
-    uint32_t hashes[C266_LEVELS]; /* 0 where the level does not apply */
+    uint32_t hashes[C266_WINDOWS]; /* 0 where the window does not apply */
 } C266Anchor;
 
 typedef struct {
@@ -26,14 +26,14 @@ typedef struct {
     C266Anchor anchors[C266_MAX_CTU_ANCHORS];
 } C266CtuAnchors;
 
-/* A rectangle that holds the window of the glyph level. */
+/* A rectangle that holds the glyph window. */
 static inline C266Rect c266_anchor_window(const C266Anchor *anchor)
 {
     return (C266Rect){anchor->x - 1, anchor->y, 4, 8};
 }
 
-/* Levels below first_level are left out. */
-void c266_anchors_find(const C266MatchingDsp *dsp, const C266Picture *source, int column, int row, int first_level,
+/* Windows smaller than first_window are left out. */
+void c266_anchors_find(const C266MatchingDsp *dsp, const C266Picture *source, int column, int row, int first_window,
                        C266CtuAnchors *found);
 
 typedef struct {

@@ -1,7 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "base/pages.h"
-#include "encoder/screen/scan.h"
-#include "encoder/screen/tuning.h"
+#include "encoder/match/scan.h"
 
 /* A reference that is older than this has come to stay, and is worth indexing for its own sake. */
 #define KEPT_AGE 2
@@ -12,11 +11,11 @@ typedef struct {
     C266Cells changed_cells;
     bool novel, restless;
     uint8_t still_frames;
-} CtuHistory;
+} CtuPast;
 
 struct C266Matcher {
     C266Memory memory;
-    CtuHistory *history;
+    CtuPast *past;
     int64_t kept_through; /* the number of the newest reference in the index */
 };
 
@@ -39,7 +38,7 @@ C266Matcher *c266_matcher_new(const C266PictureFormat *format, C266Cpu cpu)
     c266_matching_dsp_init(&matcher->memory.dsp, format->bit_depth, cpu);
     c266_anchor_index_init(&matcher->memory.recent, ctus);
     c266_anchor_index_init(&matcher->memory.kept, 2 * ctus);
-    matcher->history = g_new0(CtuHistory, ctus);
+    matcher->past = g_new0(CtuPast, ctus);
     matcher->kept_through = -1;
     return matcher;
 }
@@ -50,7 +49,7 @@ void c266_matcher_free(C266Matcher *matcher)
         return;
     c266_anchor_index_clear(&matcher->memory.recent);
     c266_anchor_index_clear(&matcher->memory.kept);
-    g_free(matcher->history);
+    g_free(matcher->past);
     g_free(matcher);
 }
 
@@ -98,7 +97,7 @@ static void index_ctu(const C266Matcher *matcher, C266AnchorIndex *index, const 
     C266CtuAnchors anchors;
 
     c266_anchors_find(&matcher->memory.dsp, source, address % source->ctu_columns, address / source->ctu_columns,
-                      c266_first_level(plan), &anchors);
+                      c266_first_window(plan), &anchors);
     c266_anchor_index_add(index, &anchors);
 }
 
@@ -126,10 +125,10 @@ void c266_matcher_index_changes(C266Matcher *matcher, const C266FramePlan *plan,
             index_ctu(matcher, &matcher->memory.recent, plan, &plan->current->source, i);
     }
     /* The last sighting of a glyph is the one that is found, and these are the sharpest. */
-    for (int i = 0; plan->mends && i < matches->columns * matches->rows; i++) {
+    for (int i = 0; plan->has_coarse_graphics && i < matches->columns * matches->rows; i++) {
         const C266CtuMatches *ctu = &matches->ctus[i];
 
-        if (ctu->changed ? !ctu->whole && !ctu->restless : ctu->mended)
+        if (ctu->changed ? !ctu->whole && !ctu->restless : ctu->to_sharpen)
             c266_anchor_index_add(&matcher->memory.recent, &matches->anchors[i]);
     }
 }
@@ -139,9 +138,10 @@ void c266_matcher_scan_row(const C266Matcher *matcher, const C266FramePlan *plan
     c266_scan_row(&matcher->memory, plan, row, matches);
 }
 
-void c266_matcher_scan_mended_row(const C266Matcher *matcher, const C266FramePlan *plan, int row, C266Matches *matches)
+void c266_matcher_scan_sharpened_row(const C266Matcher *matcher, const C266FramePlan *plan, int row,
+                                     C266Matches *matches)
 {
-    c266_scan_mended_row(&matcher->memory, plan, row, matches);
+    c266_scan_sharpened_row(&matcher->memory, plan, row, matches);
 }
 
 /* Keeps the heavy shifts in bounded space: a new one replaces the lightest. */
@@ -181,31 +181,31 @@ static void elect_dominant_shifts(C266Matches *matches)
 }
 
 /* Typing or a growing bar also bring new content in each frame, but to other cells than in the frame before. */
-static void follow_history(CtuHistory *history, C266CtuMatches *ctu, bool fading)
+static void follow_past(CtuPast *past, C266CtuMatches *ctu, bool fading)
 {
     if (!ctu->changed) {
-        history->still_frames += history->still_frames < UINT8_MAX;
+        past->still_frames += past->still_frames < UINT8_MAX;
         /* Film that is slower than the screen repeats frames. */
-        history->novel &= history->still_frames < 2;
-        ctu->still_frames = history->still_frames;
-        ctu->was_restless = history->restless && history->still_frames == C266_FRAMES_BEFORE_REFINING;
+        past->novel &= past->still_frames < 2;
+        ctu->still_frames = past->still_frames;
+        ctu->was_restless = past->restless && past->still_frames == C266_FRAMES_BEFORE_SHARPENING;
         return;
     }
     /* Coarse samples outlive later changes beside them. */
-    bool refined = history->still_frames >= C266_FRAMES_BEFORE_REFINING;
+    bool sharpened = past->still_frames >= C266_FRAMES_BEFORE_SHARPENING;
 
-    ctu->restless = ctu->novel && history->novel &&
-                    2 * c266_cells_count(c266_cells_and(ctu->changed_cells, history->changed_cells)) >
+    ctu->restless = ctu->novel && past->novel &&
+                    2 * c266_cells_count(c266_cells_and(ctu->changed_cells, past->changed_cells)) >
                         c266_cells_count(ctu->changed_cells);
-    *history = (CtuHistory){.changed_cells = ctu->changed_cells,
-                            .novel = ctu->novel,
-                            .restless = ctu->restless || fading || (history->restless && !refined)};
+    *past = (CtuPast){.changed_cells = ctu->changed_cells,
+                      .novel = ctu->novel,
+                      .restless = ctu->restless || fading || (past->restless && !sharpened)};
 }
 
 void c266_matcher_finish(C266Matcher *matcher, const C266FramePlan *plan, C266Matches *matches)
 {
     for (int i = 0; i < matches->columns * matches->rows; i++)
-        follow_history(&matcher->history[i], &matches->ctus[i], plan->fading);
+        follow_past(&matcher->past[i], &matches->ctus[i], plan->fading);
     elect_dominant_shifts(matches);
     if (matches->dominant_count > 0 && matches->dominant[0].ref == 0)
         matcher->memory.last_dominant = matches->dominant[0];

@@ -1,13 +1,13 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* From the top down: a node is weighed whole first, and split only where that leaves hope of a gain.
  * The quick efforts only sketch the units on the way, and code those that remain afterwards. */
-#include "encoder/trial/photographic.h"
+#include "encoder/photo/photographic.h"
 
+#include "encoder/photo/inter.h"
+#include "encoder/photo/sketch.h"
 #include "encoder/trial/contest.h"
-#include "encoder/trial/inter.h"
 #include "encoder/trial/intra.h"
 #include "encoder/trial/signaller.h"
-#include "encoder/trial/sketch.h"
 
 /* Larger intra units are predicted block by block anyway. */
 #define MAX_INTRA_SIDE 32
@@ -64,7 +64,7 @@ static void search_whole(Search *search, const C266Node *node, Lineage lineage, 
     bool large = MAX(node->width, node->height) > MAX_INTRA_SIDE;
     C266RoughCost give_up =
         can_split && large
-            ? c266_rough_rate(search->trial, search->tuning->hopeless_measure * node->width * node->height)
+            ? c266_rough_bits_cost(search->trial, search->tuning->hopeless_measure * node->width * node->height)
             : C266_ROUGH_NEVER;
 
     c266_inter_choice_init(&whole->inter, lineage.outer);
@@ -190,7 +190,7 @@ static C266Cost search_node(Search *search, const C266Node *node, Lineage lineag
         lineage.outer = &whole.inter;
 
     C266Bits flag = c266_allowed_split_bits(trial->contexts, trial->ctu, node, allowed, C266_SPLIT_NONE);
-    C266Cost whole_cost = MIN(whole.weighing.cost + c266_rate_cost(trial, flag), C266_COST_NEVER);
+    C266Cost whole_cost = MIN(whole.weighing.cost + c266_bits_cost(trial, flag), C266_COST_NEVER);
     C266Cost cost = splits ? try_splits(search, node, splits, lineage, whole_cost) : whole_cost;
 
     if (cost == whole_cost)
@@ -212,7 +212,7 @@ static C266Cost code_chroma_unit(C266Trial *trial, const C266Node *node)
 static C266Cost try_plain_fade(C266Trial *trial, const C266Node *node)
 {
     const C266Tuning *tuning = c266_tuning(trial);
-    C266Cost unit = c266_rate_cost(trial, node->width * node->height);
+    C266Cost unit = c266_bits_cost(trial, node->width * node->height);
     C266Signaller signaller;
     C266Cu cu;
 
