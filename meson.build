@@ -26,9 +26,13 @@ add_project_arguments(
 glib_dep = dependency('glib-2.0', version: '>= 2.64')
 math_dep = cc.find_library('m', required: false)
 
+has_encoder = get_option('encoder')
+
 subdir('codec')
-subdir('gst')
-subdir('pipelines')
+if has_encoder
+  subdir('gst')
+  subdir('pipelines')
+endif
 if get_option('tests')
   subdir('tests')
 endif

@@ -2,6 +2,8 @@
 # Each folder adds to these lists. A template is compiled once for each sample size, with C266_SAMPLE_BITS set.
 codec_sources = []
 codec_templates = []
+vec128_sources = []
+vec128_templates = []
 avx2_sources = []
 avx2_templates = []
 public_headers = []
@@ -12,11 +14,26 @@ subdir('syntax')
 subdir('dsp')
 subdir('coding')
 subdir('decoder')
-subdir('encoder')
+if has_encoder
+  subdir('encoder')
+endif
 
-has_avx2 = host_machine.cpu_family() == 'x86_64' and cc.has_argument('-mavx2')
+# The compiler's arguments for each tier that the target has.
+tier_args = {}
+cpu_family = host_machine.cpu_family()
+if cpu_family in ['x86', 'x86_64'] and cc.has_argument('-msse4.1')
+  tier_args += {'vec128': ['-msse4.1']}
+elif cpu_family == 'aarch64' and host_machine.endian() == 'little'
+  tier_args += {'vec128': []}
+elif cpu_family == 'wasm32'
+  tier_args += {'vec128': ['-msimd128']}
+endif
+if cpu_family == 'x86_64' and cc.has_argument('-mavx2')
+  tier_args += {'avx2': ['-mavx2', '-mbmi', '-mbmi2', '-mpopcnt']}
+endif
+
 codec_includes = include_directories('.', 'include')
-codec_args = ['-DC266_HAVE_AVX2=@0@'.format(has_avx2.to_int())]
+codec_args = []
 if get_option('b_sanitize') != 'none'
   codec_args += '-DC266_SANITIZED'
 endif
@@ -30,16 +47,18 @@ variants = [
   ['8', codec_templates, ['-DC266_SAMPLE_BITS=8']],
   ['16', codec_templates, ['-DC266_SAMPLE_BITS=16']],
 ]
-if has_avx2
-  avx2_args = ['-mavx2', '-mbmi', '-mbmi2', '-mpopcnt']
-  # Carrying loaded rows from one turn of a loop to the next only turns them into spills.
-  avx2_args += cc.get_supported_arguments('-fno-predictive-commoning')
-  variants += [
-    ['avx2', avx2_sources, avx2_args],
-    ['avx2-8', avx2_templates, avx2_args + ['-DC266_SAMPLE_BITS=8']],
-    ['avx2-16', avx2_templates, avx2_args + ['-DC266_SAMPLE_BITS=16']],
-  ]
-endif
+foreach tier, lists : {'vec128': [vec128_sources, vec128_templates], 'avx2': [avx2_sources, avx2_templates]}
+  codec_args += '-DC266_HAVE_@0@=@1@'.format(tier.to_upper(), (tier in tier_args).to_int())
+  if tier in tier_args
+    # Carrying loaded rows from one turn of a loop to the next only turns them into spills.
+    args = tier_args[tier] + cc.get_supported_arguments('-fno-predictive-commoning')
+    variants += [
+      [tier, lists[0], args],
+      [tier + '-8', lists[1], args + ['-DC266_SAMPLE_BITS=8']],
+      [tier + '-16', lists[1], args + ['-DC266_SAMPLE_BITS=16']],
+    ]
+  endif
+endforeach
 
 codec_parts = []
 foreach variant : variants

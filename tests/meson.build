@@ -3,10 +3,13 @@ test_includes = include_directories('support')
 
 md5_program = executable('crisp266-md5', 'conformance/md5.c', dependencies: crisp266_dep)
 
-subdir('unit')
 subdir('kernels')
 subdir('conformance')
 subdir('streams')
+if not has_encoder
+  subdir_done()
+endif
+subdir('unit')
 subdir('interop')
 subdir('elements')
 subdir('fuzz')

@@ -1,9 +1,8 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
-subdir('intra')
-subdir('residual')
-subdir('inter')
-subdir('filters')
-subdir('input')
-subdir('analysis')
-subdir('matching')
-subdir('output')
+dsp_areas = ['intra', 'residual', 'inter', 'filters', 'output']
+if has_encoder
+  dsp_areas += ['input', 'analysis', 'matching']
+endif
+foreach area : dsp_areas
+  subdir(area)
+endforeach

@@ -35,15 +35,12 @@ static void for_all_shapes(const void *data)
 {
     Check check = *(const Check *)data;
 
-    if (!twins_available())
-        return;
-
     Twins *twins = c266_alloc_aligned(sizeof *twins);
 
     twins->rand = g_rand_new_with_seed(266);
     for (twins->bit_depth = 8; twins->bit_depth <= 10; twins->bit_depth += 2) {
         c266_analysis_dsp_init(&twins->dsp[0], twins->bit_depth, C266_CPU_PLAIN);
-        c266_analysis_dsp_init(&twins->dsp[1], twins->bit_depth, C266_CPU_AVX2);
+        c266_analysis_dsp_init(&twins->dsp[1], twins->bit_depth, twins_cpu(1));
         for (int kind = 0; kind < 3; kind++) {
             fill(twins, kind);
             for (int shape = 0; shape < 36; shape++)
@@ -82,8 +79,8 @@ static void check_measures(Twins *twins, int width, int height)
         g_assert_cmpmem(&expected, sizeof expected, &found, sizeof found);
     }
     for (int i = 0; i < 2 && width == 32 && height == 32; i++) {
-        TWINS_TIME(i ? "sad 32x32, AVX2" : "sad 32x32, C", twins->dsp[i].sad(a, b, 32, 32));
-        TWINS_TIME(i ? "satd 32x32, AVX2" : "satd 32x32, C", twins->dsp[i].satd(a, b, 32, 32));
+        TWINS_TIME("sad 32x32", i, twins->dsp[i].sad(a, b, 32, 32));
+        TWINS_TIME("satd 32x32", i, twins->dsp[i].satd(a, b, 32, 32));
     }
 }
 
@@ -128,7 +125,7 @@ static void check_transforms(Twins *twins, int width, int height)
 
             dsp->forward_transform(twins->outputs[i][0], twins->inputs[0], &shape, &dsp->matrices);
             if (shape.kept_width == 32 && shape.kept_height == 32)
-                TWINS_TIME(i ? "transform 32x32, AVX2" : "transform 32x32, C",
+                TWINS_TIME("transform 32x32", i,
                            dsp->forward_transform(twins->outputs[i][0], twins->inputs[0], &shape, &dsp->matrices));
         }
         for (int y = 0; y < shape.kept_height; y++)
@@ -143,8 +140,8 @@ int main(int argc, char **argv)
     static const Check checks[] = {check_measures, check_colours, check_transforms};
 
     g_test_init(&argc, &argv, NULL);
-    g_test_add_data_func("/analysis/measures", &checks[0], for_all_shapes);
-    g_test_add_data_func("/analysis/colours", &checks[1], for_all_shapes);
-    g_test_add_data_func("/analysis/transforms", &checks[2], for_all_shapes);
+    twins_add("/analysis/measures", &checks[0], for_all_shapes);
+    twins_add("/analysis/colours", &checks[1], for_all_shapes);
+    twins_add("/analysis/transforms", &checks[2], for_all_shapes);
     return g_test_run();
 }

@@ -24,8 +24,6 @@ typedef struct {
 
 typedef void (*Check)(Bench *bench);
 
-static const char *const twin_names[2] = {"C", "vector"};
-
 static int pick(Bench *bench, int low, int high)
 {
     return g_rand_int_range(bench->rand, low, high + 1);
@@ -93,7 +91,7 @@ static void pick_blocks(Bench *bench, C266FilterBlock blocks[2], int width, int 
         g_assert_cmpmem((bench)->memory[0].planes, sizeof(bench)->memory[0].planes, (bench)->memory[1].planes, \
                         sizeof(bench)->memory[1].planes);                                                      \
         for (int twin = 0; twin < 2 && (bench)->round == 0; twin++)                                            \
-            TWINS_TIME(twin_names[twin], statement);                                                           \
+            TWINS_TIME("a CTU", twin, statement);                                                              \
     } while (0)
 
 static void assert_stages_equal(const C266FilterBlock blocks[2])
@@ -318,14 +316,11 @@ static const struct Case {
 
 static void run_case(gconstpointer data)
 {
-    if (!twins_available())
-        return;
-
     Bench *bench = c266_alloc_aligned(sizeof *bench);
     bench->rand = g_rand_new_with_seed(266);
     for (bench->bit_depth = 8; bench->bit_depth <= 10; bench->bit_depth++) {
         c266_filters_dsp_init(&bench->dsp[0], bench->bit_depth, C266_CPU_PLAIN);
-        c266_filters_dsp_init(&bench->dsp[1], bench->bit_depth, c266_cpu_detect());
+        c266_filters_dsp_init(&bench->dsp[1], bench->bit_depth, twins_cpu(1));
         for (bench->round = bench->bit_depth == 9; bench->round < ROUNDS; bench->round++) {
             fill(bench, bench->memory[0].planes[0], bench->bit_depth > 8);
             fill(bench, bench->memory[0].planes[1], bench->bit_depth > 8);
@@ -342,6 +337,6 @@ int main(int argc, char **argv)
 {
     g_test_init(&argc, &argv, NULL);
     for (size_t i = 0; i < G_N_ELEMENTS(cases); i++)
-        g_test_add_data_func(cases[i].name, &cases[i], run_case);
+        twins_add(cases[i].name, &cases[i], run_case);
     return g_test_run();
 }

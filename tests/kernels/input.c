@@ -12,18 +12,20 @@ typedef struct {
     GPtrArray *rows;
 } Twins;
 
-static void set_up(Twins *twins, const void *data G_GNUC_UNUSED)
-{
-    c266_input_dsp_init(&twins->dsp[0], 8, C266_CPU_PLAIN);
-    c266_input_dsp_init(&twins->dsp[1], 8, c266_cpu_detect());
-    twins->rand = g_rand_new_with_seed(266);
-    twins->rows = g_ptr_array_new_with_free_func(g_free);
-}
+typedef struct {
+    const char *path;
+    void (*check)(Twins *twins);
+} Case;
 
-static void tear_down(Twins *twins, const void *data G_GNUC_UNUSED)
+static void run_case(const void *data)
 {
-    g_rand_free(twins->rand);
-    g_ptr_array_unref(twins->rows);
+    Twins twins = {.rand = g_rand_new_with_seed(266), .rows = g_ptr_array_new_with_free_func(g_free)};
+
+    for (int twin = 0; twin < 2; twin++)
+        c266_input_dsp_init(&twins.dsp[twin], 8, twins_cpu(twin));
+    ((const Case *)data)->check(&twins);
+    g_rand_free(twins.rand);
+    g_ptr_array_unref(twins.rows);
 }
 
 static uint8_t *random_row(Twins *twins, int bytes)
@@ -35,7 +37,7 @@ static uint8_t *random_row(Twins *twins, int bytes)
     return row;
 }
 
-static void test_splits(Twins *twins, const void *data G_GNUC_UNUSED)
+static void test_splits(Twins *twins)
 {
     static const uint8_t offsets[2][3] = {{1, 0, 2}, {2, 3, 1}};
 
@@ -58,7 +60,7 @@ static void test_splits(Twins *twins, const void *data G_GNUC_UNUSED)
     }
 }
 
-static void test_limit_words(Twins *twins, const void *data G_GNUC_UNUSED)
+static void test_limit_words(Twins *twins)
 {
     for (int count = 1; count < MAX_COUNT; count++) {
         uint8_t *from = random_row(twins, 2 * count);
@@ -74,7 +76,7 @@ static void test_limit_words(Twins *twins, const void *data G_GNUC_UNUSED)
     }
 }
 
-static void test_guide(Twins *twins, const void *data G_GNUC_UNUSED)
+static void test_guide(Twins *twins)
 {
     for (int count = 1; count < MAX_COUNT; count++) {
         uint8_t *rgb[3] = {random_row(twins, count), random_row(twins, count), random_row(twins, count)};
@@ -82,11 +84,13 @@ static void test_guide(Twins *twins, const void *data G_GNUC_UNUSED)
 
         for (int i = 0; i < 2; i++)
             twins->dsp[i].mix_guide(guides[i], rgb, count);
+        for (int i = 0; i < 2 && count == MAX_COUNT - 1; i++)
+            TWINS_TIME("guide", i, twins->dsp[i].mix_guide(guides[i], rgb, count));
         g_assert_cmpmem(guides[0], count, guides[1], count);
     }
 }
 
-static void test_fingerprints(Twins *twins, const void *data G_GNUC_UNUSED)
+static void test_fingerprints(Twins *twins)
 {
     for (int round = 0; round < ROUNDS; round++) {
         int span = C266_FINGERPRINT_BLOCK * (1 + round % 8), rows = 1 + round % 3;
@@ -109,9 +113,9 @@ static void test_fingerprints(Twins *twins, const void *data G_GNUC_UNUSED)
     }
 }
 
-static void test_rgb_to_420(Twins *twins, const void *data G_GNUC_UNUSED)
+static void test_rgb_to_420(Twins *twins)
 {
-    for (int pairs = 1; pairs < MAX_COUNT && twins_available(); pairs++) {
+    for (int pairs = 1; pairs < MAX_COUNT; pairs++) {
         uint8_t *rgb[6], *results[2];
 
         for (int i = 0; i < 6; i++)
@@ -151,9 +155,9 @@ static void test_bt709_values(void)
     }
 }
 
-static void test_texture(Twins *twins, const void *data G_GNUC_UNUSED)
+static void test_texture(Twins *twins)
 {
-    for (int round = 0; round < ROUNDS && twins_available(); round++) {
+    for (int round = 0; round < ROUNDS; round++) {
         uint8_t *line = random_row(twins, C266_TEXTURE_LINE + 1);
         C266LineTexture textures[2] = {{1, 2, 3}, {1, 2, 3}};
 
@@ -166,13 +170,18 @@ static void test_texture(Twins *twins, const void *data G_GNUC_UNUSED)
 
 int main(int argc, char **argv)
 {
+    static const Case cases[] = {
+        {"/input/fingerprints", test_fingerprints},
+        {"/input/guide", test_guide},
+        {"/input/splits", test_splits},
+        {"/input/limit-words", test_limit_words},
+        {"/input/rgb-to-420", test_rgb_to_420},
+        {"/input/texture", test_texture},
+    };
+
     g_test_init(&argc, &argv, NULL);
-    g_test_add("/input/fingerprints", Twins, NULL, set_up, test_fingerprints, tear_down);
-    g_test_add("/input/guide", Twins, NULL, set_up, test_guide, tear_down);
-    g_test_add("/input/splits", Twins, NULL, set_up, test_splits, tear_down);
-    g_test_add("/input/limit-words", Twins, NULL, set_up, test_limit_words, tear_down);
-    g_test_add("/input/rgb-to-420", Twins, NULL, set_up, test_rgb_to_420, tear_down);
-    g_test_add("/input/texture", Twins, NULL, set_up, test_texture, tear_down);
+    for (size_t i = 0; i < G_N_ELEMENTS(cases); i++)
+        twins_add(cases[i].path, &cases[i], run_case);
     g_test_add_func("/input/bt709-values", test_bt709_values);
     return g_test_run();
 }

@@ -114,9 +114,9 @@ static void assert_same_values(const Bench *bench, bool chroma, int width, int h
     }
 }
 
-static const char *label(const Bench *bench, char text[80], const char *kernel, int twin, int width, int height)
+static const char *label(const Bench *bench, char text[80], const char *kernel, int width, int height)
 {
-    g_snprintf(text, 80, "%s %dx%d, %d bits, %s", kernel, width, height, bench->bit_depth, twin ? "vector" : "C");
+    g_snprintf(text, 80, "%s %dx%d, %d bits", kernel, width, height, bench->bit_depth);
     return text;
 }
 
@@ -129,7 +129,7 @@ static const char *label(const Bench *bench, char text[80], const char *kernel, 
                                                                                     \
         statement;                                                                  \
         if ((width) == (height) && (width) <= 32)                                   \
-            TWINS_TIME(label(bench, text, kernel, twin, width, height), statement); \
+            TWINS_TIME(label(bench, text, kernel, width, height), twin, statement); \
     }
 
 static const int widths[] = {2, 4, 8, 16, 32, 48, 128};
@@ -278,7 +278,9 @@ static void check_edges(Bench *bench)
         RUN_TWINS("extend edges", area.width, area.height,
                   own->dsp.extend_edges(own->samples[0], PLANE_STRIDE, reference_at(bench, 0, 0, 0), PLANE_STRIDE, area,
                                         bounds))
-        assert_same_samples(bench, area.height);
+        for (int start = 0, size = area.width * bench->sample_size; start < area.height * PLANE_STRIDE;
+             start += PLANE_STRIDE)
+            g_assert_cmpmem(&bench->twins[0].samples[0][start], size, &bench->twins[1].samples[0][start], size);
     }
 }
 
@@ -313,15 +315,12 @@ static void run_case(const void *data)
 {
     const Case *test = data;
 
-    if (!twins_available())
-        return;
-
     Bench *bench = c266_alloc_aligned(sizeof *bench);
     bench->rand = g_rand_new_with_seed(266);
     for (bench->bit_depth = 8; bench->bit_depth <= 10; bench->bit_depth += g_test_perf() ? 2 : 1) {
         bench->sample_size = bench->bit_depth > 8 ? 2 : 1;
         c266_inter_dsp_init(&bench->twins[0].dsp, bench->bit_depth, C266_CPU_PLAIN);
-        c266_inter_dsp_init(&bench->twins[1].dsp, bench->bit_depth, c266_cpu_detect());
+        c266_inter_dsp_init(&bench->twins[1].dsp, bench->bit_depth, twins_cpu(1));
         for (Content content = 0; content < (g_test_perf() ? 1 : CONTENT_COUNT); content++) {
             fill_references(bench, content);
             test->check(bench);
@@ -345,6 +344,6 @@ int main(int argc, char **argv)
 
     g_test_init(&argc, &argv, NULL);
     for (size_t i = 0; i < G_N_ELEMENTS(cases); i++)
-        g_test_add_data_func(cases[i].path, &cases[i], run_case);
+        twins_add(cases[i].path, &cases[i], run_case);
     return g_test_run();
 }

@@ -35,7 +35,7 @@ static C266Block block_of(Rig *rig, int twin)
             const C266IntraDsp *dsp = &(rig)->dsp[twin];                                                               \
             statement;                                                                                                 \
             if (block.width == 16 && block.height == 16)                                                               \
-                TWINS_TIME(twin ? name " 16x16, vector" : name " 16x16, C", statement);                                \
+                TWINS_TIME(name " 16x16", twin, statement);                                                            \
         }                                                                                                              \
         g_assert_cmpmem((rig)->canvas[0], STRIDE *((rig)->height + 6), (rig)->canvas[1], STRIDE *((rig)->height + 6)); \
     } while (0)
@@ -155,14 +155,11 @@ static void run_case(const void *data)
 {
     const Case *test = data;
 
-    if (!twins_available())
-        return;
-
     Rig *rig = c266_alloc_aligned(sizeof *rig);
     rig->rand = g_rand_new_with_seed(266);
     for (rig->bit_depth = 8; rig->bit_depth <= 10; rig->bit_depth++) {
         c266_intra_dsp_init(&rig->dsp[0], rig->bit_depth, C266_CPU_PLAIN);
-        c266_intra_dsp_init(&rig->dsp[1], rig->bit_depth, C266_CPU_AVX2);
+        c266_intra_dsp_init(&rig->dsp[1], rig->bit_depth, twins_cpu(1));
         twins_fill_samples(rig->rand, rig->source, sizeof rig->source >> (rig->bit_depth > 8), rig->bit_depth);
         for (int twin = 0; twin < 2; twin++)
             memcpy(rig->canvas[twin], rig->source, sizeof rig->source);
@@ -188,6 +185,6 @@ int main(int argc, char **argv)
 
     g_test_init(&argc, &argv, NULL);
     for (size_t i = 0; i < G_N_ELEMENTS(cases); i++)
-        g_test_add_data_func(cases[i].name, &cases[i], run_case);
+        twins_add(cases[i].name, &cases[i], run_case);
     return g_test_run();
 }

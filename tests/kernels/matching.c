@@ -145,11 +145,9 @@ static void test_twins(gconstpointer depth)
     const uint8_t *a = twins.a + STRIDE + MARGIN, *b = twins.b + STRIDE + MARGIN;
     uint64_t masks[2][ROWS];
 
-    if (!twins_available())
-        return;
     twins.rand = g_rand_new_with_seed(1);
     c266_matching_dsp_init(&twins.plain, twins.depth, C266_CPU_PLAIN);
-    c266_matching_dsp_init(&twins.vector, twins.depth, c266_cpu_detect());
+    c266_matching_dsp_init(&twins.vector, twins.depth, twins_cpu(1));
     for (int round = 0; round < ROUNDS; round++) {
         draw(&twins);
         check_anchors(&twins, a);
@@ -157,10 +155,10 @@ static void test_twins(gconstpointer depth)
         check_colours(&twins);
         check_tiling(&twins);
     }
-    TWINS_TIME("anchors, C", twins.plain.find_anchors(a, STRIDE, ROWS - 2, twins.depth, masks[0], masks[1]));
-    TWINS_TIME("anchors, vector", twins.vector.find_anchors(a, STRIDE, ROWS - 2, twins.depth, masks[0], masks[1]));
-    TWINS_TIME("band, C", twins.plain.match_band(a, b, STRIDE, 1));
-    TWINS_TIME("band, vector", twins.vector.match_band(a, b, STRIDE, 1));
+    TWINS_TIME("anchors", 0, twins.plain.find_anchors(a, STRIDE, ROWS - 2, twins.depth, masks[0], masks[1]));
+    TWINS_TIME("anchors", 1, twins.vector.find_anchors(a, STRIDE, ROWS - 2, twins.depth, masks[0], masks[1]));
+    TWINS_TIME("band", 0, twins.plain.match_band(a, b, STRIDE, 1));
+    TWINS_TIME("band", 1, twins.vector.match_band(a, b, STRIDE, 1));
     g_rand_free(twins.rand);
 }
 
@@ -169,7 +167,7 @@ int main(int argc, char **argv)
     static const int depths[] = {8, 10};
 
     g_test_init(&argc, &argv, NULL);
-    g_test_add_data_func("/matching/8-bit", &depths[0], test_twins);
-    g_test_add_data_func("/matching/10-bit", &depths[1], test_twins);
+    twins_add("/matching/8-bit", &depths[0], test_twins);
+    twins_add("/matching/10-bit", &depths[1], test_twins);
     return g_test_run();
 }

@@ -5,17 +5,15 @@
 #define STRIDE 200
 #define HEIGHT 5
 
-static void test_pack(void)
+static void test_pack(G_GNUC_UNUSED const void *data)
 {
     g_autoptr(GRand) rand = g_rand_new_with_seed(1);
     uint8_t samples[3][HEIGHT * STRIDE];
     const uint8_t *planes[3] = {samples[0], samples[1], samples[2]};
     C266OutputDsp plain, vector;
 
-    if (!twins_available())
-        return;
     c266_output_dsp_init(&plain, C266_CPU_PLAIN);
-    c266_output_dsp_init(&vector, c266_cpu_detect());
+    c266_output_dsp_init(&vector, twins_cpu(1));
     twins_fill_samples(rand, samples, sizeof samples, 8);
     for (int width = 1; width <= STRIDE; width++) {
         for (int filler_first = 0; filler_first < 2; filler_first++) {
@@ -28,13 +26,13 @@ static void test_pack(void)
     }
 
     uint8_t pixels[HEIGHT * 4 * STRIDE];
-    TWINS_TIME("pack, plain", plain.pack(pixels, 4 * STRIDE, planes, STRIDE, STRIDE, HEIGHT, false));
-    TWINS_TIME("pack, vector", vector.pack(pixels, 4 * STRIDE, planes, STRIDE, STRIDE, HEIGHT, false));
+    TWINS_TIME("pack", 0, plain.pack(pixels, 4 * STRIDE, planes, STRIDE, STRIDE, HEIGHT, false));
+    TWINS_TIME("pack", 1, vector.pack(pixels, 4 * STRIDE, planes, STRIDE, STRIDE, HEIGHT, false));
 }
 
 int main(int argc, char **argv)
 {
     g_test_init(&argc, &argv, NULL);
-    g_test_add_func("/output/pack", test_pack);
+    twins_add("/output/pack", NULL, test_pack);
     return g_test_run();
 }

@@ -25,7 +25,7 @@ typedef struct {
             const C266ResidualDsp *dsp = &(rig)->dsp[twin];                                      \
             int16_t(*output)[AREA] = (rig)->output[twin];                                        \
             if ((rig)->width == 16 && (rig)->height == 16)                                       \
-                TWINS_TIME(twin ? name " 16x16, vector" : name " 16x16, C", statement);          \
+                TWINS_TIME(name " 16x16", twin, statement);                                      \
             memcpy(output, (rig)->input, sizeof(rig)->input);                                    \
             statement;                                                                           \
         }                                                                                        \
@@ -133,15 +133,12 @@ static void check_each_size(Rig *rig, const Case *test)
 
 static void run_case(const void *data)
 {
-    if (!twins_available())
-        return;
-
     Rig *rig = c266_alloc_aligned(sizeof *rig);
     rig->rand = g_rand_new_with_seed(266);
     for (int round = 0; round < 24; round++) {
         rig->bit_depth = 8 + round % 3;
         c266_residual_dsp_init(&rig->dsp[0], rig->bit_depth, C266_CPU_PLAIN);
-        c266_residual_dsp_init(&rig->dsp[1], rig->bit_depth, C266_CPU_AVX2);
+        c266_residual_dsp_init(&rig->dsp[1], rig->bit_depth, twins_cpu(1));
         check_each_size(rig, data);
     }
     g_rand_free(rig->rand);
@@ -157,6 +154,6 @@ int main(int argc, char **argv)
 
     g_test_init(&argc, &argv, NULL);
     for (size_t i = 0; i < G_N_ELEMENTS(cases); i++)
-        g_test_add_data_func(cases[i].name, &cases[i], run_case);
+        twins_add(cases[i].name, &cases[i], run_case);
     return g_test_run();
 }

@@ -1,15 +1,49 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* Helpers for the tests that compare vector kernels with their C twins. */
+/* Helpers for the tests that compare the kernels of each tier with their C twins. No test names a tier. */
 #pragma once
 
 #include "base/cpu.h"
 
-/* False, with the test marked as skipped, where there is no vector path to compare. */
-static inline bool twins_available(void)
+#define TWINS_TIMED_ROUNDS 2000
+
+typedef struct {
+    GTestDataFunc run;
+    const void *data;
+    const C266CpuTier *tier;
+} TwinsCase;
+
+static const C266CpuTier *twins_tier;
+
+/* Twin 0 is plain C, and twin 1 the tier under test. */
+static inline C266Cpu twins_cpu(int twin)
 {
-    if (c266_cpu_detect() == C266_CPU_PLAIN)
+    return twin ? twins_tier->mask : C266_CPU_PLAIN;
+}
+
+static inline void twins_run_case(const void *data)
+{
+    const TwinsCase *test = data;
+
+    twins_tier = test->tier;
+    if (twins_tier->mask == C266_CPU_PLAIN)
         g_test_skip("no vector kernels on this CPU");
-    return c266_cpu_detect() != C266_CPU_PLAIN;
+    else
+        test->run(test->data);
+}
+
+/* Adds a test as PATH/TIER for each vector tier that this CPU has. */
+static inline void twins_add(const char *path, const void *data, GTestDataFunc run)
+{
+    int count;
+    const C266CpuTier *tiers = c266_cpu_tiers(&count);
+
+    for (int i = count > 1; i < count; i++) {
+        g_autofree char *name = g_strconcat(path, "/", tiers[i].name, NULL);
+        TwinsCase *test = g_new(TwinsCase, 1);
+
+        *test = (TwinsCase){run, data, &tiers[i]};
+        g_test_add_data_func_full(name, test, twins_run_case, g_free);
+    }
 }
 
 static inline void twins_fill_samples(GRand *rand, void *samples, size_t count, int bit_depth)
@@ -18,14 +52,15 @@ static inline void twins_fill_samples(GRand *rand, void *samples, size_t count, 
         c266_store_sample(samples, (ptrdiff_t)i, bit_depth > 8, g_rand_int_range(rand, 0, 1 << bit_depth));
 }
 
-/* Times a statement when the program runs with "-m perf". */
-#define TWINS_TIME(name, statement)                                               \
-    do {                                                                          \
-        if (!g_test_perf())                                                       \
-            break;                                                                \
-        g_test_timer_start();                                                     \
-        for (int twins_round = 0; twins_round < 2000; twins_round++) {            \
-            statement;                                                            \
-        }                                                                         \
-        g_test_message("%s: %.0f ns", name, g_test_timer_elapsed() * 1e9 / 2000); \
+/* Times one twin's statement when the program runs with "-m perf". */
+#define TWINS_TIME(label, twin, statement)                                           \
+    do {                                                                             \
+        if (!g_test_perf())                                                          \
+            break;                                                                   \
+        g_test_timer_start();                                                        \
+        for (int twins_round = 0; twins_round < TWINS_TIMED_ROUNDS; twins_round++) { \
+            statement;                                                               \
+        }                                                                            \
+        g_test_message("%s, %s: %.0f ns", label, (twin) ? twins_tier->name : "c",    \
+                       g_test_timer_elapsed() * 1e9 / TWINS_TIMED_ROUNDS);           \
     } while (0)

@@ -6,7 +6,7 @@ C266SliceParser *c266_slice_parser_new(C266Cpu cpu)
 {
     C266SliceParser *parser = c266_alloc_aligned(sizeof(*parser));
 
-    parser->has_bmi = cpu >= C266_CPU_AVX2;
+    parser->has_bmi = cpu & C266_CPU_AVX2;
     return parser;
 }
 

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
-codec_sources += files('analysis.c')
-codec_templates += files('measures.c')
-avx2_sources += files('x86/forward.c')
-avx2_templates += files('x86/measures.c')
+codec_sources += files('init.c', 'plain/forward.c')
+codec_templates += files('plain/measures.c')
+avx2_sources += files('avx2/forward.c', 'avx2/init.c')
+avx2_templates += files('avx2/measures.c')

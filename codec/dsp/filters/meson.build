@@ -1,4 +1,5 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
-codec_sources += files('filters.c')
-codec_templates += files('alf.c', 'deblock.c', 'offsets.c')
-avx2_templates += files('x86/alf.c', 'x86/deblock.c', 'x86/offsets.c')
+codec_sources += files('init.c')
+codec_templates += files('plain/alf.c', 'plain/deblock.c', 'plain/offsets.c')
+avx2_sources += files('avx2/init.c')
+avx2_templates += files('avx2/alf.c', 'avx2/deblock.c', 'avx2/offsets.c')

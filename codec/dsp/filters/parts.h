@@ -3,17 +3,12 @@
 #pragma once
 
 #include "dsp/filters/filters.h"
+#include "dsp/tiers.h"
 
-#define C266_FILTERS_PART(name)         \
-    void name##_8(C266FiltersDsp *dsp); \
-    void name##_16(C266FiltersDsp *dsp)
-
-C266_FILTERS_PART(c266_deblock_init_plain);
-C266_FILTERS_PART(c266_offsets_init_plain);
-C266_FILTERS_PART(c266_alf_init_plain);
-C266_FILTERS_PART(c266_deblock_init_avx2);
-C266_FILTERS_PART(c266_offsets_init_avx2);
-C266_FILTERS_PART(c266_alf_init_avx2);
+C266_DECLARE_TIERS(filters, C266FiltersDsp);
+C266_DECLARE_PART(c266_deblock_init_plain, C266FiltersDsp);
+C266_DECLARE_PART(c266_offsets_init_plain, C266FiltersDsp);
+C266_DECLARE_PART(c266_alf_init_plain, C266FiltersDsp);
 
 void c266_unmap_luma_plain_8(uint8_t *samples, ptrdiff_t stride, int width, int height, const C266LumaMap *map,
                              int bit_depth);

@@ -1,3 +1,3 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
-codec_sources += files('input.c')
-avx2_sources += files('x86/input.c')
+codec_sources += files('init.c', 'plain.c')
+avx2_sources += files('avx2/input.c')

@@ -3,10 +3,12 @@
 #pragma once
 
 #include "dsp/input/input.h"
+#include "dsp/tiers.h"
 
 #define GUIDE_LEEWAY 176
 
-void c266_input_dsp_init_avx2(C266InputDsp *dsp, int bit_depth);
+C266_DECLARE_TIERS(input, C266InputDsp);
+void c266_input_init_plain(C266InputDsp *dsp, int bit_depth);
 
 /* Factors of G, B and R for Y, Cb and Cr, with 15 fractional bits. */
 static inline int rgb_factor(int plane, int component, int bit_depth)

@@ -5,19 +5,12 @@
 #include "base/picture.h"
 #include "dsp/inter/inter.h"
 #include "dsp/inter/tables.h"
+#include "dsp/tiers.h"
 
-#define C266_DECLARE_INTER_PART(name) \
-    void name##_8(C266InterDsp *dsp); \
-    void name##_16(C266InterDsp *dsp)
-
-C266_DECLARE_INTER_PART(c266_edges_init);
-C266_DECLARE_INTER_PART(c266_interpolation_init);
-C266_DECLARE_INTER_PART(c266_refinement_init);
-C266_DECLARE_INTER_PART(c266_edges_init_avx2);
-C266_DECLARE_INTER_PART(c266_interpolation_init_avx2);
-C266_DECLARE_INTER_PART(c266_weighting_init_avx2);
-C266_DECLARE_INTER_PART(c266_affine_init_avx2);
-C266_DECLARE_INTER_PART(c266_refinement_init_avx2);
+C266_DECLARE_TIERS(inter, C266InterDsp);
+C266_DECLARE_PART(c266_edges_init, C266InterDsp);
+C266_DECLARE_PART(c266_interpolation_init, C266InterDsp);
+C266_DECLARE_PART(c266_refinement_init, C266InterDsp);
 
 /* DMVR compares predictions of this depth. */
 #define C266_DMVR_BITS 10

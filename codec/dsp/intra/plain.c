@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Intra prediction kernels in plain C. */
-#include "dsp/intra/init.h"
+#include "dsp/intra/parts.h"
 #include "dsp/template.h"
 
 static Sample *block_row(const C266Block *block, int y)

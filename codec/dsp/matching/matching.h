@@ -57,10 +57,5 @@ typedef struct {
 
 void c266_matching_dsp_init(C266MatchingDsp *dsp, int bit_depth, C266Cpu cpu);
 
-void c266_matching_dsp_init_c_8(C266MatchingDsp *dsp);
-void c266_matching_dsp_init_c_16(C266MatchingDsp *dsp);
-void c266_matching_dsp_init_avx2_8(C266MatchingDsp *dsp);
-void c266_matching_dsp_init_avx2_16(C266MatchingDsp *dsp);
-
 /* Random bytes for the low four bits of a sample and of its left, upper and upper right neighbours. */
 extern const uint8_t c266_speck_keys[4][16];

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-#include "dsp/matching/tiling.h"
+#include "dsp/matching/parts.h"
 #include "dsp/template.h"
 
 static void find_anchors(const uint8_t *samples, ptrdiff_t stride, int rows, int bit_depth, uint64_t *corners,
@@ -119,8 +119,8 @@ static unsigned find_byte(const uint8_t *bytes, uint8_t value)
     return found;
 }
 
-void C266_TEMPLATE(c266_matching_dsp_init_c)(C266MatchingDsp *dsp)
+void C266_TEMPLATE(c266_matching_plain)(C266MatchingDsp *dsp)
 {
-    *dsp = (C266MatchingDsp){find_anchors, match_band,   rows_equal, measure_band,       list_nearer,
-                             move_savings, find_largest, find_byte,  c266_solve_tiling_c};
+    *dsp = (C266MatchingDsp){find_anchors, match_band,   rows_equal, measure_band,           list_nearer,
+                             move_savings, find_largest, find_byte,  c266_solve_tiling_plain};
 }

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-#include "dsp/matching/tiling.h"
+#include "dsp/matching/parts.h"
 
 int c266_tiling_split_cost(const C266Tiling *tiling, C266Tile tile, bool vertical, bool ternary)
 {
@@ -68,7 +68,7 @@ static void price(C266Tiling *tiling, C266Tile tile)
     C266_TILE_ENTRY(tiling->best, tile) = (uint16_t)cost;
 }
 
-void c266_solve_tiling_c(C266Tiling *tiling)
+void c266_solve_tiling_plain(C266Tiling *tiling)
 {
     for (int size = 0; size < C266_TILING_SIZES * C266_TILING_SIZES; size++) {
         C266Tile tile = {0, 0, size % C266_TILING_SIZES, size / C266_TILING_SIZES};

@@ -66,6 +66,3 @@ static inline C266Tile c266_tile_part(C266Tile tile, bool vertical, int quarters
 int c266_tiling_split_cost(const C266Tiling *tiling, C266Tile tile, bool vertical, bool ternary);
 /* Those that hold in the block and fit it. */
 uint64_t c266_tiling_options(const C266Tiling *tiling, C266Tile tile);
-
-void c266_solve_tiling_c(C266Tiling *tiling);
-void c266_solve_tiling_avx2(C266Tiling *tiling);

@@ -13,5 +13,3 @@ typedef struct {
 } C266OutputDsp;
 
 void c266_output_dsp_init(C266OutputDsp *dsp, C266Cpu cpu);
-
-C266PackFunc c266_pack_plain, c266_pack_avx2;

@@ -82,4 +82,8 @@ typedef enum {
     CRISP266_EXTENSION_WEIGHTED_MERGE = 1 << 5,
 } Crisp266Extension;
 
+/* Names the kernels that a new encoder or decoder uses: "c", "sse4", "avx2", "neon" or "wasm128". They are the best
+ * that the CPU has, unless the environment variable CRISP266_CPU names lower ones. The string is static. */
+CRISP266_API const char *crisp266_cpu_tier(void);
+
 G_END_DECLS

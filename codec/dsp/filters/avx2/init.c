@@ -1,0 +1,9 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "dsp/filters/avx2/init.h"
+
+void c266_filters_init_avx2(C266FiltersDsp *dsp, int bit_depth)
+{
+    C266_FOR_DEPTH(c266_deblock_init_avx2, bit_depth)(dsp);
+    C266_FOR_DEPTH(c266_offsets_init_avx2, bit_depth)(dsp);
+    C266_FOR_DEPTH(c266_alf_init_avx2, bit_depth)(dsp);
+}

@@ -1,0 +1,8 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#define CHUNK_BYTES 16
+#include "dsp/inter/edges.h"
+
+void C266_TEMPLATE(c266_edges_init)(C266InterDsp *dsp)
+{
+    dsp->extend_edges = extend_edges;
+}
