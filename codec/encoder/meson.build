@@ -1,5 +1,9 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 subdir('stream')
+subdir('frame')
+subdir('input')
+subdir('rate')
+subdir('headers')
 subdir('write')
 subdir('trial')
 subdir('match')

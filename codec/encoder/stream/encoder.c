@@ -2,11 +2,12 @@
 /* The public functions, and the queue of packets between the threads that send and receive. */
 #include <pthread.h>
 
-#include "encoder/stream/sequence.h"
+#include "encoder/stream/series.h"
+#include "encoder/stream/settings.h"
 
 struct Crisp266Encoder {
-    C266Stream stream; /* first, so that a task's owner leads here */
-    C266Sequence *sequence;
+    C266Stream stream;
+    C266Series *series;
 
     pthread_mutex_t lock; /* for all that follows */
     GQueue waiting, spare;
@@ -14,12 +15,11 @@ struct Crisp266Encoder {
     Crisp266Stats totals;
 };
 
-static void deliver(C266Task *task)
+static void deliver(void *owner, C266Parcel *parcel)
 {
-    Crisp266Encoder *encoder = task->owner;
-    const Crisp266Stats *stats = &task->parcel->packet.stats;
+    Crisp266Encoder *encoder = owner;
+    const Crisp266Stats *stats = &parcel->packet.stats;
     Crisp266Stats *totals = &encoder->totals;
-    C266Pool *pool = task->pool;
 
     pthread_mutex_lock(&encoder->lock);
     totals->frames += stats->frames;
@@ -29,21 +29,21 @@ static void deliver(C266Task *task)
     for (int i = 0; i < CRISP266_AREA_COUNT; i++)
         totals->area[i] += stats->area[i];
     pthread_mutex_unlock(&encoder->lock);
-    c266_pool_advance(pool, &task->parcel->done, 1);
-    c266_pool_advance(pool, &task->done, 1);
+    c266_pool_advance(encoder->stream.venue.pool, &parcel->done, 1);
 }
 
 Crisp266Encoder *crisp266_encoder_new(int threads, int frame_threads)
 {
     Crisp266Encoder *encoder = g_new0(Crisp266Encoder, 1);
-    C266Stream *stream = &encoder->stream;
+    C266Venue *venue = &encoder->stream.venue;
 
-    stream->frame_threads = c266_clip(frame_threads, 1, CRISP266_MAX_FRAME_THREADS);
+    venue->frame_threads = c266_clip(frame_threads, 1, CRISP266_MAX_FRAME_THREADS);
     /* With one frame at a time the caller waits anyway, so it may as well work. */
-    stream->pool = c266_pool_new(threads, stream->frame_threads == 1);
-    stream->cpu = c266_cpu_detect();
-    stream->deliver = deliver;
-    c266_rate_init(&stream->rate, stream->frame_threads);
+    venue->pool = c266_pool_new(threads, venue->frame_threads == 1);
+    venue->cpu = c266_cpu_detect();
+    venue->deliver = deliver;
+    venue->owner = encoder;
+    c266_rate_init(&encoder->stream.rate, venue->frame_threads);
     pthread_mutex_init(&encoder->lock, NULL);
     return encoder;
 }
@@ -66,8 +66,9 @@ void crisp266_encoder_free(Crisp266Encoder *encoder)
 {
     if (!encoder)
         return;
-    c266_sequence_free(encoder->sequence);
-    c266_pool_free(encoder->stream.pool);
+    c266_series_free(encoder->series);
+    c266_rate_clear(&encoder->stream.rate);
+    c266_pool_free(encoder->stream.venue.pool);
     for (C266Parcel *parcel; (parcel = pop_parcel(encoder->waiting.head ? &encoder->waiting : &encoder->spare));)
         free_parcel(parcel);
     g_clear_pointer(&encoder->lent, free_parcel);
@@ -83,16 +84,16 @@ const Crisp266StreamInfo *crisp266_encoder_configure(Crisp266Encoder *encoder, c
     if (!c266_config_init(&config, settings, error))
         return NULL;
 
-    C266ParameterSets *sets = c266_parameter_sets_new(&config);
+    C266StreamHeaders *sets = c266_stream_headers_new(&config);
 
-    config.info.min_frame_size = c266_min_frame_size(&config, sets);
-    if (encoder->sequence && c266_sequence_adopt(encoder->sequence, &config, sets)) {
-        c266_parameter_sets_free(sets);
+    config.info.min_frame_size = c266_min_frame_size(&config, c266_stream_headers_size(sets));
+    if (encoder->series && c266_series_adopt(encoder->series, &config, sets)) {
+        c266_stream_headers_free(sets);
     } else {
-        c266_sequence_free(encoder->sequence);
-        encoder->sequence = c266_sequence_new(&encoder->stream, &config, sets);
+        c266_series_free(encoder->series);
+        encoder->series = c266_series_new(&encoder->stream, &config, sets);
     }
-    return &c266_sequence_config(encoder->sequence)->info;
+    return &c266_series_config(encoder->series)->info;
 }
 
 static void put_parcel(Crisp266Encoder *encoder, GQueue *queue, C266Parcel *parcel)
@@ -126,24 +127,25 @@ static C266Parcel *take_parcel(Crisp266Encoder *encoder, const C266Config *confi
 bool crisp266_encoder_send(Crisp266Encoder *encoder, const Crisp266Image *image, const Crisp266FrameSettings *settings,
                            GError **error)
 {
-    Crisp266FrameSettings own;
+    C266FrameRequest request = {.start_time = g_get_monotonic_time()};
 
-    if (!encoder->sequence)
+    if (!encoder->series)
         return c266_fail(error, CRISP266_ERROR_SETTINGS, "the encoder has not been configured");
 
-    const C266Config *config = c266_sequence_config(encoder->sequence);
-    if (!c266_frame_settings_read(&own, settings, error) || (image && !c266_check_image(config, image, error)))
+    const C266Config *config = c266_series_config(encoder->series);
+    if (!c266_frame_settings_read(&request.settings, settings, error) ||
+        (image && !c266_check_image(config, image, error)))
         return false;
 
-    C266Parcel *parcel = take_parcel(encoder, config, error);
-    C266Task *task = parcel ? c266_sequence_prepare(encoder->sequence, image, &own, error) : NULL;
-    if (!task) {
-        g_clear_pointer(&parcel, free_parcel);
+    request.parcel = take_parcel(encoder, config, error);
+
+    C266FrameJob *frame = request.parcel ? c266_series_prepare(encoder->series, image, &request, error) : NULL;
+    if (!frame) {
+        g_clear_pointer(&request.parcel, free_parcel);
         return false;
     }
-    task->parcel = parcel;
-    put_parcel(encoder, &encoder->waiting, parcel);
-    c266_sequence_code(encoder->sequence, task);
+    put_parcel(encoder, &encoder->waiting, request.parcel);
+    c266_series_code(encoder->series, frame);
     return true;
 }
 
@@ -160,14 +162,14 @@ const Crisp266Packet *crisp266_encoder_receive(Crisp266Encoder *encoder, bool wa
 
     if (!encoder->lent)
         return NULL;
-    c266_pool_wait(encoder->stream.pool, &encoder->lent->done, 1);
+    c266_pool_wait(encoder->stream.venue.pool, &encoder->lent->done, 1);
     return &encoder->lent->packet;
 }
 
 void crisp266_encoder_invalidate(Crisp266Encoder *encoder, int64_t timestamp)
 {
-    if (encoder->sequence)
-        c266_sequence_invalidate(encoder->sequence, timestamp);
+    if (encoder->series)
+        c266_series_invalidate(encoder->series, timestamp);
 }
 
 void crisp266_encoder_get_stats(Crisp266Encoder *encoder, Crisp266Stats *stats)

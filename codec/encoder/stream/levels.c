@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Chooses or checks a stream's tier and level. */
-#include "encoder/stream/config.h"
 #include "encoder/stream/level_tables.h"
+#include "encoder/stream/settings.h"
 
 /* Every decoder handles level 4.1, and it leaves small pictures room for a bitrate that is raised later. */
 #define LOWEST_AUTOMATIC_LEVEL 67

@@ -1,13 +1,15 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "encoder/stream/references.h"
 
+#include "encoder/input/changes.h"
+
 /* A change is large if it touches one CTU in this many. */
 #define LARGE_CHANGE_SHARE 5
 #define NOVELTY_SHARE 2
 /* In steps of the quantiser. */
 #define MAX_MEAN_LACK 3
-#define ANCHOR_INTERVAL 128
-#define MAX_ANCHORS 2
+#define FALLBACK_INTERVAL 128
+#define MAX_FALLBACKS 2
 /* A dissolve repeats the picture it started from in the lists, which needs that to be a short-term one. */
 #define MAX_TRANSITION_FRAMES 90
 /* The standard bounds the distance to a long-term picture. */
@@ -48,7 +50,7 @@ void c266_references_clear(C266References *references)
 
 static int ctu_count(const C266References *references)
 {
-    return references->config->ctu_columns * references->config->ctu_rows;
+    return c266_ctu_count(references->config);
 }
 
 static void drop(C266References *references, int index)
@@ -66,7 +68,7 @@ static int count_kept(const C266References *references, C266Keep least, C266Keep
     return count;
 }
 
-/* Anchors go first, then the screen that has not been seen for longest. */
+/* Fallbacks go first, then the screen that has not been seen for longest. */
 static void drop_least_useful(C266References *references)
 {
     int worst = references->count - 1;
@@ -84,16 +86,16 @@ static bool is_outdone(const C266References *references, const C266StoredPicture
                        const C266CodedPicture *newer)
 {
     int steps = 0;
-    bool refined = false;
+    bool sharpened = false;
 
     for (int i = 0; i < ctu_count(references); i++) {
         int lack = MIN(picture->coded.quality[i], CRISP266_MAX_QP) - newer->quality[i];
 
         steps += lack;
-        refined |= lack > 0 && c266_same_ctu(&picture->coded.source, &newer->source, i);
+        sharpened |= lack > 0 && c266_same_ctu(&picture->coded.source, &newer->source, i);
     }
-    /* An anchor is easily replaced. */
-    return picture->keep == C266_KEEP_ANCHOR ? refined : steps > MAX_MEAN_LACK * ctu_count(references);
+    /* A fallback is easily replaced. */
+    return picture->keep == C266_KEEP_FALLBACK ? sharpened : steps > MAX_MEAN_LACK * ctu_count(references);
 }
 
 void c266_references_drop_coarse(C266References *references, const C266CodedPicture *settled)
@@ -131,8 +133,8 @@ void c266_references_prune(C266References *references, C266Effort effort, int64_
         else
             picture->long_term |= picture->past && !in_transition;
     }
-    while (count_kept(references, C266_KEEP_ANCHOR, C266_KEEP_SCREEN) > allowed.past ||
-           count_kept(references, C266_KEEP_ANCHOR, C266_KEEP_ANCHOR) > MAX_ANCHORS)
+    while (count_kept(references, C266_KEEP_FALLBACK, C266_KEEP_SCREEN) > allowed.past ||
+           count_kept(references, C266_KEEP_FALLBACK, C266_KEEP_FALLBACK) > MAX_FALLBACKS)
         drop_least_useful(references);
 }
 
@@ -191,13 +193,13 @@ C266StoredPicture *c266_references_take(C266References *references, int64_t numb
 C266StoredPicture *c266_references_provide(C266References *references, C266Effort effort)
 {
     Allowance allowed = allowance_of(references, effort);
-    int staying = 0, anchors = 0;
+    int staying = 0, fallbacks = 0;
 
     for (int i = 0; i < references->count; i++) {
         C266Keep keep = references->list[i]->keep;
 
-        staying +=
-            i < allowed.recent || keep == C266_KEEP_SCREEN || (keep == C266_KEEP_ANCHOR && anchors++ < MAX_ANCHORS);
+        staying += i < allowed.recent || keep == C266_KEEP_SCREEN ||
+                   (keep == C266_KEEP_FALLBACK && fallbacks++ < MAX_FALLBACKS);
     }
     return MIN(staying, allowed.recent + allowed.past) < (int)references->pictures->len ? NULL
                                                                                         : new_picture(references, NULL);
@@ -249,12 +251,12 @@ static void judge_change(C266References *references, const C266StoredPicture *pi
     references->changing_frames = MIN(references->changing_frames + 1, MAX_TRANSITION_FRAMES);
 }
 
-static bool needs_anchor(const C266References *references, int64_t number)
+static bool needs_fallback(const C266References *references, int64_t number)
 {
     for (int i = 0; i < references->count; i++) {
         const C266StoredPicture *picture = references->list[i];
 
-        if (picture->keep != C266_KEEP_RECENT && number - picture->coded.number < ANCHOR_INTERVAL)
+        if (picture->keep != C266_KEEP_RECENT && number - picture->coded.number < FALLBACK_INTERVAL)
             return false;
     }
     return true;
@@ -274,8 +276,9 @@ void c266_references_add(C266References *references, C266StoredPicture *picture,
     if (references->count > 0 && references->novelty * NOVELTY_SHARE >= (float)ctu_count(references))
         keep_screen(references);
     references->novelty += novelty;
-    if (needs_anchor(references, number))
-        picture->keep = C266_KEEP_ANCHOR;
+    if (needs_fallback(references, number))
+        picture->keep = C266_KEEP_FALLBACK;
+    C266_ASSERT(references->count <= C266_MAX_STORED_REFS);
     for (int i = references->count++; i > 0; i--)
         references->list[i] = references->list[i - 1];
     references->latest = references->list[0] = picture;

@@ -4,17 +4,15 @@
 #pragma once
 
 #include "dsp/input/input.h"
-#include "encoder/stream/config.h"
+#include "encoder/config.h"
 
-/* Two entries of a list stay free for weighted repeats. */
-#define C266_MAX_STORED_REFS (C266_ENCODER_MAX_REFS - 2)
 /* A receiver that has lost more frames than this can no longer count pictures. */
 #define C266_MAX_LOST_FRAMES 120
 
 typedef enum {
-    C266_KEEP_RECENT, /* until newer pictures take its place */
-    C266_KEEP_ANCHOR, /* to recover from loss, while there is room */
-    C266_KEEP_SCREEN, /* shown just before a large change, so it may come back */
+    C266_KEEP_RECENT,   /* until newer pictures take its place */
+    C266_KEEP_FALLBACK, /* to recover from loss, while there is room */
+    C266_KEEP_SCREEN,   /* shown just before a large change, so it may come back */
 } C266Keep;
 
 typedef struct {
@@ -42,7 +40,7 @@ typedef struct {
 void c266_references_init(C266References *references, const C266Config *config);
 void c266_references_clear(C266References *references);
 
-/* Drops kept pictures that would bring back a quality which refinement has left behind by the settled one. */
+/* Drops kept pictures that would bring back a quality which sharpening has left behind by the settled one. */
 void c266_references_drop_coarse(C266References *references, const C266CodedPicture *settled);
 /* Cuts the list down to what the next frame uses. */
 void c266_references_prune(C266References *references, C266Effort effort, int64_t number);
@@ -55,8 +53,3 @@ C266StoredPicture *c266_references_provide(C266References *references, C266Effor
  * novelty is how many CTUs' worth of it no reference holds. */
 void c266_references_add(C266References *references, C266StoredPicture *picture, float novelty);
 void c266_references_invalidate(C266References *references, int64_t timestamp);
-
-static inline bool c266_same_ctu(const C266Picture *a, const C266Picture *b, int address)
-{
-    return a->stamps[address] == b->stamps[address];
-}

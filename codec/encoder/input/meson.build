@@ -1,0 +1,7 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
+codec_sources += files(
+  'fingerprints.c',
+  'import.c',
+  'probe.c',
+  'unpack.c',
+)

@@ -1,0 +1,90 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "encoder/rate/pacer.h"
+
+#include <math.h>
+
+/* The cheapest coding of a CTU, once the contexts have adapted to it, and until then. The edge of the picture
+ * forces splits. */
+#define CHEAPEST_CTU_BITS 3
+#define CHEAPEST_EDGE_CTU_BITS 16
+#define ADAPTATION_BITS 320
+/* The start code, the headers and the end of the arithmetic code. */
+#define SLICE_FRAME_BITS (8 * 14)
+/* For emulation prevention. */
+#define ESCAPE_SHARE 0.004
+/* It takes this much of a slice to doubt the prediction as much as to trust it. */
+#define PRIOR_SHARE 0.15
+#define PRIOR_BITS 500
+
+static int cheapest_bits(const C266Config *config, int column, int row)
+{
+    bool cut =
+        (column + 1) * C266_ENCODER_CTU > config->format.width || (row + 1) * C266_ENCODER_CTU > config->format.height;
+
+    return cut ? CHEAPEST_EDGE_CTU_BITS : CHEAPEST_CTU_BITS;
+}
+
+int c266_least_slice_bits(const C266Config *config, C266Rect ctus)
+{
+    int bits = SLICE_FRAME_BITS + ADAPTATION_BITS;
+
+    for (int row = ctus.y; row < ctus.y + ctus.height; row++)
+        bits += (ctus.width - 1) * cheapest_bits(config, 0, row) + cheapest_bits(config, ctus.x + ctus.width - 1, row);
+    return bits;
+}
+
+void c266_pacer_init(C266Pacer *pacer, const C266Config *config, const C266CtuOrder *orders, C266Rect ctus)
+{
+    *pacer = (C266Pacer){.reserve = c266_least_slice_bits(config, ctus)};
+    for (int i = 0; i < ctus.width * ctus.height; i++) {
+        const C266CtuOrder *order = &orders[c266_ctu_address(config, ctus, i)];
+
+        if (c266_order_has_work(order))
+            pacer->left.of_kind[order->kind] += c266_order_bits(order, order->qp);
+    }
+    pacer->planned = c266_scaled_sum(&pacer->left, 0);
+}
+
+int c266_pacer_qp(C266Pacer *pacer, const C266CtuOrder *order, double spent)
+{
+    if (isinf(pacer->limit) || !c266_order_has_work(order))
+        return order->qp;
+
+    double prior = PRIOR_SHARE * MIN(pacer->planned, pacer->limit) + PRIOR_BITS;
+    double error =
+        (c266_scaled_sum(&pacer->spending.spent, 0) + prior) / (c266_scaled_sum(&pacer->spending.predicted, 0) + prior);
+    /* A slice that has overspent still grants the rest of its CTUs half their share, if the cap allows. */
+    double granted = pacer->limit / 2 * c266_scaled_sum(&pacer->left, 0) / pacer->planned;
+    double most = MAX(pacer->limit - spent, MIN(granted, (pacer->cap - pacer->reserve - spent) / 2)) / error;
+    double least = (pacer->least - spent) / error;
+
+    while (pacer->raise > -CRISP266_MAX_QP &&
+           c266_scaled_sum(&pacer->left, pacer->raise - 1) <= (pacer->raise > 0 ? most : least))
+        pacer->raise--;
+    while (pacer->raise < CRISP266_MAX_QP &&
+           c266_scaled_sum(&pacer->left, pacer->raise) > (pacer->raise >= 0 ? most : least))
+        pacer->raise++;
+    return c266_clip(order->qp + pacer->raise, MIN(order->qp, order->final_qp), CRISP266_MAX_QP);
+}
+
+double c266_pacer_admit(C266Pacer *pacer, const C266Config *config, int column, int row)
+{
+    pacer->reserve -= cheapest_bits(config, column, row);
+    return (pacer->cap - pacer->reserve) * (1 - ESCAPE_SHARE);
+}
+
+void c266_pacer_learn(C266Pacer *pacer, const C266CtuOrder *order, int qp, double bits)
+{
+    if (!c266_order_has_work(order))
+        return;
+    pacer->spending.predicted.of_kind[order->kind] += c266_order_bits(order, qp);
+    pacer->spending.spent.of_kind[order->kind] += (float)bits;
+}
+
+void c266_pacer_pass(C266Pacer *pacer, const C266CtuOrder *order)
+{
+    float *left = &pacer->left.of_kind[order->kind];
+
+    if (c266_order_has_work(order))
+        *left = MAX(0, *left - c266_order_bits(order, order->qp));
+}

@@ -1,0 +1,28 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* Keeps one slice within its share of the frame's bits, CTU by CTU. */
+#pragma once
+
+#include "encoder/rate/order.h"
+
+typedef struct {
+    alignas(64) double cap; /* never exceeded */
+    double least, limit;    /* below the first, quantisers fall as far as their final ones */
+    double reserve;         /* what the CTUs still to come need at the least */
+    C266Complexity left;    /* their predicted bits, at the quantisers ordered */
+    double planned;         /* those of all its CTUs */
+    double sharpening;      /* what may still go into CTUs that may be coarse */
+    int raise;
+    C266Spending spending;
+} C266Pacer;
+
+/* The most bits that some CTUs take as a slice of their own, if each CTU is coded as cheaply as can be. */
+int c266_least_slice_bits(const C266Config *config, C266Rect ctus);
+
+void c266_pacer_init(C266Pacer *pacer, const C266Config *config, const C266CtuOrder *orders, C266Rect ctus);
+/* The quantiser for the next CTU, when the slice has taken so many bits. */
+int c266_pacer_qp(C266Pacer *pacer, const C266CtuOrder *order, double spent);
+/* Takes the next CTU out of the reserve. Returns the most bits that the slice may have after it. */
+double c266_pacer_admit(C266Pacer *pacer, const C266Config *config, int column, int row);
+/* Learns from an attempt at a CTU, also from one that is taken back. */
+void c266_pacer_learn(C266Pacer *pacer, const C266CtuOrder *order, int qp, double bits);
+void c266_pacer_pass(C266Pacer *pacer, const C266CtuOrder *order);
