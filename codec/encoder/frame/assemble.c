@@ -48,6 +48,7 @@ static void sum_slices(const C266FrameJob *frame, Crisp266Packet *packet)
     for (const C266SliceJob *job = frame->coding.slices; job < frame->coding.slices + frame->coding.slice_count;
          job++) {
         qp_sum += job->tally.qp_sum;
+        packet->starved_blocks += job->tally.starved;
         for (int i = 0; i < CRISP266_AREA_COUNT; i++)
             area[i] += job->tally.area[i];
         for (int i = CRISP266_AREA_SKIP; i <= CRISP266_AREA_IBC && !job->header.deblocking.disabled; i++)
@@ -87,6 +88,9 @@ void c266_assemble_packet(C266FrameJob *frame)
         .timestamp = frame->request.settings.timestamp,
         .user_data = frame->request.settings.user_data,
         .type = type_of(frame),
+        .key_cause = frame->request.key_cause,
+        .owes_keyframe = frame->request.owes_keyframe,
+        .hidden = !frame->header.ph_pic_output_flag,
         .settled = c266_allotment_is_met(&frame->allotment, frame->config, frame->plan.current),
         .stats = {.frames = 1, .keyframes = c266_frame_job_is_keyframe(frame), .bytes = frame->coding.size},
     };

@@ -161,6 +161,7 @@ void c266_code_ctu(C266SliceJob *job, const C266Workbench *bench, C266CtuPlan *p
     job->tally.photographic_area += outcome.photographic_area;
     job->tally.graphic_area += outcome.graphic_area;
     job->tally.qp_sum += plan->qp;
+    job->tally.starved += plan->goal == C266_CTU_CHEAPEST;
 }
 
 double c266_slice_missing_bits(const C266SliceJob *job)

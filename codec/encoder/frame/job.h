@@ -28,16 +28,19 @@ typedef struct {
     void *owner;
 } C266Venue;
 
-/* What the caller asked for. */
+/* What the caller asked for, and what became of its requests for a keyframe. */
 typedef struct {
     Crisp266FrameSettings settings;
     int64_t start_time;
     C266Parcel *parcel;
+    Crisp266KeyCause key_cause;
+    bool owes_keyframe;
 } C266FrameRequest;
 
 /* What the CTUs of a slice have come to. */
 typedef struct {
     int64_t photographic_area, graphic_area, qp_sum;
+    int starved;
     uint64_t area[CRISP266_AREA_COUNT];
 } C266SliceTally;
 

@@ -89,6 +89,8 @@ static void put_picture_header(C266BitWriter *bits, const C266Slice *slice)
     c266_put_bits(bits, ph->ph_pic_order_cnt_lsb, slice->sps->log2_max_poc_lsb);
     if (ph->ph_gdr_pic_flag)
         c266_put_ue(bits, ph->ph_recovery_poc_cnt);
+    if (pps->pps_output_flag_present_flag)
+        c266_put_flag(bits, ph->ph_pic_output_flag);
     if (pps->pps_rpl_info_in_ph_flag)
         put_ref_lists(bits, slice);
     if (pps->pps_cu_qp_delta_enabled_flag)

@@ -278,7 +278,8 @@ void c266_write_pps(C266UnitWriter *writer, const C266Pps *pps)
     c266_put_bits(&bits, 0, 4 + 1); /* pps_seq_parameter_set_id, pps_mixed_nalu_types_in_pic_flag */
     c266_put_ue(&bits, pps->pps_pic_width_in_luma_samples);
     c266_put_ue(&bits, pps->pps_pic_height_in_luma_samples);
-    c266_put_bits(&bits, 0, 3); /* no windows of its own, pps_output_flag_present_flag */
+    c266_put_bits(&bits, 0, 2); /* no windows of its own */
+    c266_put_flag(&bits, pps->pps_output_flag_present_flag);
     c266_put_flag(&bits, pps->pps_no_pic_partition_flag);
     c266_put_flag(&bits, false); /* pps_subpic_id_mapping_present_flag */
     if (!pps->pps_no_pic_partition_flag)

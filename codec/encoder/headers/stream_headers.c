@@ -125,6 +125,7 @@ static void make_pps(C266Pps *pps, C266PpsId id, const C266Config *config)
     pps->pps_pic_parameter_set_id = (int)id;
     pps->pps_pic_width_in_luma_samples = config->format.width;
     pps->pps_pic_height_in_luma_samples = config->format.height;
+    pps->pps_output_flag_present_flag = config->settings.hide_coarse_keyframes && !config->lossless;
     /* Shorter lists are cut to their length, so no slice has to override this. */
     pps->pps_num_ref_idx_default_active_minus1[0] = C266_ENCODER_MAX_REFS - 1;
     pps->pps_num_ref_idx_default_active_minus1[1] = C266_ENCODER_MAX_REFS - 1;

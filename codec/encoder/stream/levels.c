@@ -88,6 +88,7 @@ bool c266_choose_level(C266Config *config, GError **error)
             config->info.tier = high ? CRISP266_TIER_HIGH : CRISP266_TIER_MAIN;
             config->info.slices = MIN(config->info.slices, level->max_slices);
             config->level = limits_of(level, high, config);
+            config->info.max_bitrate = (int)MIN(config->level.bitrate / 1000, INT_MAX);
             return true;
         }
     }

@@ -104,7 +104,8 @@ static bool needs_keyframe(const C266Series *series, const Crisp266FrameSettings
     int64_t since = series->stream->next_number - series->keyframe_number;
     int interval = series->config.refresh_period > 0 ? 0 : series->config.settings.key_interval;
 
-    return settings->keyframe || since >= (interval > 0 ? interval : MAX_FRAMES_AFTER_KEYFRAME);
+    return settings->keyframe || settings->wants_keyframe ||
+           since >= (interval > 0 ? interval : MAX_FRAMES_AFTER_KEYFRAME);
 }
 
 static C266Source source_of(C266StoredPicture *picture)

@@ -70,6 +70,7 @@ void crisp266_frame_settings_init(Crisp266FrameSettings *settings, size_t size)
         .preset = CRISP266_PRESET_FAST,
         .palette_max_size = C266_MAX_PALETTE_SIZE,
         .ibc = true,
+        .qp_max = CRISP266_MAX_QP,
     };
 
     copy_defaults(settings, size, &defaults, sizeof defaults);
@@ -97,6 +98,9 @@ bool c266_frame_settings_read(Crisp266FrameSettings *copy, const Crisp266FrameSe
            check_range((int)copy->preset, 0, CRISP266_PRESET_SLOW, "preset", error) &&
            check_range((int)copy->palette_mode, 0, CRISP266_PALETTE_FORCE, "palette_mode", error) &&
            check_range(copy->palette_max_size, 1, C266_MAX_PALETTE_SIZE, "palette_max_size", error) &&
+           check_range((int)copy->refine, 0, CRISP266_REFINE_EXACT, "refine", error) &&
+           check_range(copy->qp_min, 0, CRISP266_MAX_QP, "qp_min", error) &&
+           check_range(copy->qp_max, 0, CRISP266_MAX_QP, "qp_max", error) &&
            check_range(copy->region_count, 0, copy->regions ? INT_MAX : 0, "region_count", error);
 }
 
@@ -114,6 +118,7 @@ static bool check_stream_settings(const Crisp266StreamSettings *settings, GError
            check_range((int)settings->rate_control, 0, CRISP266_RATE_LOSSLESS, "rate_control", error) &&
            check_range(settings->slices, 0, INT_MAX, "slices", error) &&
            check_range(settings->key_interval, 0, INT_MAX, "key_interval", error) &&
+           check_range(settings->key_interval_ms, 0, INT_MAX, "key_interval_ms", error) &&
            check_range((int)settings->extensions, 0, C266_ALL_EXTENSIONS, "extensions", error);
 }
 

@@ -44,6 +44,12 @@ typedef enum {
     CRISP266_RATE_LOSSLESS, /* ignores qp, bitrate, max_frame_size and regions */
 } Crisp266RateControl;
 
+/* How far vbr and cbr sharpen what stays still. */
+typedef enum {
+    CRISP266_REFINE_DEFAULT, /* to qp under vbr, and to quantiser 8 under cbr */
+    CRISP266_REFINE_EXACT,   /* with spare bits, until it equals the source in the coded format */
+} Crisp266Refine;
+
 typedef enum {
     CRISP266_PRESET_ULTRAFAST,
     CRISP266_PRESET_FAST,
@@ -95,6 +101,10 @@ typedef struct {
     bool keep_reconstruction;         /* packets show what a decoder will output */
     unsigned disabled_tools;          /* Crisp266Tool */
     unsigned extensions;              /* Crisp266Extension; with any, only this library can decode the stream */
+    int key_interval_ms; /* most time from one keyframe to the next, also beside intra_refresh; 0: no limit */
+    /* Where a limit on bits makes a periodic or wanted keyframe coarser than the still picture before it, decoders
+     * output no picture until that is sharp again. */
+    bool hide_coarse_keyframes;
 } Crisp266StreamSettings;
 
 /* Shifts the quantiser of every 64x64 block that the rectangle touches. Of overlapping regions the first counts. */
@@ -119,6 +129,13 @@ typedef struct {
     bool ibc;             /* (true) */
     const Crisp266Region *regions;
     int region_count;
+    Crisp266Refine refine;
+    /* Bound the base quantiser under vbr and cbr (0, CRISP266_MAX_QP). Caps on size win over qp_max, and so does
+     * qp_min. Exact refinement ignores both. */
+    int qp_min, qp_max;
+    /* A receiver asks for a keyframe. This frame is one, unless the link is still paying for the last one that was
+     * asked for: all such requests are then met together, by the first frame that the link allows. */
+    bool wants_keyframe;
 } Crisp266FrameSettings;
 
 /* What the encoder made of the stream settings. */
@@ -131,6 +148,7 @@ typedef struct {
     Crisp266Colour colour;
     int slices;
     int min_frame_size; /* the lowest max_frame_size that holds, in bytes */
+    int max_bitrate;    /* kbit/s that the level allows; a higher bitrate counts as this */
 } Crisp266StreamInfo;
 
 /* Each counts the luma samples of the blocks that use a tool. The first six add up to the coded picture. */
@@ -191,6 +209,16 @@ typedef enum {
     CRISP266_FRAME_B,
 } Crisp266FrameType;
 
+/* Why a frame is a keyframe. */
+typedef enum {
+    CRISP266_KEY_NONE,     /* it is not */
+    CRISP266_KEY_START,    /* the first frame, or the first with new parameter sets */
+    CRISP266_KEY_FORCED,   /* by keyframe */
+    CRISP266_KEY_WANTED,   /* by wants_keyframe, of this frame or an earlier one */
+    CRISP266_KEY_PERIODIC, /* by key_interval or key_interval_ms */
+    CRISP266_KEY_LOSS,     /* invalidation has left nothing to predict from */
+} Crisp266KeyCause;
+
 typedef struct {
     const uint8_t *data; /* one access unit, with start codes */
     size_t size;
@@ -201,6 +229,10 @@ typedef struct {
     bool settled; /* repeating this frame would not sharpen it any further */
     Crisp266Stats stats;
     const Crisp266Image *reconstruction; /* NULL without keep_reconstruction */
+    Crisp266KeyCause key_cause;
+    bool owes_keyframe; /* one was wanted, and waits for the link */
+    bool hidden;        /* decoders output no picture for it: see hide_coarse_keyframes */
+    int starved_blocks; /* 64x64 blocks that a cap left no bits for */
 } Crisp266Packet;
 
 /* Fill in the defaults, given in parentheses above; all else is zero or unspecified. Pass sizeof *settings. */
