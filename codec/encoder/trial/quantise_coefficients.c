@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* One pass against the scan, as the levels are coded, so that each is chosen with its true contexts. On the way,
  * subblocks that do not pay are emptied, and so is all that came before a level that makes a cheaper last one. */
-#include "encoder/trial/level_bits.h"
+#include "encoder/trial/coeff_bits.h"
 
 typedef struct {
     C266Quantiser quantiser;

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* One pass along the scan, as transform skip levels are coded, so that each is chosen with its true contexts. */
-#include "encoder/trial/level_bits.h"
+#include "encoder/trial/coeff_bits.h"
 
 /* Under BDPCM a level also mends the samples after it, which its own gain does not show. */
 #define BDPCM_LAMBDA_SHIFT 1

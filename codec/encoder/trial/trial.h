@@ -11,7 +11,7 @@
 #include "coding/residual/reconstruct.h"
 #include "dsp/analysis/analysis.h"
 #include "encoder/plan.h"
-#include "encoder/write/rates.h"
+#include "encoder/write/prices.h"
 #include "encoder/write/writer.h"
 
 /* Weighted squared error plus lambda times bits, in 1/256 of a squared luma step. */

@@ -142,12 +142,12 @@ static Saving quantise_block(C266Trial *trial, const Job *job, C266TransformBloc
     if (is_beyond_limit(trial, job, values, &shape, quantiser.step))
         return (Saving){0};
 
-    C266LevelOutcome outcome = block->transform_skip ? c266_quantise_samples(&quantiser, block, job->residual, bdpcm)
+    C266CoeffOutcome outcome = block->transform_skip ? c266_quantise_samples(&quantiser, block, job->residual, bdpcm)
                                                      : c266_quantise_coefficients(&quantiser, block, values,
                                                                                   shape.kept_width, shape.kept_height);
 
     if (outcome.bits > block->width * block->height * DENSE_SAMPLE_BITS && block->coded && quantiser.lambda)
-        outcome.bits = c266_levels_bits(trial->contexts, trial->slice, block, job->component > 0, bdpcm);
+        outcome.bits = c266_coeffs_bits(trial->contexts, trial->slice, block, job->component > 0, bdpcm);
     return (Saving){MIN((C266Cost)((double)outcome.gain * worth), job->error), outcome.bits};
 }
 
@@ -179,7 +179,7 @@ static Saving keep_block(C266Trial *trial, const Job *job, C266TransformBlock *b
     block->coded = !is_beyond_limit(trial, job, block->levels, &shape, 0);
     if (!block->coded)
         return (Saving){0};
-    return (Saving){job->error, c266_levels_bits(trial->contexts, trial->slice, block, chroma, bdpcm)};
+    return (Saving){job->error, c266_coeffs_bits(trial->contexts, trial->slice, block, chroma, bdpcm)};
 }
 
 /* Replaces the block and its saving if this way of coding it is better. */
