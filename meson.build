@@ -23,7 +23,12 @@ add_project_arguments(
   language: 'c',
 )
 
-glib_dep = dependency('glib-2.0', version: '>= 2.64')
+is_wasm = host_machine.cpu_family() == 'wasm32'
+if is_wasm
+  subdir('codec/decoder/wasm/standins')
+else
+  glib_dep = dependency('glib-2.0', version: '>= 2.64')
+endif
 math_dep = cc.find_library('m', required: false)
 
 has_encoder = get_option('encoder')

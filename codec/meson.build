@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 # Each folder adds to these lists. A template is compiled once for each sample size, with C266_SAMPLE_BITS set.
-codec_sources = []
+codec_sources = is_wasm ? standin_sources : []
 codec_templates = []
 vec128_sources = []
 vec128_templates = []
@@ -40,7 +40,7 @@ endif
 is_debug_build = get_option('b_sanitize') != 'none' or get_option('optimization') in ['0', 'g']
 has_assertions = get_option('assertions').enabled() or (get_option('assertions').auto() and is_debug_build)
 codec_args += '-DC266_ASSERTIONS=@0@'.format(has_assertions.to_int())
-codec_deps = [glib_dep, math_dep, dependency('threads')]
+codec_deps = is_wasm ? [glib_dep] : [glib_dep, math_dep, dependency('threads')]
 
 variants = [
   ['common', codec_sources, []],
@@ -61,6 +61,7 @@ foreach tier, lists : {'vec128': [vec128_sources, vec128_templates], 'avx2': [av
 endforeach
 
 codec_parts = []
+codec_objects = []
 foreach variant : variants
   if variant[1].length() > 0
     codec_parts += static_library(
@@ -71,8 +72,28 @@ foreach variant : variants
       dependencies: codec_deps,
       gnu_symbol_visibility: 'hidden',
     )
+    codec_objects += codec_parts[-1].extract_all_objects(recursive: false)
   endif
 endforeach
+
+# For what reaches below the public API: tests, and the entry points of WebAssembly.
+codec_internal_dep = declare_dependency(
+  link_with: static_library(
+    'c266-internal',
+    objects: codec_objects,
+    # Meson puts what ends in .a, and any -l, in a group, which wasm-ld does not know.
+    name_suffix: is_wasm ? 'lib' : 'a',
+    build_by_default: false,
+  ),
+  compile_args: codec_args,
+  include_directories: codec_includes,
+  dependencies: codec_deps,
+)
+
+subdir('decoder/wasm')
+if is_wasm
+  subdir_done()
+endif
 
 libcrisp266 = library(
   'crisp266',
@@ -94,11 +115,3 @@ crisp266_dep = declare_dependency(
   dependencies: glib_dep,
 )
 meson.override_dependency('crisp266', crisp266_dep)
-
-# For tests that reach below the public API.
-codec_internal_dep = declare_dependency(
-  link_with: static_library('c266-internal', link_whole: codec_parts, build_by_default: false),
-  compile_args: codec_args,
-  include_directories: codec_includes,
-  dependencies: codec_deps,
-)
