@@ -2,14 +2,13 @@
 #include "gstcrisp266encsettings.h"
 
 #include "gstcrisp266elements.h"
-
-#include <gst/video/video.h>
+#include "gstcrisp266encx264.h"
 
 #define READY GST_CRISP266_PARAM_READY
 #define PLAYING GST_CRISP266_PARAM_PLAYING
 #define PER_FRAME (GST_CRISP266_PARAM_PLAYING | GST_PARAM_CONTROLLABLE)
 
-#define MAX_BITRATE 2000000
+#define MAX_BITRATE 2048000
 #define MAX_THREADS 64
 #define MAX_SLICES (CRISP266_MAX_SIDE / 64)
 #define MAX_PALETTE_SIZE 31
@@ -22,10 +21,25 @@ static const GEnumValue rate_controls[] = {
     {0},
 };
 
+static const GEnumValue refinements[] = {
+    {CRISP266_REFINE_DEFAULT, "To qp under vbr, and to quantiser 8 under cbr", "default"},
+    {CRISP266_REFINE_EXACT, "With spare bits, until it equals the source", "exact"},
+    {0},
+};
+
+/* x264enc's further names follow our own. */
 static const GEnumValue speed_presets[] = {
     {CRISP266_PRESET_ULTRAFAST, "Least CPU time", "ultrafast"},
     {CRISP266_PRESET_FAST, "Balanced for live use", "fast"},
     {CRISP266_PRESET_SLOW, "Fewest bytes", "slow"},
+    {CRISP266_PRESET_ULTRAFAST, "x264enc's superfast: as ultrafast", "superfast"},
+    {CRISP266_PRESET_FAST, "x264enc's veryfast: as fast", "veryfast"},
+    {CRISP266_PRESET_FAST, "x264enc's faster: as fast", "faster"},
+    {CRISP266_PRESET_FAST, "x264enc's medium: as fast", "medium"},
+    {CRISP266_PRESET_FAST, "x264enc's None: as fast", "None"},
+    {CRISP266_PRESET_SLOW, "x264enc's slower: as slow", "slower"},
+    {CRISP266_PRESET_SLOW, "x264enc's veryslow: as slow", "veryslow"},
+    {CRISP266_PRESET_SLOW, "x264enc's placebo: as slow", "placebo"},
     {0},
 };
 
@@ -78,22 +92,15 @@ static const GFlagsValue extensions[] = {
 GQuark gst_crisp266_field_quark(void);
 G_DEFINE_QUARK(gst_crisp266_field, gst_crisp266_field)
 
-typedef struct {
-    GObjectClass *klass;
-    guint next_id;
-    Crisp266FrameSettings frame; /* the library's defaults */
-    Crisp266StreamSettings stream;
-} Installer;
-
-static void install(Installer *installer, gsize offset, GParamSpec *spec)
+void gst_crisp266_install(GstCrisp266Installer *installer, gsize offset, GParamSpec *spec)
 {
     g_param_spec_set_qdata(spec, gst_crisp266_field_quark(), GSIZE_TO_POINTER(offset));
     g_object_class_install_property(installer->klass, installer->next_id++, spec);
 }
 
-#define INSTALL(field, spec) install(installer, offsetof(GstCrisp266EncSettings, field), spec)
+#define INSTALL(field, spec) gst_crisp266_install(installer, offsetof(GstCrisp266EncSettings, field), spec)
 
-static void install_rate_properties(Installer *installer)
+static void install_rate_properties(GstCrisp266Installer *installer)
 {
     INSTALL(rate_control, g_param_spec_enum("rate-control", "Rate control", "How each frame's quantiser is chosen",
                                             g_enum_register_static("GstCrisp266RateControl", rate_controls),
@@ -102,15 +109,25 @@ static void install_rate_properties(Installer *installer)
                                   "Quantisation parameter for cqp, and the quality that vbr aims at; "
                                   "lower is finer, and 6 more doubles the step",
                                   0, CRISP266_MAX_QP, (guint)installer->frame.qp, PER_FRAME));
+    INSTALL(qp_min, g_param_spec_uint("qp-min", "Minimum quantiser", "Finest quantiser that vbr and cbr may choose", 0,
+                                      CRISP266_MAX_QP, (guint)installer->frame.qp_min, PER_FRAME));
+    INSTALL(qp_max, g_param_spec_uint(
+                        "qp-max", "Maximum quantiser",
+                        "Coarsest quantiser that vbr and cbr may choose; the buffer and max-frame-size still hold", 0,
+                        CRISP266_MAX_QP, (guint)installer->frame.qp_max, PER_FRAME));
+    INSTALL(refine, g_param_spec_enum("refine", "Refinement", "How far vbr and cbr sharpen what stays still",
+                                      g_enum_register_static("GstCrisp266Refine", refinements),
+                                      (gint)installer->frame.refine, PER_FRAME));
     INSTALL(bitrate, g_param_spec_uint("bitrate", "Bitrate", "Ceiling for vbr and target for cbr, in kbit/s", 1,
                                        MAX_BITRATE, (guint)installer->frame.bitrate, PER_FRAME));
     INSTALL(max_bitrate, g_param_spec_uint("max-bitrate", "Maximum bitrate",
                                            "Highest bitrate that will be set while playing, in kbit/s, for the "
                                            "choice of level (0 = bitrate as it is when caps arrive)",
                                            0, MAX_BITRATE, 0, READY));
-    INSTALL(vbv_buf_capacity, g_param_spec_uint("vbv-buf-capacity", "Buffer capacity",
-                                                "How far vbr and cbr may run ahead of bitrate, in milliseconds", 1,
-                                                60000, (guint)installer->frame.buffer_ms, PLAYING));
+    INSTALL(vbv_buf_capacity,
+            g_param_spec_uint("vbv-buf-capacity", "Buffer capacity",
+                              "How far vbr and cbr may run ahead of bitrate, in milliseconds (0 = the default)", 0,
+                              60000, (guint)installer->frame.buffer_ms, PLAYING));
     INSTALL(max_frame_size, g_param_spec_uint("max-frame-size", "Maximum frame size",
                                               "Hard cap on every frame, keyframes too, in bytes (0 = none); values "
                                               "below min-frame-size in stats count as that",
@@ -124,11 +141,21 @@ static void install_rate_properties(Installer *installer)
                                              0, 1000, 0, READY));
 }
 
-static void install_tool_properties(Installer *installer)
+/* A control source spreads its range over the values that the class counts, so that leaves out the aliases. Names are
+ * looked up to the end of the list. */
+static GType register_speed_presets(void)
+{
+    GType type = g_enum_register_static("GstCrisp266SpeedPreset", speed_presets);
+    GEnumClass *presets = g_type_class_ref(type);
+
+    presets->n_values = CRISP266_PRESET_SLOW + 1;
+    return type;
+}
+
+static void install_tool_properties(GstCrisp266Installer *installer)
 {
     INSTALL(speed_preset, g_param_spec_enum("speed-preset", "Speed preset", "Trades CPU time against size",
-                                            g_enum_register_static("GstCrisp266SpeedPreset", speed_presets),
-                                            (gint)installer->frame.preset, PER_FRAME));
+                                            register_speed_presets(), (gint)installer->frame.preset, PER_FRAME));
     INSTALL(palette_mode, g_param_spec_enum("palette-mode", "Palette mode",
                                             "When blocks are coded as a few colours; Main 10 has no palette mode",
                                             g_enum_register_static("GstCrisp266PaletteMode", palette_modes),
@@ -148,14 +175,15 @@ static void install_tool_properties(Installer *installer)
                                g_flags_register_static("GstCrisp266Extensions", extensions), 0, READY));
 }
 
-static void install_stream_properties(Installer *installer)
+static void install_stream_properties(GstCrisp266Installer *installer)
 {
     INSTALL(profile, g_param_spec_enum("profile", "Profile", "H.266 profile; downstream must accept it",
                                        g_enum_register_static("GstCrisp266Profile", profiles),
                                        GST_CRISP266_PROFILE_AUTO, READY));
     INSTALL(key_int_max, g_param_spec_uint("key-int-max", "Keyframe interval",
-                                           "Most frames from one keyframe to the next (0 = only on request)", 0,
-                                           G_MAXINT, 0, READY));
+                                           "Most frames from one keyframe to the next (0 = only on request); "
+                                           "until this is set, a viewer can join at least every 10 seconds",
+                                           0, G_MAXINT, 0, READY));
     INSTALL(intra_refresh,
             g_param_spec_boolean("intra-refresh", "Gradual refresh",
                                  "Spread each periodic keyframe over key-int-max frames (60 if that is 0)", FALSE,
@@ -163,7 +191,8 @@ static void install_stream_properties(Installer *installer)
     INSTALL(picture_hash,
             g_param_spec_boolean("picture-hash", "Picture hash",
                                  "Send a checksum of each picture, for decoders to verify", FALSE, READY));
-    INSTALL(threads, g_param_spec_uint("threads", "Threads", "Number of coding threads (0 = one for each CPU)", 0,
+    INSTALL(threads, g_param_spec_uint("threads", "Threads",
+                                       "Number of coding threads (0 = one for each CPU that the process may use)", 0,
                                        MAX_THREADS, 0, READY));
     INSTALL(frame_threads,
             g_param_spec_uint("frame-threads", "Frame threads",
@@ -179,15 +208,14 @@ static void install_stream_properties(Installer *installer)
 
 guint gst_crisp266_enc_settings_install(GObjectClass *klass)
 {
-    const gchar *no_tags[] = {NULL};
-    Installer installer = {.klass = klass, .next_id = 1};
+    GstCrisp266Installer installer = {.klass = klass, .next_id = 1};
 
     crisp266_frame_settings_init(&installer.frame, sizeof installer.frame);
     crisp266_stream_settings_init(&installer.stream, sizeof installer.stream);
     install_rate_properties(&installer);
     install_tool_properties(&installer);
     install_stream_properties(&installer);
-    gst_meta_register_custom(GST_CRISP266_FRAME_META_NAME, no_tags, NULL, NULL, NULL);
+    gst_crisp266_x264_install(&installer);
     return installer.next_id;
 }
 
@@ -196,14 +224,20 @@ static gsize field_offset(GParamSpec *spec)
     return GPOINTER_TO_SIZE(g_param_spec_get_qdata(spec, gst_crisp266_field_quark()));
 }
 
+static gboolean is_setting(const GParamSpec *spec, const GObjectClass *klass)
+{
+    return spec->owner_type == G_OBJECT_CLASS_TYPE(klass) && spec->flags & G_PARAM_WRITABLE;
+}
+
 void gst_crisp266_enc_settings_init(GstCrisp266EncSettings *settings, GObjectClass *klass)
 {
     guint count;
     g_autofree GParamSpec **specs = g_object_class_list_properties(klass, &count);
 
     for (guint i = 0; i < count; i++)
-        if (specs[i]->owner_type == G_OBJECT_CLASS_TYPE(klass) && specs[i]->flags & G_PARAM_WRITABLE)
+        if (is_setting(specs[i], klass))
             gst_crisp266_enc_settings_set(settings, specs[i], g_param_spec_get_default_value(specs[i]));
+    settings->key_int_max_is_set = FALSE;
 }
 
 void gst_crisp266_enc_settings_set(GstCrisp266EncSettings *settings, GParamSpec *spec, const GValue *value)
@@ -220,6 +254,8 @@ void gst_crisp266_enc_settings_set(GstCrisp266EncSettings *settings, GParamSpec 
         *field = g_value_get_boolean(value);
     else
         *field = g_value_get_int(value);
+    settings->key_int_max_is_set |= field == (gint *)&settings->key_int_max;
+    gst_crisp266_x264_align(settings, field);
 }
 
 void gst_crisp266_enc_settings_get(const GstCrisp266EncSettings *settings, GParamSpec *spec, GValue *value)
@@ -238,41 +274,23 @@ void gst_crisp266_enc_settings_get(const GstCrisp266EncSettings *settings, GPara
         g_value_set_int(value, field);
 }
 
-/* Takes a string as gst-launch would, or any type that converts. */
-static gboolean convert_value(GParamSpec *spec, const GValue *given, GValue *value)
+GstStructure *gst_crisp266_enc_settings_describe(const GstCrisp266EncSettings *settings, GObjectClass *klass)
 {
-    const gchar *text = G_VALUE_HOLDS_STRING(given) ? g_value_get_string(given) : NULL;
-    gboolean converted = text ? gst_value_deserialize(value, text) : g_value_transform(given, value);
+    GstStructure *description = gst_structure_new_empty("settings");
+    guint count;
+    g_autofree GParamSpec **specs = g_object_class_list_properties(klass, &count);
 
-    return converted && !g_param_value_validate(spec, value);
-}
+    for (guint i = 0; i < count; i++) {
+        GValue value = G_VALUE_INIT;
 
-static gboolean override_field(GstCrisp266EncSettings *settings, GParamSpec *spec, const GValue *given)
-{
-    g_auto(GValue) value = G_VALUE_INIT;
-
-    if (!spec || !(spec->flags & GST_PARAM_CONTROLLABLE))
-        return FALSE;
-    if (!convert_value(spec, given, g_value_init(&value, spec->value_type)))
-        return FALSE;
-    gst_crisp266_enc_settings_set(settings, spec, &value);
-    return TRUE;
-}
-
-void gst_crisp266_enc_settings_override(GstCrisp266EncSettings *settings, GstBuffer *buffer, GstElement *element)
-{
-    GstCustomMeta *meta = gst_buffer_get_custom_meta(buffer, GST_CRISP266_FRAME_META_NAME);
-    const GstStructure *fields = meta ? gst_custom_meta_get_structure(meta) : NULL;
-
-    for (gint i = 0; fields && i < gst_structure_n_fields(fields); i++) {
-        const gchar *name = gst_structure_nth_field_name(fields, (guint)i);
-        GParamSpec *spec = g_object_class_find_property(G_OBJECT_GET_CLASS(element), name);
-
-        if (!override_field(settings, spec, gst_structure_get_value(fields, name)))
-            GST_ELEMENT_WARNING(element, LIBRARY, SETTINGS,
-                                ("Ignoring '%s' in a frame's meta: not a per-frame property, or a bad value", name),
-                                (NULL));
+        if (!is_setting(specs[i], klass))
+            continue;
+        gst_crisp266_enc_settings_get(settings, specs[i], g_value_init(&value, specs[i]->value_type));
+        gst_structure_take_value(description, specs[i]->name, &value);
     }
+    if (!settings->key_int_max_is_set)
+        gst_structure_remove_field(description, "key-int-max");
+    return description;
 }
 
 Crisp266StreamSettings gst_crisp266_enc_stream_settings(const GstCrisp266EncSettings *settings)
@@ -284,6 +302,7 @@ Crisp266StreamSettings gst_crisp266_enc_stream_settings(const GstCrisp266EncSett
     stream.rate_control = (Crisp266RateControl)settings->rate_control;
     stream.slices = (int)settings->slices;
     stream.key_interval = (int)settings->key_int_max;
+    stream.hide_coarse_keyframes = true;
     stream.intra_refresh = settings->intra_refresh;
     stream.picture_hash = settings->picture_hash;
     stream.disabled_tools = settings->disable_tools;
@@ -291,50 +310,22 @@ Crisp266StreamSettings gst_crisp266_enc_stream_settings(const GstCrisp266EncSett
     return stream;
 }
 
-/* Other encoders name the field delta-qp too, so a region made for one of them serves if none is made for us. */
-static int region_offset(GstVideoRegionOfInterestMeta *region, int fallback)
-{
-    const GstStructure *own = gst_video_region_of_interest_meta_get_param(region, "roi/crisp266");
-    gint offset = fallback;
-
-    for (GList *param = region->params; param; param = param->next)
-        if ((!own || param->data == own) && gst_structure_get_int(param->data, "delta-qp", &offset))
-            break;
-    return CLAMP(offset, -CRISP266_MAX_QP, CRISP266_MAX_QP);
-}
-
-static void collect_regions(GArray *regions, GstBuffer *buffer, int default_offset)
-{
-    gpointer state = NULL;
-    GstMeta *meta;
-
-    g_array_set_size(regions, 0);
-    while ((meta = gst_buffer_iterate_meta_filtered(buffer, &state, GST_VIDEO_REGION_OF_INTEREST_META_API_TYPE))) {
-        GstVideoRegionOfInterestMeta *area = (GstVideoRegionOfInterestMeta *)meta;
-        Crisp266Region region = {(int)MIN(area->x, CRISP266_MAX_SIDE), (int)MIN(area->y, CRISP266_MAX_SIDE),
-                                 (int)MIN(area->w, CRISP266_MAX_SIDE), (int)MIN(area->h, CRISP266_MAX_SIDE),
-                                 region_offset(area, default_offset)};
-
-        g_array_append_val(regions, region);
-    }
-}
-
-Crisp266FrameSettings gst_crisp266_enc_frame_settings(const GstCrisp266EncSettings *settings, GstBuffer *buffer,
-                                                      GArray *regions)
+Crisp266FrameSettings gst_crisp266_enc_frame_settings(const GstCrisp266EncSettings *settings)
 {
     Crisp266FrameSettings frame;
 
     crisp266_frame_settings_init(&frame, sizeof frame);
     frame.qp = (int)settings->qp;
+    frame.qp_min = (int)settings->qp_min;
+    frame.qp_max = (int)settings->qp_max;
+    frame.refine = (Crisp266Refine)settings->refine;
     frame.bitrate = (int)settings->bitrate;
-    frame.buffer_ms = (int)settings->vbv_buf_capacity;
+    if (settings->vbv_buf_capacity > 0)
+        frame.buffer_ms = (int)settings->vbv_buf_capacity;
     frame.max_frame_size = (int)settings->max_frame_size;
     frame.preset = (Crisp266Preset)settings->speed_preset;
     frame.palette_mode = (Crisp266PaletteMode)settings->palette_mode;
     frame.palette_max_size = (int)settings->palette_max_size;
     frame.ibc = settings->ibc;
-    collect_regions(regions, buffer, settings->roi_qp_offset);
-    frame.regions = (const Crisp266Region *)regions->data;
-    frame.region_count = (int)regions->len;
     return frame;
 }

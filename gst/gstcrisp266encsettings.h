@@ -1,38 +1,48 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* The properties of crisp266enc, and the metas that override them for one frame. */
+/* The properties of crisp266enc. */
 #pragma once
 
 #include <crisp266/encoder.h>
 #include <gst/gst.h>
-
-#define GST_CRISP266_FRAME_META_NAME "GstCrisp266FrameMeta"
 
 /* Follows Crisp266Profile. */
 #define GST_CRISP266_PROFILE_AUTO (-1)
 
 /* One field for each property. All are as wide as an int, which lets one table serve them. */
 typedef struct {
-    gint rate_control, speed_preset, palette_mode, profile;
-    guint qp, bitrate, max_bitrate, vbv_buf_capacity, max_frame_size, palette_max_size;
+    gint rate_control, speed_preset, palette_mode, profile, refine;
+    guint qp, qp_min, qp_max, bitrate, max_bitrate, vbv_buf_capacity, max_frame_size, palette_max_size;
     guint threads, frame_threads, slices, key_int_max, min_framerate;
     gint roi_qp_offset;
     guint disable_tools, extensions;
     gboolean ibc, intra_refresh, picture_hash, post_stats;
+
+    /* x264enc's. */
+    gint pass, rc_lookahead, sync_lookahead;
+    guint tune, bframes, ref;
+    gboolean sliced_threads, byte_stream, b_adapt;
+
+    gboolean key_int_max_is_set;
 } GstCrisp266EncSettings;
 
-/* Also registers the frame meta. Returns the first property id that is still free. */
+typedef struct {
+    GObjectClass *klass;
+    guint next_id;
+    Crisp266FrameSettings frame; /* the library's defaults */
+    Crisp266StreamSettings stream;
+} GstCrisp266Installer;
+
+/* Installs a property that lives at this offset of the settings. */
+void gst_crisp266_install(GstCrisp266Installer *installer, gsize offset, GParamSpec *spec);
+
+/* Returns the first property id that is still free. */
 guint gst_crisp266_enc_settings_install(GObjectClass *klass);
 
 void gst_crisp266_enc_settings_init(GstCrisp266EncSettings *settings, GObjectClass *klass);
 void gst_crisp266_enc_settings_set(GstCrisp266EncSettings *settings, GParamSpec *spec, const GValue *value);
 void gst_crisp266_enc_settings_get(const GstCrisp266EncSettings *settings, GParamSpec *spec, GValue *value);
+GstStructure *gst_crisp266_enc_settings_describe(const GstCrisp266EncSettings *settings, GObjectClass *klass);
 
-/* Applies the buffer's frame meta, if it has one. Fields that cannot be applied get a warning from the element. */
-void gst_crisp266_enc_settings_override(GstCrisp266EncSettings *settings, GstBuffer *buffer, GstElement *element);
-
-/* Leaves out what the caps decide. */
+/* These leave out what the caps and the buffer decide. */
 Crisp266StreamSettings gst_crisp266_enc_stream_settings(const GstCrisp266EncSettings *settings);
-
-/* The result points into `regions`, an array of Crisp266Region that is refilled from the buffer's metas. */
-Crisp266FrameSettings gst_crisp266_enc_frame_settings(const GstCrisp266EncSettings *settings, GstBuffer *buffer,
-                                                      GArray *regions);
+Crisp266FrameSettings gst_crisp266_enc_frame_settings(const GstCrisp266EncSettings *settings);

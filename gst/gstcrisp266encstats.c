@@ -43,6 +43,7 @@ GstStructure *gst_crisp266_stats_describe_frame(const Crisp266Packet *packet, Gs
     return add_time_and_areas(gst_structure_new("crisp266-frame", "timestamp", G_TYPE_UINT64, pts, "type",
                                                 G_TYPE_STRING, frame_type_names[packet->type], "size", G_TYPE_UINT,
                                                 (guint)packet->size, "qp", G_TYPE_UINT, (guint)packet->qp, "settled",
-                                                G_TYPE_BOOLEAN, (gboolean)packet->settled, NULL),
+                                                G_TYPE_BOOLEAN, (gboolean)packet->settled, "hidden", G_TYPE_BOOLEAN,
+                                                (gboolean)packet->hidden, NULL),
                               &packet->stats);
 }

@@ -9,12 +9,14 @@
 struct GstCrisp266Repeater {
     GstPad *pad;
     gint64 interval; /* microseconds, like all times of the monotonic clock here */
+    GstCrisp266RepeatGate gate;
+    gpointer gate_data;
     GThread *thread;
 
     /* Under the pad's stream lock. */
     gboolean repeating;
-    GstClockTime last_pts;
-    gboolean last_pts_is_ours; /* made up here, so the source may be behind it */
+    GstClockTime last_pts, silence; /* the second is the time since the first */
+    gboolean last_pts_is_ours;      /* made up here, so the source may be behind it */
 
     GMutex lock;
     GCond changed;
@@ -55,13 +57,18 @@ static gboolean is_playing(GstPad *pad)
     return state == GST_STATE_PLAYING;
 }
 
-static void push_repeat(GstCrisp266Repeater *repeater, gint64 silence)
+static void push_repeat(GstCrisp266Repeater *repeater, gint64 waited)
 {
+    repeater->silence += (GstClockTime)waited * GST_USECOND;
+    GstClockTime pts = repeater->last_pts + (GST_CLOCK_TIME_IS_VALID(repeater->last_pts) ? repeater->silence : 0);
+
+    if (repeater->gate && !repeater->gate(repeater->gate_data, pts))
+        return;
+
     GstBuffer *buffer = gst_buffer_new();
 
-    if (GST_CLOCK_TIME_IS_VALID(repeater->last_pts))
-        repeater->last_pts += (GstClockTime)silence * GST_USECOND;
-    GST_BUFFER_PTS(buffer) = repeater->last_pts;
+    GST_BUFFER_PTS(buffer) = repeater->last_pts = pts;
+    repeater->silence = 0;
     repeater->last_pts_is_ours = repeater->repeating = TRUE;
     if (gst_pad_chain(repeater->pad, buffer) != GST_FLOW_OK)
         gst_crisp266_repeater_forget(repeater);
@@ -87,12 +94,15 @@ static gpointer run(gpointer data)
     return NULL;
 }
 
-GstCrisp266Repeater *gst_crisp266_repeater_new(GstPad *pad, guint frames_per_second)
+GstCrisp266Repeater *gst_crisp266_repeater_new(GstPad *pad, guint frames_per_second, GstCrisp266RepeatGate gate,
+                                               gpointer data)
 {
     GstCrisp266Repeater *repeater = g_new0(GstCrisp266Repeater, 1);
 
     repeater->pad = pad;
     repeater->interval = G_USEC_PER_SEC / frames_per_second;
+    repeater->gate = gate;
+    repeater->gate_data = data;
     repeater->due = NEVER;
     g_mutex_init(&repeater->lock);
     g_cond_init(&repeater->changed);
@@ -124,6 +134,7 @@ GstClockTime gst_crisp266_repeater_saw_frame(GstCrisp266Repeater *repeater, GstC
 
     repeater->last_pts = overtaken ? repeater->last_pts + SMALLEST_STEP : pts;
     repeater->last_pts_is_ours = overtaken;
+    repeater->silence = 0;
     set_due(repeater, g_get_monotonic_time() + repeater->interval);
     return repeater->last_pts;
 }

@@ -7,7 +7,12 @@
 
 typedef struct GstCrisp266Repeater GstCrisp266Repeater;
 
-GstCrisp266Repeater *gst_crisp266_repeater_new(GstPad *pad, guint frames_per_second);
+/* Says whether to repeat now, with this timestamp. It is called with the pad's stream lock. */
+typedef gboolean (*GstCrisp266RepeatGate)(gpointer data, GstClockTime pts);
+
+/* With no gate, every repeat is wanted. */
+GstCrisp266Repeater *gst_crisp266_repeater_new(GstPad *pad, guint frames_per_second, GstCrisp266RepeatGate gate,
+                                               gpointer data);
 /* The pad must be inactive. */
 void gst_crisp266_repeater_free(GstCrisp266Repeater *repeater);
 

@@ -13,18 +13,31 @@ endif
 gst_includes = include_directories('.')
 nal_source = files('gstcrisp266nal.c')
 depayloader_sources = files('gstcrisp266depay.c', 'gstcrisp266sprop.c') + nal_source
+encoder_element_sources = files(
+  'gstcrisp266crop.c',
+  'gstcrisp266enc.c',
+  'gstcrisp266encconfigure.c',
+  'gstcrisp266encframe.c',
+  'gstcrisp266encinput.c',
+  'gstcrisp266encmetas.c',
+  'gstcrisp266encnegotiate.c',
+  'gstcrisp266encsettings.c',
+  'gstcrisp266encstats.c',
+  'gstcrisp266encx264.c',
+  'gstcrisp266package.c',
+  'gstcrisp266peers.c',
+  'gstcrisp266pusher.c',
+  'gstcrisp266qos.c',
+  'gstcrisp266repeater.c',
+)
 
 plugin = shared_library(
   'gstcrisp266',
   depayloader_sources,
+  encoder_element_sources,
   'gstcrisp266dec.c',
   'gstcrisp266decoutput.c',
-  'gstcrisp266enc.c',
-  'gstcrisp266enccaps.c',
-  'gstcrisp266encsettings.c',
-  'gstcrisp266encstats.c',
   'gstcrisp266pay.c',
-  'gstcrisp266repeater.c',
   'gstcrisp266typefind.c',
   'gstcrisp266video.c',
   'plugin.c',

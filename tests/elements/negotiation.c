@@ -213,6 +213,33 @@ GST_START_TEST(rgb_into_main_10_becomes_420)
 }
 GST_END_TEST
 
+static const char *const ways_to_main_10[] = {"profile=main-10", "! video/x-h266,profile=main-10",
+                                              "profile=main-10 rate-control=lossless"};
+static const char *const beyond_main_10[] = {"Y444", "Y42B", "YUY2", "Y444_10LE", "I422_10LE", "BGRx"};
+
+GST_START_TEST(videoconvert_finds_a_format_for_main_10)
+{
+    for (gsize i = 0; i < G_N_ELEMENTS(beyond_main_10); i++) {
+        g_autoptr(Rig) rig = rig_new("videoconvert ! crisp266enc %s ! identity", ways_to_main_10[__i__]);
+
+        rig_set_input(rig, "format=%s,width=64,height=48", beyond_main_10[i]);
+        rig_code_size(rig, CONTENT_TEXT, 0);
+        rig_expect_output_caps(rig, "video/x-h266,profile=main-10");
+    }
+}
+GST_END_TEST
+
+GST_START_TEST(videoconvert_leaves_full_chroma_alone_where_the_profile_holds_it)
+{
+    g_autoptr(Rig) rig =
+        rig_new("videoconvert ! crisp266enc ! video/x-h266,profile={main-10,main-10-444} ! crisp266dec");
+
+    rig_set_input(rig, "format=Y444,width=64,height=48");
+    rig_code_size(rig, CONTENT_TEXT, 0);
+    rig_expect_output_caps(rig, "video/x-raw,format=Y444");
+}
+GST_END_TEST
+
 GST_START_TEST(new_wish_while_playing_is_followed)
 {
     g_autoptr(Rig) rig = rig_new_encoder("");
@@ -287,6 +314,8 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, extensions_have_their_own_media_type);
     tcase_add_test(tests, extensions_are_refused_where_only_h266_is_taken);
     tcase_add_test(tests, rgb_into_main_10_becomes_420);
+    tcase_add_loop_test(tests, videoconvert_finds_a_format_for_main_10, 0, G_N_ELEMENTS(ways_to_main_10));
+    tcase_add_test(tests, videoconvert_leaves_full_chroma_alone_where_the_profile_holds_it);
     tcase_add_test(tests, new_wish_while_playing_is_followed);
     tcase_add_loop_test(tests, colour_comes_back_from_the_stream, 0, G_N_ELEMENTS(colours));
     tcase_add_test(tests, colour_change_alone_renews_the_sps);
