@@ -8,6 +8,8 @@
 #define C266_ENCODER_LOG2_CTU 6
 #define C266_ENCODER_CTU (1 << C266_ENCODER_LOG2_CTU)
 #define C266_ENCODER_MAX_REFS 8
+/* Two inherited candidates and a constructed one. The others are hardly ever the best. */
+#define C266_AFFINE_MERGES 3
 
 typedef enum {
     C266_EFFORT_ULTRAFAST,

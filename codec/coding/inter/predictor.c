@@ -277,15 +277,31 @@ void c266_inter_predict_cu(C266InterPredictor *predictor, const C266Cu *cu)
         predict_temporal_subblocks(predictor, cu);
 }
 
-void c266_inter_predict_block(C266InterPredictor *predictor, const C266Slice *slice, C266Rect area,
-                              const C266Motion *motion, int plane_count, const C266InterTarget *target)
+static void aim_at(C266InterPredictor *predictor, const C266Slice *slice, C266Rect area, int plane_count,
+                   const C266InterTarget *target)
 {
     choose_kernels(predictor, &slice->frame->picture);
     begin_request(predictor, slice, plane_count);
     predictor->target = *target;
     predictor->target_x = area.x;
     predictor->target_y = area.y;
+}
+
+void c266_inter_predict_block(C266InterPredictor *predictor, const C266Slice *slice, C266Rect area,
+                              const C266Motion *motion, int plane_count, const C266InterTarget *target)
+{
+    aim_at(predictor, slice, area, plane_count, target);
     predict_area(predictor, area, motion, c266_style_of(slice, motion));
+}
+
+void c266_inter_predict_affine(C266InterPredictor *predictor, const C266Cu *cu, int plane_count,
+                               const C266InterTarget *target)
+{
+    aim_at(predictor, cu->ctu->slice, c266_cu_area(cu), plane_count, target);
+    if (cu->inter.has_subblock_motion)
+        c266_predict_affine(predictor, cu);
+    else
+        predict_whole(predictor, cu);
 }
 
 const C266Picture *c266_inter_unmoved_source(const C266Cu *cu)

@@ -25,5 +25,9 @@ void c266_inter_predict_cu(C266InterPredictor *predictor, const C266Cu *cu);
 void c266_inter_predict_block(C266InterPredictor *predictor, const C266Slice *slice, C266Rect area,
                               const C266Motion *motion, int plane_count, const C266InterTarget *target);
 
+/* The same for an affine unit whose motion has been derived. Luma cannot be left out. */
+void c266_inter_predict_affine(C266InterPredictor *predictor, const C266Cu *cu, int plane_count,
+                               const C266InterTarget *target);
+
 /* The picture whose samples at the same place are the prediction of a C266_MODE_INTER unit, or NULL. */
 const C266Picture *c266_inter_unmoved_source(const C266Cu *cu);

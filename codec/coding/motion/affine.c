@@ -103,7 +103,7 @@ static void fill_subblocks(const C266Cu *cu, const C266AffineModel models[2])
     }
 }
 
-static void apply_control_points(C266Cu *cu)
+void c266_affine_apply(C266Cu *cu)
 {
     C266Motion *motion = &cu->inter.motion;
     C266AffineModel models[2] = {0};
@@ -258,16 +258,20 @@ static bool merge_constructed(C266Cu *cu, int index)
     return false;
 }
 
+bool c266_affine_candidate(C266Cu *cu, int index)
+{
+    memset(cu->inter.cpmv, 0, sizeof cu->inter.cpmv);
+    return cu->ctu->slice->sps->sps_affine_enabled_flag &&
+           (merge_inherited(cu, &index) || merge_constructed(cu, index));
+}
+
 void c266_affine_merge(C266Cu *cu, int index)
 {
-    const C266Slice *slice = cu->ctu->slice;
-
-    memset(cu->inter.cpmv, 0, sizeof cu->inter.cpmv);
-    if (!slice->sps->sps_affine_enabled_flag || !(merge_inherited(cu, &index) || merge_constructed(cu, index))) {
-        cu->inter.motion = c266_zero_motion(slice, 0);
+    if (!c266_affine_candidate(cu, index)) {
+        cu->inter.motion = c266_zero_motion(cu->ctu->slice, 0);
         cu->inter.affine_points = 2;
     }
-    apply_control_points(cu);
+    c266_affine_apply(cu);
 }
 
 static bool predict_inherited(const C266Cu *cu, int list, int32_t poc, int *index, C266Mv points[3])
@@ -311,7 +315,7 @@ static bool predict_constructed(const C266Cu *cu, int list, int32_t poc, int *in
     return false;
 }
 
-static void predict_points(const C266Cu *cu, int list, C266Mv points[3])
+void c266_affine_predictors(const C266Cu *cu, int list, C266Mv points[3])
 {
     int ref_idx = cu->inter.motion.ref_idx[list], index = cu->inter.mvp_idx[list];
     int32_t poc = cu->ctu->slice->refs[list][ref_idx].poc;
@@ -332,7 +336,7 @@ void c266_affine_add_differences(C266Cu *cu)
             continue;
 
         C266Mv points[3], first_mvd = inter->mvd[list][0];
-        predict_points(cu, list, points);
+        c266_affine_predictors(cu, list, points);
         for (int i = 0; i < inter->affine_points; i++) {
             C266Mv predictor = c266_mv_round(points[i], inter->amvr_shift);
 
@@ -341,5 +345,21 @@ void c266_affine_add_differences(C266Cu *cu)
             inter->cpmv[list][i] = c266_mv_add_difference(predictor, inter->mvd[list][i], inter->amvr_shift);
         }
     }
-    apply_control_points(cu);
+    c266_affine_apply(cu);
+}
+
+bool c266_affine_differences(const C266Cu *cu, int list, C266Mv differences[3])
+{
+    const C266InterInfo *inter = &cu->inter;
+    bool any = false;
+
+    c266_affine_predictors(cu, list, differences);
+    for (int i = 0; i < inter->affine_points; i++) {
+        C266Mv whole = c266_mv_subtract(inter->cpmv[list][i], c266_mv_round(differences[i], inter->amvr_shift));
+        C266Mv steps = {whole.x >> inter->amvr_shift, whole.y >> inter->amvr_shift};
+
+        differences[i] = i > 0 ? c266_mv_subtract(steps, differences[0]) : steps;
+        any |= steps.x || steps.y;
+    }
+    return any;
 }

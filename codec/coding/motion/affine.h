@@ -22,3 +22,13 @@ static inline bool c266_affine_is_translation(const C266AffineModel *model)
  * index counts from the first affine candidate of the subblock merge list. */
 void c266_affine_merge(C266Cu *cu, int index);
 void c266_affine_add_differences(C266Cu *cu);
+
+/* The steps of those two, for an encoder. This one sets the references and control points alone, and is false for
+ * the candidates that only fill up the list. */
+bool c266_affine_candidate(C266Cu *cu, int index);
+/* The unrounded predictors that the unit's mvp_idx picks. */
+void c266_affine_predictors(const C266Cu *cu, int list, C266Mv points[3]);
+/* Derives the motion from the control points. That of subblocks goes to the block map. */
+void c266_affine_apply(C266Cu *cu);
+/* The differences to code for control points that are multiples of the unit's precision. False if all are zero. */
+bool c266_affine_differences(const C266Cu *cu, int list, C266Mv differences[3]);

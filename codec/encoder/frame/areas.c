@@ -46,6 +46,7 @@ static const char *const names[CRISP266_AREA_COUNT] = {
     [CRISP266_AREA_SHARED_WEIGHTS] = "shared-weights",
     [CRISP266_AREA_WEIGHTED_MERGE] = "weighted-merge",
     [CRISP266_AREA_COMMON_WEIGHTS] = "common-weights",
+    [CRISP266_AREA_AFFINE] = "affine",
 };
 
 const char *crisp266_area_name(Crisp266Area area)
@@ -110,7 +111,8 @@ static Uses inter_uses(const C266SliceJob *job, const C266Cu *cu)
 
     return use_if(true, cu->skip ? CRISP266_AREA_SKIP : coding) | list_uses(job, motion, 0) |
            list_uses(job, motion, 1) | use_if(is_glyph_copy(cu), CRISP266_AREA_GLYPH_MATCH) |
-           use_if(motion->ref_idx[0] >= 0 && motion->ref_idx[1] >= 0, CRISP266_AREA_BI_PREDICTION);
+           use_if(motion->ref_idx[0] >= 0 && motion->ref_idx[1] >= 0, CRISP266_AREA_BI_PREDICTION) |
+           use_if(cu->inter.affine_points, CRISP266_AREA_AFFINE);
 }
 
 static Uses prediction_uses(const C266SliceJob *job, const C266Cu *cu)

@@ -210,6 +210,8 @@ static unsigned usable_tools(const C266Config *config)
         tools &= ~(CRISP266_TOOL_JOINT_CHROMA | CRISP266_TOOL_ISP | CRISP266_TOOL_RATE_AWARE_QUANTISATION |
                    CRISP266_TOOL_BLOCK_QP | CRISP266_TOOL_DEBLOCKING);
     }
+    if (config->lossless || !(tools & CRISP266_TOOL_SUBSAMPLE_MOTION))
+        tools &= ~CRISP266_TOOL_AFFINE;
     if (!(tools & CRISP266_TOOL_TRANSFORM_SKIP))
         tools &= ~CRISP266_TOOL_BDPCM;
     /* A decoder that joins at a refresh has nothing older than the picture before. */

@@ -6,6 +6,7 @@
 #include "coding/ext/chroma_lines.h"
 #include "coding/ext/contexts.h"
 #include "coding/intra/modes.h"
+#include "coding/motion/affine.h"
 #include "coding/motion/candidates.h"
 #include "encoder/write/binarization.h"
 
@@ -122,10 +123,19 @@ static void put_intra_modes(Sink *sink, const C266Sps *sps, const C266Cu *cu)
         put_extension_flags(sink, sps, cu);
 }
 
-C266_INLINE void put_merge_data(Sink *sink, const C266Sps *sps, const C266Cu *cu)
+C266_INLINE void put_merge_data(Sink *sink, const C266Slice *slice, const C266Cu *cu, C266Neighbours near)
 {
+    const C266Sps *sps = slice->sps;
     const C266InterInfo *inter = &cu->inter;
     bool block_copy = cu->pred_mode == C266_MODE_IBC;
+    int subblock_merges = slice->ph->max_num_subblock_merge_cand;
+
+    if (subblock_merges > 0 && !block_copy && MIN(cu->width, cu->height) >= 8)
+        put_bin(sink, C266_CTX_MERGE_SUBBLOCK_FLAG + c266_affine_ctx(near), inter->merge_type == C266_MERGE_SUBBLOCK);
+    if (inter->merge_type == C266_MERGE_SUBBLOCK) {
+        put_index(sink, C266_CTX_MERGE_SUBBLOCK_IDX, inter->merge_idx[0], subblock_merges - 1);
+        return;
+    }
 
     if (sps->sps_mmvd_enabled_flag && !block_copy)
         put_bin(sink, C266_CTX_MMVD_MERGE_FLAG, inter->merge_type == C266_MERGE_MMVD);
@@ -187,7 +197,34 @@ static void put_vector_precision(Sink *sink, int amvr_shift)
         put_bin(sink, C266_CTX_AMVR_PRECISION_IDX + 1, amvr_shift == C266_AMVR_FOUR);
 }
 
-static void put_motion_vectors(Sink *sink, const C266Slice *slice, const C266Cu *cu)
+static void put_affine_precision(Sink *sink, int amvr_shift)
+{
+    put_bin(sink, C266_CTX_AMVR_FLAG + 1, amvr_shift != C266_AMVR_QUARTER);
+    if (amvr_shift != C266_AMVR_QUARTER)
+        put_bin(sink, C266_CTX_AMVR_PRECISION_IDX + 2, amvr_shift == C266_AMVR_WHOLE);
+}
+
+static void put_affine_type(Sink *sink, const C266Sps *sps, const C266Cu *cu, C266Neighbours near)
+{
+    if (!sps->sps_affine_enabled_flag || MIN(cu->width, cu->height) < 16)
+        return;
+    put_bin(sink, C266_CTX_INTER_AFFINE_FLAG + c266_affine_ctx(near), cu->inter.affine_points > 0);
+    if (cu->inter.affine_points && sps->sps_6param_affine_enabled_flag)
+        put_bin(sink, C266_CTX_CU_AFFINE_TYPE_FLAG, cu->inter.affine_points == 3);
+}
+
+/* True if any is not zero. An affine unit keeps its control points in their place, for its neighbours. */
+static bool put_differences(Sink *sink, const C266Cu *cu, int list)
+{
+    C266Mv mvd[3] = {cu->inter.mvd[list][0]};
+    bool any = cu->inter.affine_points ? c266_affine_differences(cu, list, mvd) : mvd[0].x || mvd[0].y;
+
+    for (int i = 0; i < MAX(cu->inter.affine_points, 1); i++)
+        put_mvd(sink, mvd[i]);
+    return any;
+}
+
+static void put_motion_vectors(Sink *sink, const C266Slice *slice, const C266Cu *cu, C266Neighbours near)
 {
     const C266InterInfo *inter = &cu->inter;
     bool bi = c266_motion_is_bi(&inter->motion), any_difference = false;
@@ -198,30 +235,32 @@ static void put_motion_vectors(Sink *sink, const C266Slice *slice, const C266Cu 
         if (!bi)
             put_bin(sink, C266_CTX_INTER_PRED_IDC + C266_LIST_CHOICE_CTX, inter->motion.ref_idx[0] < 0);
     }
+    put_affine_type(sink, slice->sps, cu, near);
     for (int list = 0; list < 2; list++) {
         if (inter->motion.ref_idx[list] < 0)
             continue;
         put_ref_idx(sink, inter->motion.ref_idx[list], slice->ref_count[list] - 1);
-        put_mvd(sink, inter->mvd[list][0]);
+        any_difference |= put_differences(sink, cu, list);
         put_bin(sink, C266_CTX_MVP_FLAG, inter->mvp_idx[list]);
-        any_difference |= inter->mvd[list][0].x || inter->mvd[list][0].y;
     }
-    if (slice->sps->sps_amvr_enabled_flag && any_difference)
+    if (any_difference && inter->affine_points && slice->sps->sps_affine_amvr_enabled_flag)
+        put_affine_precision(sink, inter->amvr_shift);
+    else if (any_difference && !inter->affine_points && slice->sps->sps_amvr_enabled_flag)
         put_vector_precision(sink, inter->amvr_shift);
 }
 
 /* Of an inter or block copy unit, up to its transform tree. */
-C266_INLINE void put_motion(Sink *sink, const C266Slice *slice, const C266Cu *cu)
+C266_INLINE void put_motion(Sink *sink, const C266Slice *slice, const C266Cu *cu, C266Neighbours near)
 {
     if (!cu->skip)
         put_bin(sink, C266_CTX_GENERAL_MERGE_FLAG, cu->inter.merge_type != C266_MERGE_NONE);
     if (cu->inter.merge_type != C266_MERGE_NONE) {
-        put_merge_data(sink, slice->sps, cu);
+        put_merge_data(sink, slice, cu, near);
     } else {
         if (cu->pred_mode == C266_MODE_IBC)
             put_block_vector(sink, slice->sps, &cu->inter);
         else
-            put_motion_vectors(sink, slice, cu);
+            put_motion_vectors(sink, slice, cu, near);
         put_bin(sink, C266_CTX_CU_CODED_FLAG, cu->tu_count > 0);
     }
     if (cu->tu_count > 0 && c266_act_allowed(slice->sps, cu))

@@ -111,7 +111,7 @@ C266_INLINE void put_unit(Sink *sink, UnitContext *context, const C266Node *node
     if (cu->pred_mode == C266_MODE_INTRA)
         put_intra_modes(sink, context->slice->sps, cu);
     else
-        put_motion(sink, context->slice, cu);
+        put_motion(sink, context->slice, cu, near);
     for (int i = 0; i < cu->tu_count; i++)
         put_transform_unit(sink, context, cu, i);
 }

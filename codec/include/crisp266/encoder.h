@@ -81,6 +81,7 @@ typedef enum {
     CRISP266_TOOL_B_SLICES = 1 << 14,
     CRISP266_TOOL_SEVERAL_REFERENCES = 1 << 15,
     CRISP266_TOOL_LONG_TERM_REFERENCES = 1 << 16,
+    CRISP266_TOOL_AFFINE = 1 << 17, /* goes with subsample motion */
 } Crisp266Tool;
 
 typedef struct {
@@ -192,6 +193,7 @@ typedef enum {
     CRISP266_AREA_SHARED_WEIGHTS, /* weights that were sent once for both lists */
     CRISP266_AREA_WEIGHTED_MERGE,
     CRISP266_AREA_COMMON_WEIGHTS, /* shared weights that were sent by the common index */
+    CRISP266_AREA_AFFINE,         /* motion that zooms, turns or shears, or that is precise to 1/16 sample */
     CRISP266_AREA_COUNT,
 } Crisp266Area;
 
