@@ -12,9 +12,6 @@ from typing import Iterator, Mapping, Optional
 # File contents by path from the top of the checkout.
 Tree = Mapping[str, str]
 
-# Each may include those before it. So only frame/ and stream/ can know all stages.
-ENCODER_ORDER = ("input", "match", "write", "headers", "trial", "photo", "screen", "rate", "frame", "stream")
-ENCODER_STAGES = tuple(f"codec/encoder/{stage}" for stage in ENCODER_ORDER)
 # What each layer stands on. It may include those layers, and whatever they may include.
 STANDS_ON: dict[str, tuple[str, ...]] = {
     "codec/include": (),
@@ -24,7 +21,16 @@ STANDS_ON: dict[str, tuple[str, ...]] = {
     "codec/coding": ("codec/syntax", "codec/dsp"),
     "codec/decoder": ("codec/coding",),
     "codec/encoder": ("codec/coding",),  # the headers at its top, which all stages share
-    **{stage: (before,) for before, stage in zip(("codec/encoder", *ENCODER_STAGES), ENCODER_STAGES)},
+    "codec/encoder/input": ("codec/encoder",),
+    "codec/encoder/match": ("codec/encoder/input",),
+    "codec/encoder/write": ("codec/encoder",),
+    "codec/encoder/trial": ("codec/encoder/match", "codec/encoder/write"),
+    "codec/encoder/photo": ("codec/encoder/trial",),
+    "codec/encoder/screen": ("codec/encoder/photo",),
+    "codec/encoder/rate": ("codec/encoder/screen",),
+    "codec/encoder/headers": ("codec/encoder/input",),
+    "codec/encoder/frame": ("codec/encoder/rate", "codec/encoder/headers"),
+    "codec/encoder/stream": ("codec/encoder/frame",),
     "gst": ("codec/include",),
     "pipelines": ("codec/include",),
 }

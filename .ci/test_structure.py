@@ -3,7 +3,7 @@
 """Shows that each rule of structure.py can fail, and that it lets pass what it should."""
 import unittest
 
-from structure import ENCODER_STAGES, LICENCE_LINE, defined_types, faults
+from structure import LICENCE_LINE, STANDS_ON, defined_types, faults
 
 
 def check(files: dict[str, str]) -> list[str]:
@@ -18,9 +18,15 @@ class IncludeTest(unittest.TestCase):
     def test_they_point_one_way(self) -> None:
         for upper, lower in (("codec/decoder/parse", "codec/coding/ext"), ("codec/coding", "codec/syntax"),
                              ("codec/coding", "codec/dsp/inter"), ("codec/encoder/frame", "codec/base"),
-                             ("codec/encoder/screen", "codec/encoder"), *zip(ENCODER_STAGES[1:], ENCODER_STAGES)):
+                             ("codec/encoder/screen", "codec/encoder"), ("codec/encoder/photo", "codec/encoder/trial")):
             self.assertEqual(check_include(upper, lower), [])
             self.assertEqual(len(check_include(lower, upper)), 1, f"{lower} includes {upper}")
+
+    def test_only_frame_and_stream_know_all_stages(self) -> None:
+        stages = [layer for layer in STANDS_ON if layer.startswith("codec/encoder/")]
+        inner = [stage for stage in stages if stage != "codec/encoder/stream"]
+        self.assertEqual([stage for stage in stages if not any(check_include(stage, other) for other in inner)],
+                         ["codec/encoder/frame", "codec/encoder/stream"])
 
     def test_neighbours_keep_apart(self) -> None:
         for one, other in (("codec/encoder/stream", "codec/decoder"), ("codec/syntax", "codec/dsp")):
