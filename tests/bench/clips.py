@@ -11,6 +11,8 @@ from machine import BenchError, Machine
 FRAME_RATE = 30
 RECORDING_SUFFIX = ".rgb.zst"
 VIDEO_SUFFIXES = (".mkv", ".mp4", ".webm", ".y4m")
+# The two kinds of content. Scenes are the clips in a subfolder of that name.
+SCREENS, SCENES = "screens", "scenes"
 
 # A folder with both ingredients also yields "video": the film, playing inside the page.
 COMPOSITE, COMPOSITE_PAGE, CAMERA = "video", "browser", "camera"
@@ -32,6 +34,7 @@ YUV444 = PixelFormat("yuv444p", "y444", 24)
 YUV420 = PixelFormat("yuv420p", "i420", 12)
 BGRX = PixelFormat("bgr0", "bgrx", 32)
 FORMATS = {pixels.name: pixels for pixels in (YUV444, YUV420, BGRX)}
+SUFFIXES = (RECORDING_SUFFIX, *VIDEO_SUFFIXES, *(f".{name}" for name in FORMATS))
 
 
 @dataclass(frozen=True)
@@ -42,6 +45,9 @@ class Clip:
     width: int
     height: int
     frames: int
+
+    def __str__(self) -> str:
+        return f"{self.name} {self.width}x{self.height} {self.pixels.name} {self.frames}"
 
     @property
     def frame_bytes(self) -> int:
@@ -66,6 +72,10 @@ def raw_input(pixel_format: str, width: int, height: int, source: str) -> list[s
     return ["-f", "rawvideo", "-pix_fmt", pixel_format, "-s", f"{width}x{height}", "-r", str(FRAME_RATE), "-i", source]
 
 
+def names_in(folder: Path) -> set[str]:
+    return {path.name.removesuffix(suffix) for suffix in SUFFIXES for path in folder.glob(f"*{suffix}")}
+
+
 class ClipFolder:
     """Holds NAME.rgb.zst (packed RGB), video files, or raw NAME.FORMAT files; all of one picture size."""
 
@@ -77,13 +87,15 @@ class ClipFolder:
         self._cache = cache / hashlib.sha256(f"{self._folder} {size}".encode()).hexdigest()[:12]
 
     def names(self) -> list[str]:
-        suffixes = (RECORDING_SUFFIX, *VIDEO_SUFFIXES, *(f".{name}" for name in FORMATS))
-        found = {path.name.removesuffix(suffix) for suffix in suffixes for path in self._folder.glob(f"*{suffix}")}
+        found = names_in(self._folder) | self.scene_names()
         if self.recording(COMPOSITE_PAGE) and self._video(CAMERA):
             found.add(COMPOSITE)
         if not found:
-            raise BenchError(f"{self._folder} holds no file that ends in {', '.join(suffixes)}")
+            raise BenchError(f"{self._folder} holds no file that ends in {', '.join(SUFFIXES)}")
         return sorted(found)
+
+    def scene_names(self) -> set[str]:
+        return names_in(self._folder / SCENES)
 
     def recording(self, name: str) -> Optional[Path]:
         return self._find(name, (RECORDING_SUFFIX,))
@@ -98,14 +110,16 @@ class ClipFolder:
         return clip
 
     def _find(self, name: str, suffixes: tuple[str, ...]) -> Optional[Path]:
-        return next((path for suffix in suffixes if (path := self._folder / (name + suffix)).exists()), None)
+        paths = (folder / (name + suffix) for folder in (self._folder, self._folder / SCENES) for suffix in suffixes)
+        return next((path for path in paths if path.exists()), None)
 
     def _video(self, name: str) -> Optional[Path]:
         return self._find(name, VIDEO_SUFFIXES)
 
     def _unpack(self, name: str, pixels: PixelFormat) -> Path:
         path = self._cache / f"{name}.{pixels.name}"
-        if path.exists():
+        packed = self._find(name, SUFFIXES)
+        if path.exists() and not (packed and packed.stat().st_mtime > path.stat().st_mtime):
             return path
         recording, inputs, graph = self._sources(name, pixels)
         if not pixels.is_rgb:

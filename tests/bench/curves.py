@@ -26,6 +26,28 @@ class Score:
     falls_short: bool  # the finest quantiser misses a target, so the figures are extrapolated
 
 
+@dataclass(frozen=True)
+class LinkScore:
+    """What a viewer gets under a cap on the bitrate."""
+    kbits_per_second: float
+    psnr: float
+    bad_frame_psnr: float
+
+
+def needed_points(quantisers: Sequence[int], measure: Callable[[int], Point]) -> list[Point]:
+    """Walks out from the middle until the targets are enclosed, since points further out change no score."""
+    ordered = sorted(quantisers)
+    fine = coarse = len(ordered) // 2
+    points = [measure(ordered[fine])]
+    while points[0].psnr > min(TARGET_PSNRS) and coarse + 1 < len(ordered):
+        coarse += 1
+        points.insert(0, measure(ordered[coarse]))
+    while points[-1].psnr < max(TARGET_PSNRS) and fine > 0:
+        fine -= 1
+        points.append(measure(ordered[fine]))
+    return points
+
+
 def interpolate(points: Sequence[Point], psnr: float, value: Callable[[Point], float]) -> float:
     """Linear in log(value). A target that even the coarsest point beats takes that point as it is."""
     ordered = sorted({point.psnr: point for point in points}.values(), key=lambda point: point.psnr)

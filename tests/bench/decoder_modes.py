@@ -2,10 +2,9 @@
 """The modes that set crisp266dec beside FFmpeg's decoder, with two threads each."""
 import sys
 from pathlib import Path
-from typing import Callable, Sequence
+from typing import Callable, Optional, Sequence
 
 from bench import TYPICAL_QUANTISER, Bench
-from clips import FORMATS
 from machine import BenchError, Run, gst_launch
 from tables import print_figures
 
@@ -17,20 +16,22 @@ def decode_with_ffmpeg(bench: Bench, stream: Path) -> Run:
                       "-fps_mode", "passthrough", "-noautoscale", "-f", "null", "-"])
 
 
-def race(bench: Bench, stream: Path, ffmpeg: Run) -> list[float]:
-    own = bench.run(gst_launch(f'filesrc location="{stream}" ! video/x-h266 ! crisp266dec threads=2 ! fakesink'))
+def race(bench: Bench, stream: Path, ffmpeg: Run, baseline: Optional[Path] = None) -> list[float]:
+    pipeline = f'filesrc location="{stream}" ! video/x-h266 ! crisp266dec threads=2 ! fakesink'
+    own = bench.run([*bench.machine.with_plugin_of(baseline), *gst_launch(pipeline)])
     return [own.wall_seconds, ffmpeg.wall_seconds, ffmpeg.wall_seconds / own.wall_seconds,
             own.peak_bytes / 1e6, ffmpeg.peak_bytes / 1e6]
 
 
 def decode(bench: Bench) -> None:
     """decoding speed and memory on our own streams"""
+    bench.machine.require_ffmpeg_for_h266()
     for encoder in bench.own_encoders():
         rows: dict[str, Sequence[float]] = {}
         for name in bench.clip_names():
-            clip = bench.folder.open(name, FORMATS[bench.options.format])
+            clip = bench.folder.open(name, bench.pixels())
             bench.machine.run(encoder.command(bench.machine, clip, TYPICAL_QUANTISER, bench.stream))
-            rows[name] = race(bench, bench.stream, decode_with_ffmpeg(bench, bench.stream))
+            rows[name] = race(bench, bench.stream, decode_with_ffmpeg(bench, bench.stream), encoder.baseline)
         print_figures(f"Decoding {encoder.name} at qp {TYPICAL_QUANTISER}", COLUMNS, rows)
 
 
@@ -42,6 +43,7 @@ def has_size(bench: Bench, stream: Path, width: int, height: int) -> bool:
 
 def conformance(bench: Bench) -> None:
     """the same on those .bit streams in the folder whose pictures have the --size"""
+    bench.machine.require_ffmpeg_for_h266()
     rows: dict[str, Sequence[float]] = {}
     for stream in sorted(bench.options.folder.glob("*.bit")):
         if bench.options.clips and not stream.name.startswith(tuple(bench.options.clips)):

@@ -22,26 +22,30 @@ def combine_planes(plane_psnrs: list[float], weights: tuple[int, int, int]) -> f
     return -10 * math.log10(error) if error else EXACT_PSNR
 
 
-def comparison_graph(coded: Clip, reference: Clip) -> str:
+def comparison_graph(convert: str, reference: Clip) -> str:
     """Pairs frames by number, and clears the colour labels so that FFmpeg converts nothing on its own."""
     planar = "gbrp" if reference.pixels.is_rgb else reference.pixels.name
     labels = "null" if reference.pixels.is_rgb else "setparams=range=tv:colorspace=bt709"
     prepare = f"{labels},format={planar},settb=1/{FRAME_RATE},setpts=N"
-    convert = RELABEL_AS_RGB if coded.pixels.is_rgb else TO_RGB if reference.pixels.is_rgb else "null"
     return f"[0]{convert},{prepare}[a];[1]{prepare}[b];[a][b]psnr=shortest=1"
 
 
+def own_decoder(stream: Path, encoder: Crisp266, caps_format: str) -> str:
+    """The start of a shell pipeline."""
+    return shlex.join(gst_launch(f'filesrc location="{stream}" ! {encoder.media_type} ! crisp266dec '
+                                 f"! video/x-raw,format={caps_format} ! fdsink")) + " | "
+
+
 def measure_psnr(machine: Machine, encoder: Encoder, stream: Path, coded: Clip, reference: Clip) -> float:
-    """FFmpeg decodes, except for extended streams, which only crisp266dec can."""
+    """FFmpeg decodes all that it can, and crisp266dec the rest."""
     feed, source = "", ["-f", encoder.demuxer, "-i", str(stream)]
-    if isinstance(encoder, Crisp266) and encoder.is_extended:
-        caps_format = "GBR" if coded.pixels.is_rgb else coded.pixels.gst_name.upper()
-        planar = "gbrp" if coded.pixels.is_rgb else coded.pixels.name
-        feed = shlex.join(gst_launch(f'filesrc location="{stream}" ! video/x-crisp266 ! crisp266dec '
-                                     f"! video/x-raw,format={caps_format} ! fdsink")) + " | "
-        source = raw_input(planar, coded.width, coded.height, "-")
+    convert = RELABEL_AS_RGB if coded.pixels.is_rgb else TO_RGB if reference.pixels.is_rgb else "null"
+    if isinstance(encoder, Crisp266) and (encoder.is_extended or not machine.ffmpeg_decodes_h266):
+        feed = own_decoder(stream, encoder, "BGRx" if coded.pixels.is_rgb else coded.pixels.gst_name.upper())
+        source = raw_input(coded.pixels.name, coded.width, coded.height, "-")
+        convert = "null" if coded.pixels.is_rgb else convert
     compare = [machine.ffmpeg, "-hide_banner", "-nostats", *source, *reference.ffmpeg_input(),
-               "-lavfi", comparison_graph(coded, reference), "-f", "null", "-"]
+               "-lavfi", comparison_graph(convert, reference), "-f", "null", "-"]
     output = machine.run(["bash", "-o", "pipefail", "-c", feed + shlex.join(compare)]).output
 
     summary = re.search(r"PSNR \w:(\S+) \w:(\S+) \w:(\S+) ", output)

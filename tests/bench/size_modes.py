@@ -3,7 +3,7 @@
 from typing import Callable, Sequence
 
 from bench import Bench
-from clips import BGRX, CAMERA, FORMATS, YUV420, YUV444, PixelFormat
+from clips import BGRX, CAMERA, SCENES, SCREENS, YUV420, YUV444, PixelFormat
 from curves import Score, mean_score, score_curve
 from encoders import PEERS, X264_VERYFAST, X265_ULTRAFAST, Encoder
 from machine import BenchError
@@ -14,21 +14,24 @@ from tables import print_figures, print_table
 # By encoder, then by clip, with the mean last.
 Scores = dict[str, dict[str, Score]]
 
+RATIOS = "size ratio (lower is better), speed ratio (higher is better)"
 
-def measure_curves(bench: Bench, encoders: Sequence[Encoder], names: Sequence[str], pixels: PixelFormat) -> Scores:
+
+def measure_curves(bench: Bench, encoders: Sequence[Encoder], kind: str, names: Sequence[str],
+                   pixels: PixelFormat) -> Scores:
     if not encoders:
         raise BenchError("there is no encoder to measure")
     curves: dict[str, Curves] = {}
     for name in names:
         clip = bench.folder.open(name, pixels)
         curves[name] = {encoder.name: bench.curve(encoder, clip) for encoder in encoders}
-    picture = bench.options.out / f"{bench.options.mode}-{pixels.name}.svg"
+    picture = bench.options.out / f"{bench.options.mode}-{pixels.name}{'-scenes' if kind == SCENES else ''}.svg"
     draw_curves(curves, picture)
 
     scores = {encoder.name: {name: score_curve(curves[name][encoder.name]) for name in names} for encoder in encoders}
     for by_clip in scores.values():
         by_clip["geomean"] = mean_score(by_clip.values())
-    print_table(f"{pixels.name}: kB, frames/s", ["", *names, "geomean", "CPU ms/frame"],
+    print_table(f"{kind}, {pixels.name}: kB, frames/s", ["", *names, "geomean", "CPU ms/frame"],
                 [[encoder, *map(describe, by_clip.values()), f"{by_clip['geomean'].cpu_seconds_per_frame * 1000:.1f}"]
                  for encoder, by_clip in scores.items()])
     if any(by_clip["geomean"].falls_short for by_clip in scores.values()):
@@ -43,28 +46,32 @@ def describe(score: Score) -> str:
     return f"{score.size / 1000:.0f}{'*' if score.falls_short else ''}, {score.frames_per_second:.0f}"
 
 
-def ratios(own: dict[str, Score], other: dict[str, Score]) -> list[str]:
-    return [f"{ours.size / theirs.size:.3f}, {ours.frames_per_second / theirs.frames_per_second:.2f}"
-            for ours, theirs in zip(own.values(), other.values())]
+def ratios(own: Score, other: Score) -> str:
+    return f"{own.size / other.size:.3f}, {own.frames_per_second / other.frames_per_second:.2f}"
 
 
 def compare_with_peers(bench: Bench, peers: Sequence[Encoder], names: Sequence[str], pixels: PixelFormat) -> None:
-    own = bench.own_encoders()
-    scores = measure_curves(bench, [*own, *peers], names, pixels)
-    for encoder in own if peers else []:
-        print_table(f"{encoder.name} against each peer: size ratio, speed ratio", ["", *names, "geomean"],
-                    [[peer.name, *ratios(scores[encoder.name], scores[peer.name])] for peer in peers])
+    own, pairs = bench.own_encoders(), bench.pairs(peers)
+    means: dict[str, list[str]] = {}
+    for kind, clips in bench.by_kind(names).items():
+        scores = measure_curves(bench, [*own, *peers], kind, clips, pixels)
+        rows = [[ours, theirs, *map(ratios, scores[ours].values(), scores[theirs].values())] for ours, theirs in pairs]
+        means[kind] = [row[-1] for row in rows]
+        if pairs:
+            print_table(f"{kind}: {RATIOS}", ["", "against", *clips, "geomean"], rows)
+    if pairs and len(means) > 1:
+        print_table(f"Side by side: {RATIOS}", ["", "against", *means],
+                    [[*pair, *row] for pair, row in zip(pairs, zip(*means.values()))])
 
 
 def compare(bench: Bench) -> None:
-    """size and speed on the screen clips beside the peers, with curves"""
-    pixels = FORMATS[bench.options.format]
-    compare_with_peers(bench, bench.peers(list(PEERS.values())), bench.clip_names(), pixels)
+    """size and speed on screens and scenes beside the peers, with curves"""
+    compare_with_peers(bench, bench.peers(list(PEERS.values()), PEERS), bench.clip_names(), bench.pixels())
 
 
 def camera(bench: Bench) -> None:
     """the same for camera video in 4:2:0"""
-    compare_with_peers(bench, bench.peers([X264_VERYFAST, X265_ULTRAFAST]), bench.clip_names([CAMERA]), YUV420)
+    compare_with_peers(bench, bench.peers([X264_VERYFAST, X265_ULTRAFAST], PEERS), bench.clip_names([CAMERA]), YUV420)
 
 
 def bgrx(bench: Bench) -> None:
@@ -85,7 +92,8 @@ def bgrx(bench: Bench) -> None:
 
 def lossless(bench: Bench) -> None:
     """lossless RGB against the clips' own zstd files and libx264rgb"""
-    recordings = {name: path for name in bench.clip_names() if (path := bench.folder.recording(name))}
+    screens = bench.by_kind(bench.folder.names()).get(SCREENS)
+    recordings = {name: path for name in bench.clip_names(screens) if (path := bench.folder.recording(name))}
     if not recordings or bench.options.frames:
         raise BenchError("the lossless mode compares with whole .rgb.zst files: it needs some, and takes no --frames")
     for encoder in bench.own_encoders():

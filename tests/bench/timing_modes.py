@@ -1,49 +1,27 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
-"""The modes that look at single frames, threads and large pictures."""
-import random
-import re
-import shlex
+"""The modes that look at single frames, threads, the buffer and delay."""
 import socket
 import time
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 from statistics import median
-from typing import Callable, Iterator, Sequence
+from typing import Callable, Sequence
 
 from bench import TYPICAL_QUANTISER, Bench
-from clips import CAMERA, FORMATS, FRAME_RATE, YUV420, YUV444, Clip
+from clips import BGRX, CAMERA, FRAME_RATE, YUV420, YUV444, Clip
 from curves import percentile
-from encoders import X264_ULTRAFAST, X264_VERYFAST, Crisp266
+from encoders import PEERS, X264_ULTRAFAST, X264_VERYFAST, GstEncoder
+from laps import Laps, run_stopwatch, time_encoder
 from machine import BenchError
 from tables import print_figures
 
 WITH_DESKTOP = Path(__file__).resolve().parents[2] / "pipelines" / "with-desktop"
 STILL_FRAMES = 40
-LARGE_FRAMES, LARGE_FACTOR, TILE = 3, 4, 24
+PACE_SHARE = 0.95
+PACE_HEADINGS = ("keyframe size", "keyframe", "median", "95th percentile", "slowest")
 RTP_FRAMES = 600
 THREAD_SETTINGS = ("threads=1", "threads=2", "slices=1 threads=1", "slices=1 frame-threads=2")
 BITRATES, BUFFER_MS = (1000, 4000, 16000), 500
-
-
-@dataclass(frozen=True)
-class Laps:
-    milliseconds: list[float]
-    sizes: list[int]
-    peak_bytes: int
-
-
-def run_stopwatch(bench: Bench, frames: int, pipeline: str, wrapper: Sequence[str] = ()) -> Laps:
-    """Each frame's time is its shortest in --repeat runs."""
-    command = [*wrapper, str(bench.machine.build / "tests/bench/stopwatch"), str(frames), *shlex.split(pipeline)]
-    runs = [bench.machine.run(command) for _ in range(bench.options.repeat)]
-    laps = [re.findall(r"^lap (\d+) (\d+)$", run.output, re.MULTILINE) for run in runs]
-    return Laps([min(int(microseconds) for microseconds, _ in frame) / 1000 for frame in zip(*laps)],
-                [int(size) for _, size in laps[0]],
-                int(re.findall(r"^peak (\d+)$", runs[0].output, re.MULTILINE)[0]))
-
-
-def time_element(bench: Bench, clip: Clip, element: str) -> Laps:
-    return run_stopwatch(bench, clip.frames, f"{clip.gst_source()} ! {element} name=start ! fakesink name=stop")
 
 
 def spread(milliseconds: list[float]) -> list[float]:
@@ -52,19 +30,51 @@ def spread(milliseconds: list[float]) -> list[float]:
 
 def frames(bench: Bench) -> None:
     """the time of single frames, against the keyframe of x264 veryfast"""
-    if not X264_VERYFAST.is_installed(bench.machine):
+    if not bench.version(X264_VERYFAST):
         raise BenchError("this mode needs x264enc")
     for encoder in bench.own_encoders():
         rows: dict[str, Sequence[float]] = {}
         for name in bench.clip_names():
-            clip = bench.folder.open(name, FORMATS[bench.options.format])
-            own = time_element(bench, clip, encoder.element(TYPICAL_QUANTISER))
-            x264 = time_element(bench, replace(clip, frames=1), X264_VERYFAST.element(TYPICAL_QUANTISER))
+            clip = bench.folder.open(name, bench.pixels())
+            own = time_encoder(bench, clip, encoder)
+            x264 = time_encoder(bench, replace(clip, frames=1), X264_VERYFAST)
             keyframe = x264.milliseconds[0]
             rows[name] = [*spread(own.milliseconds), keyframe, max(own.milliseconds) / keyframe, own.peak_bytes / 1e6]
         print_figures(f"{encoder.name}: milliseconds for a frame at qp {TYPICAL_QUANTISER}",
                       [("median", 2), ("99th percentile", 1), ("maximum", 1), ("x264 keyframe", 1),
                        ("maximum / keyframe", 2), ("peak MB", 0)], rows)
+
+
+def pace_figures(laps: Laps) -> list[float]:
+    keyframe, *others = laps.milliseconds
+    return [laps.sizes[0] / 1000, keyframe, median(others), percentile(others, PACE_SHARE), max(others)]
+
+
+def race_pace(bench: Bench, name: str) -> dict[str, list[float]]:
+    """By encoder. x264 gets ready-made Y444, so that it pays for no conversion."""
+    clip = bench.folder.open(name, bench.pixels(BGRX))
+    if clip.frames < 2:
+        raise BenchError("the pace mode needs two frames or more")
+    figures = {encoder.name: pace_figures(time_encoder(bench, clip, encoder, encoder.element_at_defaults))
+               for encoder in bench.own_encoders()}
+    peer = time_encoder(bench, bench.folder.open(name, YUV444), X264_ULTRAFAST)
+    return {**figures, X264_ULTRAFAST.name: pace_figures(peer)}
+
+
+def pace(bench: Bench) -> None:
+    """keyframes and the 95th percentile of other frames, with BGRx and the default rate, against x264 ultrafast"""
+    if not bench.version(X264_ULTRAFAST):
+        raise BenchError("this mode needs x264enc")
+    for kind, names in bench.by_kind(bench.clip_names()).items():
+        races = {name: race_pace(bench, name) for name in names}
+        for encoder in races[names[0]]:
+            print_figures(f"{kind}: {encoder}, in kB and milliseconds", [(heading, 1) for heading in PACE_HEADINGS],
+                          {name: race[encoder] for name, race in races.items()})
+        for own, peer in bench.pairs([X264_ULTRAFAST]):
+            print_figures(f"{kind}: {own} against {peer} (lower is better)",
+                          [(heading, 2) for heading in PACE_HEADINGS],
+                          {name: [ours / theirs for ours, theirs in zip(race[own], race[peer])]
+                           for name, race in races.items()})
 
 
 def memcmp_milliseconds(clip: Clip) -> float:
@@ -81,13 +91,13 @@ def memcmp_milliseconds(clip: Clip) -> float:
 
 def unchanged(bench: Bench) -> None:
     """the size and time of a frame that repeats the one before, against one memcmp"""
-    source = bench.folder.open(bench.clip_names()[0], FORMATS[bench.options.format])
+    source = bench.folder.open(bench.clip_names()[0], bench.pixels())
     still = replace(source, path=bench.scratch / "still", frames=STILL_FRAMES)
     with source.path.open("rb") as file:
         still.path.write_bytes(file.read(source.frame_bytes) * still.frames)
     compare = memcmp_milliseconds(still)
     for encoder in bench.own_encoders():
-        laps = time_element(bench, still, encoder.element(TYPICAL_QUANTISER))
+        laps = time_encoder(bench, still, encoder)
         own = median(laps.milliseconds[1:])
         print_figures(f"{encoder.name}: an unchanged frame",
                       [("most bytes", 0), ("median ms", 3), ("memcmp ms", 3), ("time ratio", 2)],
@@ -128,65 +138,11 @@ def rate(bench: Bench) -> None:
                 row = []
                 for bitrate in BITRATES:
                     properties = f"rate-control={mode} bitrate={bitrate} vbv-buf-capacity={BUFFER_MS}"
-                    sizes = time_element(bench, clip, f"{encoder.element(TYPICAL_QUANTISER)} {properties}").sizes
+                    sizes = time_encoder(bench, clip, encoder.with_properties(properties)).sizes
                     row += [8 * sum(sizes) * FRAME_RATE / len(sizes) / 1000, fullest_buffer(sizes, bitrate)]
                 rows[f"{name} {mode}"] = row
         columns = [column for bitrate in BITRATES for column in ((f"kbit/s of {bitrate}", 0), ("fullest, ms", 0))]
         print_figures(f"{encoder.name}: bitrate, and the use of a buffer of {BUFFER_MS} ms", columns, rows, mean=False)
-
-
-# Each of these yields the planes of a 4:4:4 clip that is `factor` times as wide and as high as the source.
-def tiled_screens(source: Clip, factor: int) -> Iterator[bytes]:
-    with source.path.open("rb") as file:
-        for _ in range(3 * source.frames):
-            yield b"".join(file.read(source.width) * factor for _ in range(source.height)) * factor
-
-
-def noise(source: Clip, factor: int) -> Iterator[bytes]:
-    generator = random.Random(1)
-    for _ in range(3 * source.frames):
-        yield generator.randbytes(source.width * source.height * factor * factor)
-
-
-def one_tile(source: Clip, factor: int) -> Iterator[bytes]:
-    """The tile moves from frame to frame, so that every block has thousands of matches but none in place."""
-    generator = random.Random(1)
-    tiles = [[generator.randbytes(TILE) for _ in range(TILE)] for _ in range(3)]
-    width, height = source.width * factor, source.height * factor
-    for frame in range(source.frames):
-        for tile in tiles:
-            rows = [(row * (width // TILE + 2))[5 * frame % TILE:][:width] for row in tile]
-            yield b"".join(rows[(y + 7 * frame) % TILE] for y in range(height))
-
-
-def cost_per_pixel(bench: Bench, encoder: Crisp266, clip: Clip) -> tuple[float, float]:
-    """Nanoseconds and bytes. The memory of the same pipeline without an encoder does not count."""
-    laps = time_element(bench, clip, encoder.element(TYPICAL_QUANTISER))
-    pixels = clip.width * clip.height
-    return (sum(laps.milliseconds) * 1e6 / pixels / clip.frames,
-            (laps.peak_bytes - time_element(bench, clip, "identity").peak_bytes) / pixels)
-
-
-def large(bench: Bench) -> None:
-    """time and memory for each pixel at four times the width and height"""
-    source = bench.folder.open(bench.clip_names()[0], YUV444)
-    source = replace(source, frames=min(source.frames, bench.options.frames or LARGE_FRAMES))
-    for encoder in bench.own_encoders():
-        rows: dict[str, Sequence[float]] = {}
-        for name, planes in ((source.name, tiled_screens), ("noise", noise), ("one tile", one_tile)):
-            costs = []
-            for factor in (1, LARGE_FACTOR):
-                clip = replace(source, path=bench.scratch / "large", width=source.width * factor,
-                               height=source.height * factor)
-                with clip.path.open("wb") as file:
-                    file.writelines(planes(source, factor))
-                costs.append(cost_per_pixel(bench, encoder, clip))
-            (time_small, memory_small), (time_large, memory_large) = costs
-            rows[name] = [time_small, time_large, time_large / time_small,
-                          memory_small, memory_large, memory_large / memory_small]
-        print_figures(f"{encoder.name}: per pixel at {source.width}x{source.height} and {clip.width}x{clip.height}",
-                      [("ns", 2), ("ns, large", 2), ("ratio", 2),
-                       ("bytes", 1), ("bytes, large", 1), ("ratio", 2)], rows)
 
 
 def free_udp_port() -> int:
@@ -195,32 +151,33 @@ def free_udp_port() -> int:
         return int(probe.getsockname()[1])
 
 
-def time_over_rtp(bench: Bench, sender: str, encoding_name: str, receiver: str) -> Laps:
+def time_over_rtp(bench: Bench, encoder: GstEncoder, sender: str, encoding_name: str, receiver: str) -> Laps:
     port, count = free_udp_port(), bench.options.frames or RTP_FRAMES
     pipeline = (f"ximagesrc use-damage=false num-buffers={count} ! video/x-raw,framerate=30/1 ! identity name=start "
                 f"! {sender} ! udpsink host=127.0.0.1 port={port} sync=false "
                 f"udpsrc address=127.0.0.1 port={port} buffer-size=8388608 "
                 f"caps=application/x-rtp,media=video,clock-rate=90000,encoding-name={encoding_name} "
                 f"! {receiver} ! fakesink name=stop async=false")
-    return run_stopwatch(bench, count, pipeline, [str(WITH_DESKTOP), "{}x{}".format(*bench.options.size)])
+    desktop = [str(WITH_DESKTOP), "{}x{}".format(*bench.options.size)]
+    return run_stopwatch(bench, count, pipeline, [*desktop, *encoder.launcher(bench.machine)])
 
 
 def rtp(bench: Bench) -> None:
     """the delay from capture under Xvfb, over RTP on loopback, to the decoded frame"""
     to_y444 = "videoconvert n-threads=2 ! video/x-raw,format=Y444"
-    routes = {}
+    routes: dict[str, tuple[GstEncoder, str, str, str]] = {}
     for encoder in bench.own_encoders():
         sender = f"{encoder.element(TYPICAL_QUANTISER)} ! crisp266pay"
         route = ("X-CRISP266" if encoder.is_extended else "H266", "crisp266depay ! crisp266dec threads=2")
-        routes[f"{encoder.name}, BGRx as captured"] = (sender, *route)
-        routes[f"{encoder.name}, converted to Y444"] = (f"{to_y444} ! {sender}", *route)
-    if bench.peers([X264_ULTRAFAST]) and bench.machine.has_element("avdec_h264"):
+        routes[f"{encoder.name}, BGRx as captured"] = (encoder, sender, *route)
+        routes[f"{encoder.name}, converted to Y444"] = (encoder, f"{to_y444} ! {sender}", *route)
+    if bench.peers([X264_ULTRAFAST], PEERS) and bench.machine.has_element("avdec_h264"):
         routes[f"{X264_ULTRAFAST.name}, converted to Y444"] = (
-            f"{to_y444} ! {X264_ULTRAFAST.element(TYPICAL_QUANTISER)} ! rtph264pay", "H264",
+            X264_ULTRAFAST, f"{to_y444} ! {X264_ULTRAFAST.element(TYPICAL_QUANTISER)} ! rtph264pay", "H264",
             "rtph264depay ! avdec_h264 max-threads=2 thread-type=slice")
     rows = {name: spread(time_over_rtp(bench, *route).milliseconds) for name, route in routes.items()}
     print_figures("Milliseconds from capture to the decoded frame; none was lost",
                   [("median", 1), ("99th percentile", 1), ("maximum", 1)], rows, mean=False)
 
 
-MODES: list[Callable[[Bench], None]] = [frames, unchanged, threads, rate, large, rtp]
+MODES: list[Callable[[Bench], None]] = [frames, pace, unchanged, threads, rate, rtp]

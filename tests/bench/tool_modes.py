@@ -6,7 +6,7 @@ from statistics import geometric_mean
 from typing import Callable, Sequence
 
 from bench import TYPICAL_QUANTISER, Bench
-from clips import CAMERA, FORMATS, YUV420, Clip
+from clips import CAMERA, YUV420, Clip
 from curves import Point, interpolate
 from machine import BenchError
 from tables import print_figures, print_table
@@ -80,7 +80,7 @@ def weigh(bench: Bench, clip: Clip, variants: Sequence[str], decodes: bool) -> l
 def open_clips(bench: Bench) -> list[Clip]:
     if len(bench.options.presets) != 1:
         raise BenchError(f"the {bench.options.mode} mode takes a single preset")
-    return [bench.folder.open(name, YUV420 if name == CAMERA else FORMATS[bench.options.format])
+    return [bench.folder.open(name, YUV420 if name == CAMERA else bench.pixels())
             for name in bench.clip_names()]
 
 
