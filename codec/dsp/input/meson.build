@@ -1,3 +1,4 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 codec_sources += files('init.c', 'plain.c')
+vec128_sources += files('vec128/input.c')
 avx2_sources += files('avx2/input.c')
