@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "base/jobs.h"
 
+#include "base/processors.h"
+
 /* Not GMutex: ThreadSanitizer cannot see GLib's futex-based locks. */
 #include <pthread.h>
 
@@ -87,7 +89,7 @@ C266Pool *c266_pool_new(int threads, bool with_guest)
 {
     C266Pool *pool = g_new0(C266Pool, 1);
 
-    pool->threads = c266_clip(threads > 0 ? threads : (int)g_get_num_processors(), 1, C266_MAX_THREADS);
+    pool->threads = c266_clip(threads > 0 ? threads : c266_usable_processors(), 1, C266_MAX_THREADS);
     pool->guest_place_free = with_guest;
     pthread_mutex_init(&pool->lock, NULL);
     pthread_cond_init(&pool->work_queued, NULL);
