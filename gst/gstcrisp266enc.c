@@ -27,11 +27,14 @@ static GstStaticPadTemplate sink_template = GST_STATIC_PAD_TEMPLATE(
     GST_STATIC_CAPS(GST_CRISP266_RAW_CAPS("BGRx, RGBx, xRGB, xBGR, BGRA, RGBA, ARGB, ABGR, RGB, BGR, GBR, Y444, Y42B, "
                                           "YUY2, I420, YV12, NV12, GRAY8, " GST_CRISP266_DEEP_FORMATS)));
 
-#define OUTPUT_FIELDS GST_CRISP266_ACCESS_UNIT_FIELDS ", profile = (string) { main-10-444, main-444-10, main-10 }"
+#define PROFILES ", profile = (string) { main-10-444, main-444-10, main-10 }"
+#define STANDARD_CAPS          \
+    GST_CRISP266_STANDARD_TYPE \
+        ", stream-format = (string) { byte-stream, vvi1, vvc1 }, alignment = (string) au" PROFILES
+#define EXTENDED_CAPS GST_CRISP266_EXTENDED_TYPE GST_CRISP266_ACCESS_UNIT_FIELDS PROFILES
 
-static GstStaticPadTemplate src_template = GST_STATIC_PAD_TEMPLATE(
-    "src", GST_PAD_SRC, GST_PAD_ALWAYS,
-    GST_STATIC_CAPS(GST_CRISP266_STANDARD_TYPE OUTPUT_FIELDS "; " GST_CRISP266_EXTENDED_TYPE OUTPUT_FIELDS));
+static GstStaticPadTemplate src_template =
+    GST_STATIC_PAD_TEMPLATE("src", GST_PAD_SRC, GST_PAD_ALWAYS, GST_STATIC_CAPS(STANDARD_CAPS "; " EXTENDED_CAPS));
 
 GstCrisp266EncSettings gst_crisp266_enc_current_settings(GstCrisp266Enc *self)
 {

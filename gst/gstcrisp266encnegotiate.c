@@ -124,12 +124,16 @@ static void suit_destination(Search *search)
     const GstCrisp266EncSettings *settings = search->request->settings;
     gboolean periodic = settings->intra_refresh ? is_seekable(search) : !settings->key_int_max_is_set;
 
+    search->stream.access_unit_delimiters = settings->aud || search->destination.mpeg_ts;
     search->stream.key_interval_ms = periodic ? GST_CRISP266_ENTRY_INTERVAL / GST_MSECOND : 0;
 }
 
 static gboolean try_stream_formats(Search *search, const GstCaps *wishes)
 {
-    for (int format = 0; format <= GST_CRISP266_BYTE_STREAM; format++) {
+    /* No container knows the extended streams. */
+    int last = search->stream.extensions ? GST_CRISP266_BYTE_STREAM : GST_CRISP266_VVC1;
+
+    for (int format = 0; format <= last; format++) {
         search->stream_format = (GstCrisp266StreamFormat)format;
         suit_destination(search);
         if (try_wishes(search, wishes))
@@ -150,6 +154,8 @@ static Crisp266StreamSettings describe_stream(const GstCrisp266Request *request)
     stream.colour = gst_crisp266_colour_from_caps(&info, request->input);
     stream.rate_num = gst_crisp266_rate_varies(&info) ? 0 : info.fps_n;
     stream.rate_den = stream.rate_num ? info.fps_d : 1;
+    stream.max_rate_num = info.fps_n;
+    stream.max_rate_den = MAX(info.fps_d, 1);
     return stream;
 }
 
@@ -160,6 +166,11 @@ static GstCaps *describe_output(const Search *search)
         "alignment", G_TYPE_STRING, "au", "profile", G_TYPE_STRING, search->profile_name, "tier", G_TYPE_STRING,
         name_of(tiers, (int)search->info->tier), "level", G_TYPE_STRING, name_of(levels, search->info->level), NULL);
 
+    if (search->stream_format != GST_CRISP266_BYTE_STREAM) {
+        g_autoptr(GstBuffer) record = gst_crisp266_make_record(search->stream_format, search->info);
+
+        gst_caps_set_simple(caps, "codec_data", GST_TYPE_BUFFER, record, NULL);
+    }
     gst_crisp266_colour_add_hdr(&search->info->colour, caps);
     return caps;
 }

@@ -191,6 +191,10 @@ static void install_stream_properties(GstCrisp266Installer *installer)
     INSTALL(picture_hash,
             g_param_spec_boolean("picture-hash", "Picture hash",
                                  "Send a checksum of each picture, for decoders to verify", FALSE, READY));
+    INSTALL(aud,
+            g_param_spec_boolean("aud", "Access unit delimiters",
+                                 "Start each access unit with a delimiter, also where no muxer for MPEG-TS demands it",
+                                 FALSE, READY));
     INSTALL(threads, g_param_spec_uint("threads", "Threads",
                                        "Number of coding threads (0 = one for each CPU that the process may use)", 0,
                                        MAX_THREADS, 0, READY));

@@ -15,7 +15,7 @@ typedef struct {
     guint threads, frame_threads, slices, key_int_max, min_framerate;
     gint roi_qp_offset;
     guint disable_tools, extensions;
-    gboolean ibc, intra_refresh, picture_hash, post_stats;
+    gboolean ibc, intra_refresh, picture_hash, post_stats, aud;
 
     /* x264enc's. */
     gint pass, rc_lookahead, sync_lookahead;

@@ -18,4 +18,7 @@ const char *gst_crisp266_stream_format_name(GstCrisp266StreamFormat format);
 /* The most bytes by which this form makes an access unit longer than the library's. */
 int gst_crisp266_package_overhead(GstCrisp266StreamFormat format, const Crisp266StreamInfo *stream);
 
+/* The VvcDecoderConfigurationRecord of ISO/IEC 14496-15, for codec_data. */
+GstBuffer *gst_crisp266_make_record(GstCrisp266StreamFormat format, const Crisp266StreamInfo *stream);
+
 GstBuffer *gst_crisp266_package(GstVideoEncoder *encoder, GstCrisp266StreamFormat format, const Crisp266Packet *packet);

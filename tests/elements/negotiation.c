@@ -157,7 +157,8 @@ static const struct {
     const char *input, *wish, *words;
 } refusals[] = {
     {"format=BGRx,width=64,height=64", "profile=main-12", "main-12"},
-    {"format=BGRx,width=64,height=64", "stream-format=vvc1", "vvc1"},
+    {"format=BGRx,width=64,height=64", "alignment=nal", "nal"},
+    {"format=BGRx,width=1920,height=1080,framerate=0/1,max-framerate=60/1", "level=(string)4", "frame rate"},
     {"format=BGRx,width=1920,height=1080", "level=(string)2", "level 2"},
     {"format=BGRx,width=64,height=64", "tier=high,level=(string)3", "tier"},
     {"format=Y444,width=64,height=64", "profile=main-10", "4:4:4"},
@@ -173,6 +174,16 @@ GST_START_TEST(impossible_wish_is_refused_by_name)
     rig_set_input(rig, "%s", refusals[__i__].input);
     fail_unless_equals_int(gst_harness_push(rig->harness, gst_buffer_new()), GST_FLOW_NOT_NEGOTIATED);
     expect_message(rig->bus, GST_MESSAGE_ERROR, refusals[__i__].words);
+}
+GST_END_TEST
+
+GST_START_TEST(level_counts_max_framerate)
+{
+    g_autoptr(Rig) rig = rig_new("crisp266enc speed-preset=ultrafast");
+
+    rig_set_input(rig, "format=GRAY8,width=1024,height=512,framerate=0/1%s", __i__ ? ",max-framerate=360/1" : "");
+    rig_code_size(rig, CONTENT_TEXT, 0);
+    rig_expect_output_caps(rig, __i__ ? "video/x-h266,level=(string)5" : "video/x-h266,level=(string)4.1");
 }
 GST_END_TEST
 
@@ -311,6 +322,7 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, frames_in_flight_keep_their_caps);
     tcase_add_loop_test(tests, downstream_wish_is_honoured, 0, G_N_ELEMENTS(wishes));
     tcase_add_loop_test(tests, impossible_wish_is_refused_by_name, 0, G_N_ELEMENTS(refusals));
+    tcase_add_loop_test(tests, level_counts_max_framerate, 0, 2);
     tcase_add_test(tests, extensions_have_their_own_media_type);
     tcase_add_test(tests, extensions_are_refused_where_only_h266_is_taken);
     tcase_add_test(tests, rgb_into_main_10_becomes_420);

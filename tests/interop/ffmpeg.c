@@ -142,6 +142,7 @@ static void draw_stream(GRand *rand, Rig *rig)
     stream->key_interval = one_in(rand, 3) ? g_rand_int_range(rand, 1, 8) : 0;
     stream->intra_refresh = one_in(rand, 4);
     stream->picture_hash = one_in(rand, 2);
+    stream->access_unit_delimiters = one_in(rand, 3);
     stream->disabled_tools = one_in(rand, 3) ? g_rand_int(rand) : 0;
     rig->threads = g_rand_int_range(rand, 1, 4);
     rig->frame_threads = g_rand_int_range(rand, 1, 4);
@@ -214,6 +215,49 @@ static void test_palette_of_escapes(void)
     assert_ffmpeg_decodes(rig.bytes, checksum);
 }
 
+/* Two pages take turns across the wrap, so that long-term pictures from before it are used after it. */
+static void test_order_count_wrap(void)
+{
+    const int wrap = 1 << 16;
+    g_autoptr(GChecksum) checksum = g_checksum_new(G_CHECKSUM_MD5);
+    g_auto(Rig) rig;
+
+    rig_init(&rig, CRISP266_FORMAT_Y420, 64, 32);
+    if (!has_ffmpeg())
+        return;
+    rig.stream.profile = CRISP266_PROFILE_MAIN_10;
+    rig.pictures = g_byte_array_new();
+    rig_code(&rig, scene_page, 1);
+    while (rig.time < wrap - 40) {
+        rig_code(&rig, NULL, 1);
+        hash_pictures(checksum, rig.pictures);
+    }
+    rig_code(&rig, scene_other_page, 60);
+    g_assert_cmpuint(rig_code(&rig, scene_page, 1)->stats.area[CRISP266_AREA_LONG_TERM_REFERENCE], >, 0);
+    g_assert_cmpint(rig.picture->order_count, >, wrap);
+    rig_code(&rig, scene_scroll, 10);
+    hash_pictures(checksum, rig.pictures);
+    assert_ffmpeg_decodes(rig.bytes, checksum);
+}
+
+static void test_headers_around_slices(void)
+{
+    for (int delimiters = 0; delimiters < 2 && has_ffmpeg(); delimiters++) {
+        g_autoptr(GChecksum) checksum = g_checksum_new(G_CHECKSUM_MD5);
+        g_auto(Rig) rig;
+
+        rig_init(&rig, CRISP266_FORMAT_Y420_10, 128, 192);
+        rig.stream.slices = 3;
+        rig.stream.key_interval = 3;
+        rig.stream.intra_refresh = rig.stream.access_unit_delimiters = delimiters;
+        rig.stream.colour.has_mastering_display = rig.stream.colour.has_light_level = true;
+        rig.pictures = g_byte_array_new();
+        rig_code(&rig, scene_scroll, 7);
+        hash_pictures(checksum, rig.pictures);
+        assert_ffmpeg_decodes(rig.bytes, checksum);
+    }
+}
+
 static bool ffmpeg_shows_a_picture(unsigned extensions)
 {
     g_auto(Rig) rig;
@@ -263,6 +307,8 @@ int main(int argc, char **argv)
         g_test_add_data_func(path, GUINT_TO_POINTER(seed), test_random_stream);
     }
     g_test_add_func("/random/palette-of-escapes", test_palette_of_escapes);
+    g_test_add_func("/headers/order-count-wrap", test_order_count_wrap);
+    g_test_add_func("/headers/hdr-slices-delimiters", test_headers_around_slices);
     g_test_add_func("/extended", test_extended_stream);
     return g_test_run();
 }

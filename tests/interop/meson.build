@@ -9,6 +9,6 @@ interop_test = executable(
   include_directories: [test_includes, encoder_rig_includes],
   dependencies: codec_internal_dep,
 )
-foreach part : ['corpus', 'random', 'extended']
+foreach part : ['corpus', 'random', 'headers', 'extended']
   test(part, interop_test, args: ['-p', '/' + part], suite: 'interop', protocol: 'tap', timeout: 900)
 endforeach

@@ -18,14 +18,17 @@ static void append_zero_words(const C266FrameJob *frame, GByteArray *stream)
 static void write_units(const C266FrameJob *frame, GByteArray *stream)
 {
     C266UnitWriter writer = {g_byte_array_set_size(stream, 0), frame->coding.payload};
-    bool random_access = frame->header.ph_gdr_or_irap_pic_flag;
+    const C266Slice *first = &frame->coding.slices[0].slice;
 
-    if (random_access)
+    if (frame->config->settings.access_unit_delimiters)
+        c266_write_delimiter(&writer, first);
+    /* FFmpeg decodes no picture of a byte stream whose prefix SEI messages follow the picture header. */
+    if (frame->header.ph_gdr_or_irap_pic_flag) {
         g_byte_array_append(stream, frame->sets->units->data, frame->sets->units->len);
-    if (frame->coding.slice_count > 1)
-        c266_write_picture_header(&writer, &frame->coding.slices[0].slice);
-    if (random_access)
         g_byte_array_append(stream, frame->sets->messages->data, frame->sets->messages->len);
+    }
+    if (frame->coding.slice_count > 1)
+        c266_write_picture_header(&writer, first);
     for (const C266SliceJob *job = frame->coding.slices; job < frame->coding.slices + frame->coding.slice_count; job++)
         c266_write_slice_unit(&writer, &job->slice, job->coder.writer.output.bytes, job->coder.writer.output.size);
     append_zero_words(frame, stream);

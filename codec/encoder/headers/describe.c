@@ -13,13 +13,9 @@ static void list_references(const C266Outline *outline, C266RefList *list)
     for (int i = 0; i < outline->reference_count; i++) {
         int32_t poc = outline->references[i].poc;
 
+        C266_ASSERT(outline->poc - poc <= C266_MAX_REFERENCE_AGE);
         if (outline->references[i].long_term) {
-            list->entries[i] = (C266RefEntry){
-                .poc_lsb_lt = (uint32_t)poc & POC_LSB_MASK,
-                .delta_poc_msb_cycle_present_flag = true,
-                .delta_poc_msb_cycle = (uint32_t)((outline->poc >> C266_ENCODER_LOG2_MAX_POC_LSB) -
-                                                  (poc >> C266_ENCODER_LOG2_MAX_POC_LSB)),
-            };
+            list->entries[i] = (C266RefEntry){.poc_lsb_lt = (uint32_t)poc & POC_LSB_MASK};
         } else {
             list->entries[i] = (C266RefEntry){.st_ref_pic_flag = true, .delta_poc = poc - previous};
             previous = poc;

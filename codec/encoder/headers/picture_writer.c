@@ -13,15 +13,11 @@ static C266NalType unit_type(const C266PictureHeader *ph)
 
 static void put_long_term_entries(C266BitWriter *bits, const C266Sps *sps, const C266RefList *list)
 {
-    uint32_t cycle = 0;
-
     for (const C266RefEntry *entry = list->entries; entry < list->entries + list->num_ref_entries; entry++) {
         if (entry->st_ref_pic_flag)
             continue;
         c266_put_bits(bits, entry->poc_lsb_lt, sps->log2_max_poc_lsb);
-        c266_put_flag(bits, true); /* delta_poc_msb_cycle_present_flag */
-        c266_put_ue(bits, entry->delta_poc_msb_cycle - cycle);
-        cycle = entry->delta_poc_msb_cycle;
+        c266_put_flag(bits, false); /* delta_poc_msb_cycle_present_flag */
     }
 }
 
@@ -101,6 +97,15 @@ static void put_picture_header(C266BitWriter *bits, const C266Slice *slice)
         put_weight_table(bits, slice);
     if (slice->sps->sps_joint_cbcr_enabled_flag)
         c266_put_flag(bits, ph->ph_joint_cbcr_sign_flag);
+}
+
+void c266_write_delimiter(C266UnitWriter *writer, const C266Slice *slice)
+{
+    C266BitWriter bits = c266_begin_unit(writer);
+
+    c266_put_flag(&bits, slice->ph->ph_gdr_or_irap_pic_flag);
+    c266_put_bits(&bits, C266_SLICE_I - slice->sh->sh_slice_type, 3); /* aud_pic_type counts the other way */
+    c266_end_unit(writer, &bits, C266_NAL_AUD);
 }
 
 void c266_write_picture_header(C266UnitWriter *writer, const C266Slice *slice)

@@ -5,7 +5,10 @@
 #include "encoder/config.h"
 #include "syntax/headers/slice_header.h"
 
-#define C266_ENCODER_LOG2_MAX_POC_LSB 8
+#define C266_ENCODER_LOG2_MAX_POC_LSB 16
+/* In frames. Within this distance the low bits of its order count name a long-term picture, so the stream never sends
+ * a cycle of the high bits, at which VVdeC stops. */
+#define C266_MAX_REFERENCE_AGE ((1 << (C266_ENCODER_LOG2_MAX_POC_LSB - 1)) - 1)
 
 /* Values of pps_pic_parameter_set_id. Pictures pay only for what they use by picking one of these. */
 typedef enum {

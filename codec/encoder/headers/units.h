@@ -18,7 +18,8 @@ void c266_write_pps(C266UnitWriter *writer, const C266Pps *pps);
 void c266_write_hdr_messages(C266UnitWriter *writer, const Crisp266Colour *colour);
 void c266_write_picture_hash(C266UnitWriter *writer, const C266Picture *picture);
 
-/* Of the picture that the slice belongs to, as a unit of its own. */
+/* These two are for the picture that the slice belongs to. */
+void c266_write_delimiter(C266UnitWriter *writer, const C266Slice *slice);
 void c266_write_picture_header(C266UnitWriter *writer, const C266Slice *slice);
 void c266_write_slice_unit(C266UnitWriter *writer, const C266Slice *slice, const uint8_t *data, size_t size);
 

@@ -7,6 +7,7 @@
 #define PICTURE_HEADER_BITS (8 * 16)
 #define REFERENCE_BITS (8 * 80)
 #define HASH_BITS (8 * 64)
+#define DELIMITER_BITS (8 * 7)
 /* Of the bits to share, this part goes to the slices by their number of busy CTUs, in case the model errs. */
 #define EVEN_SHARE 0.2
 /* A slice that was denied its quantiser gets a finer one again rather than fall below this share of its plan. */
@@ -14,7 +15,8 @@
 
 int c266_overhead_bits(const C266Config *config, int entry_bytes)
 {
-    return PICTURE_HEADER_BITS + (config->settings.picture_hash ? HASH_BITS : 0) + 8 * entry_bytes;
+    return PICTURE_HEADER_BITS + (config->settings.picture_hash ? HASH_BITS : 0) +
+           (config->settings.access_unit_delimiters ? DELIMITER_BITS : 0) + 8 * entry_bytes;
 }
 
 int c266_least_frame_bits(const C266Config *config, int entry_bytes)

@@ -8,6 +8,7 @@
 struct Crisp266Encoder {
     C266Stream stream;
     C266Series *series;
+    GByteArray *parameter_sets; /* those that the caller was last shown */
 
     pthread_mutex_t lock; /* for all that follows */
     GQueue waiting, spare;
@@ -72,6 +73,7 @@ void crisp266_encoder_free(Crisp266Encoder *encoder)
     for (C266Parcel *parcel; (parcel = pop_parcel(encoder->waiting.head ? &encoder->waiting : &encoder->spare));)
         free_parcel(parcel);
     g_clear_pointer(&encoder->lent, free_parcel);
+    g_clear_pointer(&encoder->parameter_sets, g_byte_array_unref);
     pthread_mutex_destroy(&encoder->lock);
     g_free(encoder);
 }
@@ -87,6 +89,10 @@ const Crisp266StreamInfo *crisp266_encoder_configure(Crisp266Encoder *encoder, c
     C266StreamHeaders *sets = c266_stream_headers_new(&config);
 
     config.info.min_frame_size = c266_min_frame_size(&config, c266_stream_headers_size(sets));
+    g_clear_pointer(&encoder->parameter_sets, g_byte_array_unref);
+    encoder->parameter_sets = g_byte_array_ref(sets->units);
+    config.info.parameter_sets = sets->units->data;
+    config.info.parameter_sets_size = sets->units->len;
     if (encoder->series && c266_series_adopt(encoder->series, &config, sets)) {
         c266_stream_headers_free(sets);
     } else {

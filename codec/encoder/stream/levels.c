@@ -9,10 +9,13 @@
 #define CQP_BITS_PER_PIXEL 1.5
 #define ASSUMED_FRAME_RATE 30
 
-static double frame_rate(const C266Config *config)
+/* The highest that the caller has named, or 0. */
+static double known_frame_rate(const C266Config *config)
 {
-    return config->settings.rate_num > 0 ? (double)config->settings.rate_num / config->settings.rate_den
-                                         : ASSUMED_FRAME_RATE;
+    const Crisp266StreamSettings *settings = &config->settings;
+
+    return settings->rate_num > 0 ? (double)settings->rate_num / settings->rate_den
+                                  : (double)settings->max_rate_num / settings->max_rate_den;
 }
 
 static double pixels(const C266Config *config)
@@ -23,7 +26,8 @@ static double pixels(const C266Config *config)
 static double needed_bitrate(const C266Config *config)
 {
     static const double samples_per_pixel[] = {1, 1.5, 2, 3};
-    double pixel_rate = pixels(config) * frame_rate(config);
+    double frame_rate = known_frame_rate(config);
+    double pixel_rate = pixels(config) * (frame_rate > 0 ? frame_rate : ASSUMED_FRAME_RATE);
 
     if (config->lossless)
         return pixel_rate * samples_per_pixel[config->format.chroma] * config->format.bit_depth;
@@ -53,7 +57,7 @@ static const char *excess(const C266Level *level, bool high, const C266Config *c
         return "tier";
     if (pixels(config) > size || side * side > 8 * size)
         return "picture size";
-    if (config->settings.rate_num > 0 && pixels(config) * frame_rate(config) > (double)level->max_luma_sample_rate)
+    if (pixels(config) * known_frame_rate(config) > (double)level->max_luma_sample_rate)
         return "frame rate";
     if (config->settings.slices > 0 && config->info.slices > level->max_slices)
         return "slice count";
@@ -96,7 +100,7 @@ bool c266_choose_level(C266Config *config, GError **error)
         return c266_fail(error, CRISP266_ERROR_SETTINGS, "no level of the main tier allows this stream");
     if (!fault)
         return c266_fail(error, CRISP266_ERROR_SETTINGS, "general_level_idc %d names no level", asked);
-    return c266_fail(error, CRISP266_ERROR_SETTINGS, "level %d.%d does not allow this %s (%dx%d at %d/%d frames/s)",
+    return c266_fail(error, CRISP266_ERROR_SETTINGS, "level %d.%d does not allow this %s (%dx%d at %g frames/s)",
                      asked / 16, asked % 16 / 3, fault, config->settings.width, config->settings.height,
-                     config->settings.rate_num, config->settings.rate_den);
+                     known_frame_rate(config));
 }

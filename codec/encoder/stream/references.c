@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "encoder/stream/references.h"
 
+#include "encoder/headers/stream_headers.h"
 #include "encoder/input/changes.h"
 
 /* A change is large if it touches one CTU in this many. */
@@ -12,8 +13,6 @@
 #define MAX_FALLBACKS 2
 /* A dissolve repeats the picture it started from in the lists, which needs that to be a short-term one. */
 #define MAX_TRANSITION_FRAMES 90
-/* The standard bounds the distance to a long-term picture. */
-#define MAX_AGE (1 << 23)
 
 typedef struct {
     int recent, past;
@@ -128,7 +127,7 @@ void c266_references_prune(C266References *references, C266Effort effort, int64_
             picture->keep == C266_KEEP_SCREEN && age <= references->changing_frames + 1 && age <= MAX_TRANSITION_FRAMES;
 
         picture->past |= i >= allowed.recent;
-        if (picture->past && (picture->keep == C266_KEEP_RECENT || age > MAX_AGE))
+        if (picture->past && (picture->keep == C266_KEEP_RECENT || age > C266_MAX_REFERENCE_AGE))
             drop(references, i);
         else
             picture->long_term |= picture->past && !in_transition;

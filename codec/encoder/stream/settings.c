@@ -5,7 +5,7 @@
 
 #define MIN_CODED_SIDE 8
 #define DEFAULT_REFRESH_PERIOD 60
-/* A refresh cycle must end within the range of the picture order count's low bits. */
+/* A decoder that joins waits for a whole cycle, so a longer period rests after this many frames. */
 #define MAX_REFRESH_FRAMES 255
 /* Each pair of slices gets about this many CTUs. */
 #define CTUS_PER_SLICE_PAIR 128
@@ -53,6 +53,7 @@ void crisp266_stream_settings_init(Crisp266StreamSettings *settings, size_t size
         .colour = {COLOUR_UNSPECIFIED, COLOUR_UNSPECIFIED, COLOUR_UNSPECIFIED, .chroma_location = -1},
         .rate_num = 30,
         .rate_den = 1,
+        .max_rate_den = 1,
         .rate_control = CRISP266_RATE_VBR,
     };
 
@@ -112,6 +113,8 @@ static bool check_stream_settings(const Crisp266StreamSettings *settings, GError
            check_range(settings->colour.chroma_location, -1, 5, "chroma_location", error) &&
            check_range(settings->rate_num, 0, INT_MAX, "rate_num", error) &&
            check_range(settings->rate_den, 1, INT_MAX, "rate_den", error) &&
+           check_range(settings->max_rate_num, 0, INT_MAX, "max_rate_num", error) &&
+           check_range(settings->max_rate_den, 1, INT_MAX, "max_rate_den", error) &&
            check_range((int)settings->profile, 0, CRISP266_PROFILE_MAIN_10, "profile", error) &&
            check_range((int)settings->tier, 0, CRISP266_TIER_HIGH, "tier", error) &&
            check_range(settings->max_bitrate, 0, INT_MAX, "max_bitrate", error) &&
@@ -172,6 +175,8 @@ static bool choose_format(C266Config *config, GError **error)
     /* FFmpeg decodes a single column of CTUs wrongly: it does not wait for the CTU above. */
     if (config->format.height > C266_ENCODER_CTU)
         config->format.width = MAX(config->format.width, C266_ENCODER_CTU + MIN_CODED_SIDE);
+    config->info.coded_width = config->format.width;
+    config->info.coded_height = config->format.height;
     config->ctu_columns = c266_ceil_shift(config->format.width, C266_ENCODER_LOG2_CTU);
     config->ctu_rows = c266_ceil_shift(config->format.height, C266_ENCODER_LOG2_CTU);
     return true;

@@ -106,6 +106,9 @@ typedef struct {
     /* Where a limit on bits makes a periodic or wanted keyframe coarser than the still picture before it, decoders
      * output no picture until that is sharp again. */
     bool hide_coarse_keyframes;
+    bool access_unit_delimiters; /* as MPEG-TS demands */
+    int max_rate_num,
+        max_rate_den; /* with a rate of 0/1, the highest that the level must allow; 0/1 if unknown (0/1) */
 } Crisp266StreamSettings;
 
 /* Shifts the quantiser of every 64x64 block that the rectangle touches. Of overlapping regions the first counts. */
@@ -148,8 +151,11 @@ typedef struct {
     int width, height;     /* as a decoder outputs them */
     Crisp266Colour colour;
     int slices;
-    int min_frame_size; /* the lowest max_frame_size that holds, in bytes */
-    int max_bitrate;    /* kbit/s that the level allows; a higher bitrate counts as this */
+    int min_frame_size;            /* the lowest max_frame_size that holds, in bytes */
+    int max_bitrate;               /* kbit/s that the level allows; a higher bitrate counts as this */
+    int coded_width, coded_height; /* with the padding that decoders crop off */
+    const uint8_t *parameter_sets; /* with start codes, as each keyframe repeats them: for containers and SDP */
+    size_t parameter_sets_size;
 } Crisp266StreamInfo;
 
 /* Each counts the luma samples of the blocks that use a tool. The first six add up to the coded picture. */
@@ -241,8 +247,9 @@ typedef struct {
 CRISP266_API void crisp266_stream_settings_init(Crisp266StreamSettings *settings, size_t size);
 CRISP266_API void crisp266_frame_settings_init(Crisp266FrameSettings *settings, size_t size);
 
-/* threads: 0 for one on each CPU. frame_threads: how many frames may be in the works at once, 1 to
- * CRISP266_MAX_FRAME_THREADS. Both are clamped. The bytes never depend on threads; they do on frame_threads. */
+/* threads: 0 for one on each CPU that affinity and cgroup quota allow. frame_threads: how many frames may be in the
+ * works at once, 1 to CRISP266_MAX_FRAME_THREADS. Both are clamped. The bytes never depend on threads; they do on
+ * frame_threads. */
 CRISP266_API Crisp266Encoder *crisp266_encoder_new(int threads, int frame_threads);
 /* Waits for the frames in the works, and drops the packets that were not received. Accepts NULL. */
 CRISP266_API void crisp266_encoder_free(Crisp266Encoder *encoder);

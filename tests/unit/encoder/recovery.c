@@ -79,7 +79,7 @@ static void test_invalidation(void)
         rig.threads = rig.frame_threads = frame_threads;
         rig_code(&rig, scene_caret, 10);
         g_assert_cmpint(lose_and_recover(&rig, 2), ==, CRISP266_FRAME_P);
-        /* Long enough for the low bits of the picture order count to wrap. */
+        /* Long enough for newer fallbacks to take the place of the keyframe. */
         rig_code(&rig, scene_caret, 300);
         g_assert_cmpint(lose_and_recover(&rig, 1), ==, CRISP266_FRAME_P);
         g_assert_cmpint(lose_and_recover(&rig, 130), ==, CRISP266_FRAME_IDR);
