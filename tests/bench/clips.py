@@ -128,7 +128,7 @@ class ClipFolder:
         command = shlex.join([self._machine.ffmpeg, "-v", "error", "-y", *inputs, "-filter_complex",
                               ",".join([*graph, f"format={pixels.name}"]), "-f", "rawvideo", str(partial)])
         if recording:
-            command = f"zstd -dc --long=27 {shlex.quote(str(recording))} | {command}"
+            command = f"zstd -dc --long=27 <{shlex.quote(str(recording))} | {command}"
         self._cache.mkdir(parents=True, exist_ok=True)
         self._machine.run(["bash", "-o", "pipefail", "-c", command])
         return partial.rename(path)
