@@ -1,20 +1,21 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* Decodes any bytes as a stream. An input is a plain stream file, so its size picks the decoder's settings. */
+/* Decodes any bytes as a stream, in the way that their first byte says. */
 #include "crisp266/decoder.h"
+#include "input.h"
+#include "lenient.h"
 #include "raw_image.h"
 #include "target.h"
 
 enum {
     DEFAULT_MAX_PIXELS = 30000,
-    PIECE_BYTES = 61
+    PIECE_BYTES = 61,
+    THREADS = 3
 };
 
-enum {
-    PLAIN_C = 1 << 0,
-    LIVE = 1 << 1,
-    IN_PIECES = 1 << 2,
-    WITH_EXTRAS = 1 << 3, /* hash checks, tinting and conversion to BGRx */
-};
+typedef struct {
+    Crisp266Decoder *decoder;
+    unsigned flags;
+} Run;
 
 /* Small pictures keep the fuzzer fast. */
 static int64_t max_pixels(void)
@@ -24,59 +25,111 @@ static int64_t max_pixels(void)
     return setting ? g_ascii_strtoll(setting, NULL, 10) : DEFAULT_MAX_PIXELS;
 }
 
-static void use_picture(Crisp266Decoder *decoder, const Crisp266Picture *picture, bool with_extras)
+static void copy_and_tint(const Crisp266Picture *picture, Crisp266Format format)
+{
+    Crisp266Image copy = raw_image_new(format, picture->image.width, picture->image.height);
+
+    g_assert_true(crisp266_picture_copy(picture, &copy));
+    crisp266_picture_tint(picture, &copy);
+    g_free(copy.planes[0]);
+}
+
+static void use_picture(const Run *run, const Crisp266Picture *picture)
 {
     const Crisp266Image *image = &picture->image;
 
     g_assert_true(image->width > 0 && image->height > 0 && (int64_t)image->width * image->height <= max_pixels());
+    if (!(run->flags & FUZZ_WITH_EXTRAS))
+        return;
 
-    Crisp266Image copy = raw_image_new(image->format, image->width, image->height);
-    g_assert_true(crisp266_picture_copy(picture, &copy));
-    crisp266_picture_tint(picture, &copy);
-    g_free(copy.planes[0]);
-    if (with_extras && image->format == CRISP266_FORMAT_GBR) {
-        Crisp266Picture *converted = crisp266_decoder_convert(decoder, picture, CRISP266_FORMAT_BGRX, NULL);
+    bool packs = image->format == CRISP266_FORMAT_GBR && run->flags & FUZZ_LIVE;
+    Crisp266Format format = packs ? CRISP266_FORMAT_BGRX : image->format;
+    Crisp266Picture *converted = crisp266_decoder_convert(run->decoder, picture, format, NULL);
 
-        g_assert_nonnull(converted);
-        crisp266_picture_unref(converted);
-    }
+    g_assert_nonnull(converted);
+    crisp266_picture_unref(converted);
+    copy_and_tint(picture, format);
 }
 
-static void receive_all(Crisp266Decoder *decoder, bool with_extras)
+static void receive_all(const Run *run)
 {
     for (;;) {
         g_autoptr(GError) error = NULL;
         Crisp266Picture *picture = NULL;
-        Crisp266DecoderStatus status = crisp266_decoder_receive(decoder, &picture, &error);
+        Crisp266DecoderStatus status = crisp266_decoder_receive(run->decoder, &picture, &error);
 
         if (status == CRISP266_DECODER_AGAIN)
             return;
         if (status == CRISP266_DECODER_ERROR) {
             g_assert_true(error && error->domain == CRISP266_ERROR && error->message[0]);
         } else {
-            use_picture(decoder, picture, with_extras);
+            use_picture(run, picture);
             crisp266_picture_unref(picture);
         }
     }
 }
 
+/* A piece's tag is the number of bytes from its start to the end of the part. */
+static void send_part(const Run *run, const uint8_t *data, size_t size)
+{
+    Crisp266InputEnd end = run->flags & FUZZ_WITH_RECORD ? CRISP266_INPUT_NAL_UNITS : CRISP266_INPUT_BYTES;
+
+    while (size > 0) {
+        size_t piece = run->flags & FUZZ_IN_PIECES ? MIN(PIECE_BYTES, size) : size;
+
+        crisp266_decoder_send(run->decoder, data, piece, end, size);
+        g_assert_true(crisp266_decoder_holds_tag(run->decoder, size));
+        receive_all(run);
+        data += piece;
+        size -= piece;
+    }
+}
+
+/* Returns how many bytes the record takes. */
+static size_t send_record(const Run *run, const uint8_t *data, size_t size)
+{
+    g_autoptr(GError) error = NULL;
+    size_t record_size = MIN(data[0], size - 1);
+    bool taken = crisp266_decoder_set_record(run->decoder, data + 1, record_size, &error);
+
+    g_assert_true(taken == (error == NULL));
+    return 1 + record_size;
+}
+
+static void decode(const Run *run, const uint8_t *data, size_t size)
+{
+    size_t start = run->flags & FUZZ_WITH_RECORD ? send_record(run, data, size) : 0;
+
+    if (run->flags & FUZZ_WITH_SEEK) {
+        size_t half = (size - start) / 2;
+
+        send_part(run, data + start, half);
+        crisp266_decoder_flush(run->decoder);
+        crisp266_decoder_set_hurry(run->decoder, true);
+        start += half;
+    }
+    send_part(run, data + start, size - start);
+    crisp266_decoder_drain(run->decoder);
+    receive_all(run);
+    g_assert_false(crisp266_decoder_holds_tag(run->decoder, size - start));
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
-    bool with_extras = size & WITH_EXTRAS;
-    size_t piece = size & IN_PIECES ? PIECE_BYTES : size;
-    Crisp266DecoderSettings settings = {
-        .threads = 1, .live = size & LIVE, .max_pixels = max_pixels(), .verify_hash = with_extras};
+    if (size < 2)
+        return 0;
 
-    g_setenv("CRISP266_CPU", size & PLAIN_C ? "c" : "", true);
+    Run run = {.flags = data[0]};
+    Crisp266DecoderSettings settings = {.threads = run.flags & FUZZ_THREADED ? THREADS : 1,
+                                        .live = run.flags & FUZZ_LIVE,
+                                        .max_pixels = max_pixels(),
+                                        .verify_hash = run.flags & FUZZ_WITH_EXTRAS};
 
-    Crisp266Decoder *decoder = crisp266_decoder_new(&settings);
-    crisp266_decoder_set_keep_modes(decoder, with_extras);
-    for (size_t sent = 0; sent < size; sent += piece) {
-        crisp266_decoder_send(decoder, data + sent, MIN(piece, size - sent), CRISP266_INPUT_BYTES, sent);
-        receive_all(decoder, with_extras);
-    }
-    crisp266_decoder_drain(decoder);
-    receive_all(decoder, with_extras);
-    crisp266_decoder_free(decoder);
+    fuzz_set_lenient(run.flags & FUZZ_LENIENT);
+    g_setenv("CRISP266_CPU", run.flags & FUZZ_PLAIN_C ? "c" : "", true);
+    run.decoder = crisp266_decoder_new(&settings);
+    crisp266_decoder_set_keep_modes(run.decoder, run.flags & FUZZ_WITH_EXTRAS);
+    decode(&run, data + 1, size - 1);
+    crisp266_decoder_free(run.decoder);
     return 0;
 }

@@ -1,23 +1,22 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Writes short streams from our own encoder into a folder, with content and settings that call for every tool. */
+#include "coding/ext/extended_sps.h"
 #include "crisp266/encoder.h"
+#include "input.h"
 #include "raw_image.h"
 
 enum {
-    WIDTH = 104,
-    HEIGHT = 72,
-    FRAMES = 4,
+    FRAMES = 3,
     STANDARD_SEEDS = 21,
     SEEDS = STANDARD_SEEDS + 28,
-    EXTENSION_COUNT = 6,
     GLYPH = 8,
     GLYPHS = 5
 };
 
-/* Scrolling text on the left; on the right a drifting texture with a little noise, which fades. */
+/* Columns of scrolling text, and between them a drifting texture with a little noise, which fades. */
 static int sample_at(GRand *noise, int component, int x, int y, int frame)
 {
-    if (x < WIDTH / 2) {
+    if (x / (2 * GLYPH) % 2 == 0) {
         int row = y + 3 * frame;
         unsigned glyph = (unsigned)(x / GLYPH * 7 + row / GLYPH * 3) % GLYPHS + 1;
         bool ink = (glyph * 2654435761U) >> (x % GLYPH + 3 * (row % GLYPH)) & 1;
@@ -39,7 +38,7 @@ static void paint(const Crisp266Image *image, int frame)
 
         for (int i = 0; i < width * height; i++) {
             int x = i % width, y = i / width;
-            int value = sample_at(noise, component, x * WIDTH / width, y * HEIGHT / height, frame);
+            int value = sample_at(noise, component, x * image->width / width, y * image->height / height, frame);
 
             c266_store_sample(raw_at(image, component, x, y), 0, wide, value << 2 * wide);
         }
@@ -53,7 +52,7 @@ static unsigned extensions_of(int seed)
 
     if (extended < 0)
         return 0;
-    return extended < EXTENSION_COUNT ? 1U << extended : (1U << EXTENSION_COUNT) - 1;
+    return 1U << extended & C266_ALL_EXTENSIONS ? 1U << extended : C266_ALL_EXTENSIONS;
 }
 
 static Crisp266StreamSettings stream_settings(int seed)
@@ -61,12 +60,13 @@ static Crisp266StreamSettings stream_settings(int seed)
     static const Crisp266Format formats[] = {CRISP266_FORMAT_GBR,  CRISP266_FORMAT_Y444,    CRISP266_FORMAT_Y420,
                                              CRISP266_FORMAT_Y422, CRISP266_FORMAT_Y444_10, CRISP266_FORMAT_Y420_10,
                                              CRISP266_FORMAT_GRAY};
+    static const int sizes[][2] = {{32, 32}, {24, 72}, {32, 16}, {72, 16}, {32, 24}, {8, 136}};
     Crisp266StreamSettings settings;
 
     crisp266_stream_settings_init(&settings, sizeof(settings));
     settings.format = formats[seed % G_N_ELEMENTS(formats)];
-    settings.width = WIDTH;
-    settings.height = HEIGHT;
+    settings.width = sizes[seed % G_N_ELEMENTS(sizes)][0];
+    settings.height = sizes[seed % G_N_ELEMENTS(sizes)][1];
     settings.rate_control = seed % 18 == 0 ? CRISP266_RATE_LOSSLESS : CRISP266_RATE_CQP;
     settings.slices = 1 + seed % 2;
     settings.intra_refresh = seed % 5 == 4;
@@ -78,7 +78,7 @@ static Crisp266StreamSettings stream_settings(int seed)
 
 static Crisp266FrameSettings frame_settings(int seed, int frame)
 {
-    static const Crisp266Region region = {64, 0, 16, 16, -5};
+    static const Crisp266Region region = {0, 0, 16, 16, -5};
     Crisp266FrameSettings settings;
 
     crisp266_frame_settings_init(&settings, sizeof(settings));
@@ -91,15 +91,22 @@ static Crisp266FrameSettings frame_settings(int seed, int frame)
     return settings;
 }
 
+static uint8_t flags_of(int seed)
+{
+    return FUZZ_LENIENT | (seed % 4 == 0 ? FUZZ_WITH_EXTRAS : 0) | (seed % 5 == 1 ? FUZZ_PLAIN_C : 0) |
+           (seed % 8 < 3 ? FUZZ_LIVE | FUZZ_IN_PIECES : 0) | (seed % 12 == 5 ? FUZZ_THREADED : 0);
+}
+
 static bool write_seed(const char *folder, int seed, GError **error)
 {
-    g_autofree char *path = g_strdup_printf("%s/encoded-%02d.266", folder, seed);
+    g_autofree char *path = g_strdup_printf("%s/encoded-%02d", folder, seed);
     g_autoptr(GByteArray) bytes = g_byte_array_new();
     Crisp266StreamSettings stream = stream_settings(seed);
-    Crisp266Image image = raw_image_new(stream.format, WIDTH, HEIGHT);
+    Crisp266Image image = raw_image_new(stream.format, stream.width, stream.height);
     Crisp266Encoder *encoder = crisp266_encoder_new(1, 1);
     bool ok = crisp266_encoder_configure(encoder, &stream, error);
 
+    g_byte_array_append(bytes, (uint8_t[]){flags_of(seed)}, 1);
     for (int frame = 0; ok && frame < FRAMES; frame++) {
         Crisp266FrameSettings settings = frame_settings(seed, frame);
 
