@@ -6,12 +6,13 @@ md5_program = executable('crisp266-md5', 'conformance/md5.c', dependencies: cris
 subdir('kernels')
 subdir('conformance')
 subdir('streams')
+subdir('fuzz')
 if not has_encoder
   subdir_done()
 endif
 subdir('unit')
 subdir('interop')
 subdir('elements')
-subdir('fuzz')
+subdir('library')
 subdir('bench')
 subdir('pipelines')

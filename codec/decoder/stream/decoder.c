@@ -26,6 +26,14 @@ typedef struct {
     int parses;
 } EarlyUnit;
 
+typedef enum {
+    STAT_BYTES,
+    STAT_PICTURES,
+    STAT_DAMAGED_PICTURES,
+    STAT_ERRORS,
+    STAT_COUNT,
+} Stat;
+
 struct Crisp266Decoder {
     C266Sequence sequence;
     C266ParameterSets sets;
@@ -39,13 +47,16 @@ struct Crisp266Decoder {
     int base_layer, lowest_sps_layer;
     PictureState state;
     C266Buffer picture_header;
+
+    uint64_t stats[STAT_COUNT];
 };
 
-Crisp266Decoder *crisp266_decoder_new(const Crisp266DecoderSettings *settings)
+Crisp266Decoder *crisp266_decoder_new_sized(const Crisp266DecoderSettings *settings, size_t size)
 {
     Crisp266Decoder *decoder = g_new0(Crisp266Decoder, 1);
-    Crisp266DecoderSettings limited = *settings;
+    Crisp266DecoderSettings limited = {0};
 
+    memcpy(&limited, settings, MIN(size, sizeof limited));
     if (limited.max_pixels <= 0 || limited.max_pixels > CRISP266_MAX_PIXELS)
         limited.max_pixels = CRISP266_MAX_PIXELS;
     if (limited.max_access_unit_bytes == 0 || limited.max_access_unit_bytes > CRISP266_MAX_ACCESS_UNIT_BYTES)
@@ -54,6 +65,11 @@ Crisp266Decoder *crisp266_decoder_new(const Crisp266DecoderSettings *settings)
     decoder->conversions = c266_picture_pool_new(decoder->sequence.workers.cpu);
     decoder->base_layer = decoder->lowest_sps_layer = NO_LAYER;
     return decoder;
+}
+
+Crisp266Decoder *(crisp266_decoder_new)(const Crisp266DecoderSettings *settings)
+{
+    return crisp266_decoder_new_sized(settings, offsetof(Crisp266DecoderSettings, verify_hash) + sizeof(bool));
 }
 
 void crisp266_decoder_free(Crisp266Decoder *decoder)
@@ -352,6 +368,7 @@ static Crisp266DecoderStatus report(Crisp266Decoder *decoder, GError *cause, GEr
     C266Task *task = decoder->sequence.open;
 
     decoder->early = (EarlyUnit){0};
+    decoder->stats[STAT_ERRORS]++;
     c266_sequence_note_fault(&decoder->sequence);
     if (task)
         c266_task_note_damage(task, task->picture->number, "%s", cause->message);
@@ -368,8 +385,11 @@ Crisp266DecoderStatus crisp266_decoder_receive(Crisp266Decoder *decoder, Crisp26
     for (;;) {
         c266_sequence_retire(sequence, sequence->max_in_flight - 1);
         *picture = (Crisp266Picture *)c266_dpb_take_output(&sequence->dpb);
-        if (*picture)
+        if (*picture) {
+            decoder->stats[STAT_PICTURES]++;
+            decoder->stats[STAT_DAMAGED_PICTURES] += (*picture)->damage != NULL;
             return CRISP266_DECODER_PICTURE;
+        }
 
         C266SplitterStatus status = c266_splitter_next(&decoder->splitter, room_for_unit(decoder), &cause);
         if (status == C266_SPLITTER_ERROR ||
@@ -386,6 +406,7 @@ void crisp266_decoder_send(Crisp266Decoder *decoder, const uint8_t *data, size_t
                            uint64_t tag)
 {
     g_return_if_fail(decoder->splitter.input_size == 0);
+    decoder->stats[STAT_BYTES] += size;
     decoder->splitter.input = data;
     decoder->splitter.input_size = decoder->piece_size = size;
     decoder->splitter.input_tag = tag;
@@ -469,6 +490,20 @@ bool crisp266_decoder_holds_tag(const Crisp266Decoder *decoder, uint64_t tag)
 int crisp266_decoder_delay(const Crisp266Decoder *decoder)
 {
     return decoder->sequence.max_in_flight - 1;
+}
+
+bool crisp266_decoder_get_stat(const Crisp266Decoder *decoder, const char *name, uint64_t *value)
+{
+    static const char *const names[STAT_COUNT] = {[STAT_BYTES] = "bytes",
+                                                  [STAT_PICTURES] = "pictures",
+                                                  [STAT_DAMAGED_PICTURES] = "damaged-pictures",
+                                                  [STAT_ERRORS] = "errors"};
+    int stat = 0;
+
+    while (stat < STAT_COUNT && strcmp(name, names[stat]) != 0)
+        stat++;
+    *value = stat < STAT_COUNT ? decoder->stats[stat] : 0;
+    return stat < STAT_COUNT;
 }
 
 void crisp266_decoder_set_hurry(Crisp266Decoder *decoder, bool hurry)

@@ -6,4 +6,5 @@ codec_sources += files(
   'references.c',
   'series.c',
   'settings.c',
+  'stats.c',
 )

@@ -11,6 +11,13 @@ G_BEGIN_DECLS
 
 #define CRISP266_API __attribute__((visibility("default")))
 
+/* Later versions give larger numbers. */
+#define CRISP266_MAKE_VERSION(major, minor, micro) ((unsigned)((major) << 16 | (minor) << 8 | (micro)))
+/* Of these headers. */
+#define CRISP266_VERSION CRISP266_MAKE_VERSION(0, 1, 0)
+/* Of the library that is running, which may be newer. */
+CRISP266_API unsigned crisp266_version(void);
+
 /* Pictures past either limit are refused before memory is taken for them. */
 #define CRISP266_MAX_SIDE 16384
 #define CRISP266_MAX_PIXELS 35651584

@@ -21,7 +21,7 @@ G_BEGIN_DECLS
 
 typedef struct Crisp266Decoder Crisp266Decoder;
 
-/* All zero gives the defaults. */
+/* All zero gives the defaults. It grows only beyond its present size, never into the padding at its end. */
 typedef struct {
     int threads; /* including the caller's; 0: one for each CPU */
     /* In a stream that does not reorder, each picture comes out before any more input is needed. Otherwise several
@@ -47,7 +47,7 @@ typedef enum {
     CRISP266_DECODER_ERROR,
 } Crisp266DecoderStatus;
 
-/* Read-only and reference counted. It may outlive its decoder. */
+/* Read-only and reference counted. It may outlive its decoder, and grows only at its end. */
 typedef struct {
     /* Cropped, and planar unless it came from crisp266_decoder_convert(). Streams of 9 bits have a 10-bit format
      * here although their samples are not scaled: copying or converting them does that. */
@@ -66,7 +66,12 @@ typedef struct {
     int reorder_depth; /* how many pictures the stream's own order may hold back */
 } Crisp266Picture;
 
+/* size is that of the caller's settings: members beyond it are zero, and those beyond the library's are ignored. */
+CRISP266_API Crisp266Decoder *crisp266_decoder_new_sized(const Crisp266DecoderSettings *settings, size_t size);
+/* The function reads the members up to verify_hash. The macro in front of it passes all that these headers have. */
 CRISP266_API Crisp266Decoder *crisp266_decoder_new(const Crisp266DecoderSettings *settings);
+/* NOLINTNEXTLINE(readability-identifier-naming) */
+#define crisp266_decoder_new(...) crisp266_decoder_new_sized((__VA_ARGS__), sizeof(Crisp266DecoderSettings))
 CRISP266_API void crisp266_decoder_free(Crisp266Decoder *decoder);
 
 /* Takes a VvcDecoderConfigurationRecord, the codec data of vvc1 and vvi1 tracks. Input is from then on whole
@@ -98,6 +103,10 @@ CRISP266_API bool crisp266_decoder_holds_tag(const Crisp266Decoder *decoder, uin
 
 /* How many pictures frame threads may hold back, beyond the reorder depth, in the stream as it is now. */
 CRISP266_API int crisp266_decoder_delay(const Crisp266Decoder *decoder);
+
+/* A sum since the decoder was made: "bytes" sent, "pictures" received, "damaged-pictures" among those, or "errors"
+ * received. False, with a value of 0, for a name that this version lacks. */
+CRISP266_API bool crisp266_decoder_get_stat(const Crisp266Decoder *decoder, const char *name, uint64_t *value);
 
 /* For a player that is late: pictures that no other refers to are dropped without being decoded. */
 CRISP266_API void crisp266_decoder_set_hurry(Crisp266Decoder *decoder, bool hurry);

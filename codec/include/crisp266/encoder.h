@@ -203,7 +203,8 @@ typedef enum {
     CRISP266_AREA_COUNT,
 } Crisp266Area;
 
-/* Of one frame, or summed over a stream. */
+/* Of one frame, or summed over a stream. Its size never changes: further areas take the spare places, and other
+ * statistics come by name alone. */
 typedef struct {
     uint64_t frames, keyframes, bytes;
     uint64_t encode_time; /* nanoseconds from the call of send until the packet was ready */
@@ -281,6 +282,11 @@ CRISP266_API void crisp266_encoder_invalidate(Crisp266Encoder *encoder, int64_t 
 
 /* The sum over all finished frames. Any thread may ask at any time. */
 CRISP266_API void crisp266_encoder_get_stats(Crisp266Encoder *encoder, Crisp266Stats *stats);
+
+/* One statistic, by its name: "frames", "keyframes", "bytes", "encode-time", or "area-" and the name of an area.
+ * False, with a value of 0, for a name that this version lacks. The first gives the sum, on any thread. */
+CRISP266_API bool crisp266_encoder_get_stat(Crisp266Encoder *encoder, const char *name, uint64_t *value);
+CRISP266_API bool crisp266_packet_get_stat(const Crisp266Packet *packet, const char *name, uint64_t *value);
 
 /* A static name in lower case with hyphens, such as "transform-skip"; NULL from CRISP266_AREA_COUNT on. */
 CRISP266_API const char *crisp266_area_name(Crisp266Area area);
