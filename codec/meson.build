@@ -7,6 +7,9 @@ vec128_templates = []
 avx2_sources = []
 avx2_templates = []
 public_headers = []
+# Those that code bins, and those that only the syntax trace needs. A test compiles both with the trace.
+bin_sources = []
+trace_sources = []
 
 subdir('include')
 subdir('base')
@@ -17,6 +20,7 @@ subdir('decoder')
 if has_encoder
   subdir('encoder')
 endif
+codec_sources += bin_sources
 
 # The compiler's arguments for each tier that the target has.
 tier_args = {}
@@ -40,6 +44,10 @@ endif
 is_debug_build = get_option('b_sanitize') != 'none' or get_option('optimization') in ['0', 'g']
 has_assertions = get_option('assertions').enabled() or (get_option('assertions').auto() and is_debug_build)
 codec_args += '-DC266_ASSERTIONS=@0@'.format(has_assertions.to_int())
+if get_option('trace')
+  codec_args += '-DC266_TRACE'
+  codec_sources += trace_sources
+endif
 codec_deps = is_wasm ? [glib_dep] : [glib_dep, math_dep, dependency('threads')]
 
 variants = [

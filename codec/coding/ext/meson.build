@@ -4,8 +4,8 @@ codec_sources += files(
   'context_tables.c',
   'extended_sps.c',
   'far_mpm.c',
-  'palette_runs.c',
   'shared_weights.c',
   'two_sided_intra.c',
   'weighted_merge.c',
 )
+bin_sources += files('palette_runs.c')

@@ -133,4 +133,6 @@ void c266_parse_coding_unit(C266SliceParser *parser, const C266Node *node, C266N
     } else {
         parse_copying_unit(parser, cu, near);
     }
+    if (C266_TRACING)
+        c266_trace_unit(cu);
 }

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
-codec_sources += files(
+bin_sources += files(
   'coding_tree.c',
   'coding_unit.c',
   'coeffs.c',

@@ -12,6 +12,8 @@ C266SliceParser *c266_slice_parser_new(C266Cpu cpu)
 
 void c266_slice_parser_free(C266SliceParser *parser)
 {
+    if (C266_TRACING && parser)
+        c266_trace_clear(&parser->trace);
     free(parser);
 }
 
@@ -25,6 +27,8 @@ void c266_slice_parser_begin(C266SliceParser *parser, const C266Slice *slice, co
     parser->bad_element = NULL;
     parser->qp_prediction_due = parser->qp_delta_due = parser->chroma_qp_offset_due = false;
     memset(parser->chroma_qp_offset, 0, sizeof(parser->chroma_qp_offset));
+    if (C266_TRACING)
+        c266_trace_begin_slice(&parser->trace, slice);
 }
 
 static bool starts_substream(const C266SliceParser *parser, const C266Ctu *ctu)
@@ -65,8 +69,12 @@ static bool parse_ctu(C266SliceParser *parser, GError **error)
 
     if (starts_substream(parser, ctu) && !start_substream(parser))
         return c266_fail(error, CRISP266_ERROR_DAMAGED, "slice data starts with an impossible arithmetic code");
+    if (C266_TRACING)
+        c266_trace_begin_ctu(&parser->trace, ctu, &parser->live.contexts);
     c266_parse_filter_controls(parser);
     c266_parse_coding_trees(parser);
+    if (C266_TRACING)
+        c266_trace_end_ctu(&parser->trace);
     parser->ctus_parsed++;
     if (parser->sps->sps_entropy_coding_sync_enabled_flag && !(ctu->neighbours & C266_CTU_LEFT))
         parser->row_start = parser->live;
@@ -94,4 +102,10 @@ C266Ctu *c266_parse_ctu(C266SliceParser *parser, C266Arena *arena, GError **erro
     g_prefix_error(error, "CTU %d,%d: ", ctu->column, ctu->row);
     *ctu = (C266Ctu){.column = ctu->column, .row = ctu->row, .tile = ctu->tile};
     return NULL;
+}
+
+void c266_slice_parser_save_trace(const C266SliceParser *parser)
+{
+    if (C266_TRACING)
+        c266_trace_save(&parser->trace, "decoder");
 }

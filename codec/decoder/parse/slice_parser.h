@@ -21,3 +21,6 @@ void c266_slice_parser_begin(C266SliceParser *parser, const C266Slice *slice, co
  * For damaged data it returns NULL and leaves that CTU with no slice and no units; the cells under it then mean
  * nothing, and the slice cannot be continued. Every CTU returned is safe to reconstruct. */
 C266Ctu *c266_parse_ctu(C266SliceParser *parser, C266Arena *arena, GError **error);
+
+/* For a slice that is parsed as far as it will be. It does nothing in a build without the trace. */
+void c266_slice_parser_save_trace(const C266SliceParser *parser);

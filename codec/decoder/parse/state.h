@@ -4,6 +4,7 @@
 
 #include "coding/blocks/coeffs.h"
 #include "coding/blocks/palette.h"
+#include "coding/blocks/trace.h"
 #include "coding/blocks/transform_units.h"
 #include "decoder/parse/slice_parser.h"
 #include "syntax/entropy/cabac_reader.h"
@@ -39,6 +40,7 @@ struct C266SliceParser {
     int8_t chroma_qp_offset[3];
     bool qp_prediction_due, qp_delta_due, chroma_qp_offset_due;
 
+    C266SliceTrace trace;
     C266Adaptation live, row_start;
     C266CoeffGrid grid; /* all zero between blocks */
 };

@@ -241,10 +241,12 @@ void c266_task_finish(C266Task *task)
 
     c266_pool_wait(task->workers->pool, &task->ended_jobs, c266_task_job_count(task));
     for (int i = 0; i < task->slice_count; i++) {
-        const GError *error = ((C266SliceTask *)task->slices->pdata[i])->error;
+        const C266SliceTask *slice = task->slices->pdata[i];
 
-        if (error)
-            c266_task_note_damage(task, picture->number, "%s", error->message);
+        if (slice->slice.sh)
+            c266_slice_parser_save_trace(slice->parser);
+        if (slice->error)
+            c266_task_note_damage(task, picture->number, "%s", slice->error->message);
     }
     for (guint i = 0; i < task->references->len; i++) {
         const C266DecodedPicture *reference = task->references->pdata[i];

@@ -29,8 +29,11 @@ static void write_units(const C266FrameJob *frame, GByteArray *stream)
     }
     if (frame->coding.slice_count > 1)
         c266_write_picture_header(&writer, first);
-    for (const C266SliceJob *job = frame->coding.slices; job < frame->coding.slices + frame->coding.slice_count; job++)
+    for (const C266SliceJob *job = frame->coding.slices; job < frame->coding.slices + frame->coding.slice_count;
+         job++) {
         c266_write_slice_unit(&writer, &job->slice, job->coder.writer.output.bytes, job->coder.writer.output.size);
+        c266_writer_save_trace(&job->coder.writer);
+    }
     append_zero_words(frame, stream);
     if (frame->config->settings.picture_hash)
         c266_write_picture_hash(&writer, &frame->plan.current->frame.picture);

@@ -41,6 +41,8 @@ C266_INLINE void code_bin(Sink *sink, C266Context *context, unsigned bin)
 
 C266_INLINE void put_bin(Sink *sink, unsigned context, unsigned bin)
 {
+    if (C266_TRACING)
+        c266_trace_bin(&sink->contexts->at[context], bin);
     sink->bins++;
     code_bin(sink, &sink->contexts->at[context], bin);
 }
@@ -50,6 +52,11 @@ C266_INLINE void put_ones(Sink *sink, unsigned context, int count)
 {
     C266Context state = sink->contexts->at[context];
 
+    if (C266_TRACING) {
+        for (; count > 0; count--)
+            put_bin(sink, context, 1);
+        return;
+    }
     sink->bins += (uint32_t)count;
     for (; count > 0; count--) {
         uint32_t range = sink->range - c266_context_lps_range(&state, sink->range);
@@ -67,6 +74,8 @@ C266_INLINE void put_ones(Sink *sink, unsigned context, int count)
 /* At most 22 bins, the first one in the highest bit. */
 C266_INLINE void put_bypass(Sink *sink, uint32_t value, int count)
 {
+    if (C266_TRACING)
+        c266_trace_bypass(value, count);
     sink->low = (sink->low << count) + (uint64_t)sink->range * value;
     sink->queued += count;
     sink->bins += (uint32_t)count;

@@ -60,6 +60,8 @@ void c266_writer_begin(C266SliceWriter *writer, const C266Slice *slice)
     c266_contexts_init(&writer->contexts, (int)sh->sh_slice_type, sh->sh_cabac_init_flag, sh->slice_qp);
     if (slice->sps->extensions)
         c266_extension_contexts_init(&writer->contexts);
+    if (C266_TRACING)
+        c266_trace_begin_slice(&writer->trace, slice);
 }
 
 void c266_writer_rewind(C266SliceWriter *writer, const C266SliceWriter *mark)
@@ -73,6 +75,8 @@ void c266_writer_rewind(C266SliceWriter *writer, const C266SliceWriter *mark)
 
 void c266_writer_clear(C266SliceWriter *writer)
 {
+    if (C266_TRACING)
+        c266_trace_clear(&writer->trace);
     g_free(writer->output.bytes);
     memset(writer, 0, sizeof *writer);
 }
@@ -94,11 +98,13 @@ static void write_unit(TreeWriter *tree, const C266Node *node, C266Neighbours ne
     }
     if (cu->tree == C266_TREE_CHROMA) {
         cu->qp = c266_cu_at(context->slice->map, false, cu->x + cu->width / 2, cu->y + cu->height / 2)->qp;
-        return;
+    } else {
+        if (context->qp_delta_due)
+            cu->qp = (int8_t)tree->predicted_qp;
+        tree->last_luma_qp = (int)cu->qp;
     }
-    if (context->qp_delta_due)
-        cu->qp = (int8_t)tree->predicted_qp;
-    tree->last_luma_qp = (int)cu->qp;
+    if (C266_TRACING)
+        c266_trace_unit(cu);
 }
 
 /* The first unit below a split shows which way the search went. */
@@ -154,7 +160,11 @@ void c266_write_ctu(C266SliceWriter *writer, const C266Ctu *ctu, const uint8_t *
     };
 
     make_room(&writer->output);
+    if (C266_TRACING)
+        c266_trace_begin_ctu(&writer->trace, ctu, &writer->contexts);
     write_node(&tree, &root);
+    if (C266_TRACING)
+        c266_trace_end_ctu(&writer->trace);
     writer->low = tree.sink.low;
     writer->range = tree.sink.range;
     writer->queued = tree.sink.queued;
@@ -176,4 +186,10 @@ void c266_writer_end(C266SliceWriter *writer)
         output->bytes[output->size++] = (uint8_t)(tail >> 8 * bytes);
     writer->queued = 0;
     writer->bins++;
+}
+
+void c266_writer_save_trace(const C266SliceWriter *writer)
+{
+    if (C266_TRACING)
+        c266_trace_save(&writer->trace, "encoder");
 }

@@ -5,7 +5,7 @@
 #pragma once
 
 #include "coding/blocks/partition.h"
-#include "syntax/entropy/contexts.h"
+#include "coding/blocks/trace.h"
 
 /* Bytes that no carry can reach any more, and the words after them that one still can. */
 typedef struct {
@@ -29,6 +29,7 @@ typedef struct {
     int previous_qp;
     int palette_predictor_size;
     bool searches_runs; /* of palette-runs; the caller may set it at any time */
+    C266SliceTrace trace;
     C266Contexts contexts;
 } C266SliceWriter;
 
@@ -42,6 +43,9 @@ void c266_write_ctu(C266SliceWriter *writer, const C266Ctu *ctu, const uint8_t *
 
 /* Ends the slice with its trailing bits. output.bytes then holds output.size bytes, without emulation prevention. */
 void c266_writer_end(C266SliceWriter *writer);
+
+/* For a slice that goes into the stream. It does nothing in a build without the trace. */
+void c266_writer_save_trace(const C266SliceWriter *writer);
 
 /* Ending the slice adds at most 16 to this. */
 static inline int64_t c266_writer_bits(const C266SliceWriter *writer)

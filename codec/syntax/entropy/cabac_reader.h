@@ -2,7 +2,7 @@
 /* The arithmetic decoder. A hot loop works on a local copy of the reader, which then lives in registers. */
 #pragma once
 
-#include "syntax/entropy/contexts.h"
+#include "syntax/entropy/bin_trace.h"
 
 /* The most bypass bins that one call can read. */
 #define C266_CABAC_PEEK 20
@@ -80,7 +80,12 @@ C266_INLINE uint64_t c266_cabac_lps_range(const C266CabacReader *reader, const C
 
 C266_INLINE unsigned c266_cabac_decode(C266CabacReader *reader, const C266Context *context)
 {
-    return ~(c266_cabac_choose(reader, c266_cabac_lps_range(reader, context)) ^ c266_context_fraction(context)) >> 31;
+    unsigned bin =
+        ~(c266_cabac_choose(reader, c266_cabac_lps_range(reader, context)) ^ c266_context_fraction(context)) >> 31;
+
+    if (C266_TRACING)
+        c266_trace_bin(context, bin);
+    return bin;
 }
 
 /* A context-coded bin to compute with. Up to four of these and of c266_cabac_test() may be read between refills. */
@@ -120,6 +125,11 @@ C266_INLINE int c266_cabac_run(C266CabacReader *reader, C266Context *context, in
     C266Context local = *context;
     int ones = 0;
 
+    if (C266_TRACING) {
+        while (ones < limit && c266_cabac_flag(reader, context))
+            ones++;
+        return ones;
+    }
     for (; ones < limit; ones++) {
         uint64_t range = reader->range - c266_cabac_lps_range(reader, &local);
 
@@ -148,6 +158,8 @@ C266_INLINE uint32_t c266_cabac_take(C266CabacReader *reader, uint32_t peeked, i
 {
     uint32_t bins = peeked >> (C266_CABAC_PEEK - count);
 
+    if (C266_TRACING)
+        c266_trace_bypass(bins, count);
     reader->window = (reader->window << count) - bins * reader->range;
     c266_cabac_refill(reader);
     return bins;
