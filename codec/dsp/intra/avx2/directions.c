@@ -2,18 +2,7 @@
 /* Reference samples and the 67 directional modes, in AVX2. Blocks go by value, so that stores cannot alias them. */
 #include "dsp/intra/avx2/init.h"
 #include "dsp/intra/avx2/tiles.h"
-
-/* The furthest that PDPC reaches from a side. */
-#define PDPC_REACH 12
-
-/* Shares out of 64 by the distance from a side, with room for any load that starts within a block. */
-static const uint16_t *pdpc_weights(int scale)
-{
-    static const uint16_t weights[4][64 + 4] = {
-        {0}, {32, 8, 2}, {32, 16, 8, 4, 2, 1}, {32, 32, 16, 16, 8, 8, 4, 4, 2, 2, 1, 1}};
-
-    return weights[scale - C266_NO_PDPC];
-}
+#include "dsp/intra/pdpc.h"
 
 C266_INLINE __m256i weight_to_share(__m256i weight)
 {
@@ -364,12 +353,6 @@ C266_INLINE void store_columns(C266Block block, const uint16_t *columns)
     } else {
         store_eight_rows_at_once(16, block, columns);
     }
-}
-
-/* Where the line at a distance from the side meets it, when followed backwards. */
-C266_INLINE const uint16_t *opposite(const C266Angular *mode, int distance)
-{
-    return mode->side + 1 + (((distance + 1) * mode->inverse_angle + 256) >> 9);
 }
 
 C266_INLINE void combine_top_rows(int span, C266Block block, C266Angular mode)
