@@ -22,15 +22,15 @@ if has_encoder
 endif
 codec_sources += bin_sources
 
-# The compiler's arguments for each tier that the target has.
+# The compiler's arguments for each tier that the target has. Signed lanes wrap only with -fwrapv.
 tier_args = {}
 cpu_family = host_machine.cpu_family()
 if cpu_family in ['x86', 'x86_64'] and cc.has_argument('-msse4.1')
-  tier_args += {'vec128': ['-msse4.1']}
+  tier_args += {'vec128': ['-msse4.1', '-fwrapv']}
 elif cpu_family == 'aarch64' and host_machine.endian() == 'little'
-  tier_args += {'vec128': []}
+  tier_args += {'vec128': ['-fwrapv']}
 elif cpu_family == 'wasm32'
-  tier_args += {'vec128': ['-msimd128']}
+  tier_args += {'vec128': ['-msimd128', '-fwrapv']}
 endif
 if cpu_family == 'x86_64' and cc.has_argument('-mavx2')
   tier_args += {'avx2': ['-mavx2', '-mbmi', '-mbmi2', '-mpopcnt']}
