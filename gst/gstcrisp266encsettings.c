@@ -8,6 +8,11 @@
 #define PLAYING GST_CRISP266_PARAM_PLAYING
 #define PER_FRAME (GST_CRISP266_PARAM_PLAYING | GST_PARAM_CONTROLLABLE)
 
+/* This file is part of the web plugin too, and a process has one name space for types. */
+#ifndef TYPE_PREFIX
+#define TYPE_PREFIX "GstCrisp266"
+#endif
+
 #define MAX_BITRATE 2048000
 #define MAX_THREADS 64
 #define MAX_SLICES (CRISP266_MAX_SIDE / 64)
@@ -95,7 +100,14 @@ G_DEFINE_QUARK(gst_crisp266_field, gst_crisp266_field)
 void gst_crisp266_install(GstCrisp266Installer *installer, gsize offset, GParamSpec *spec)
 {
     g_param_spec_set_qdata(spec, gst_crisp266_field_quark(), GSIZE_TO_POINTER(offset));
-    g_object_class_install_property(installer->klass, installer->next_id++, spec);
+    gboolean is_adopted = !installer->adopt || installer->adopt(spec);
+
+    if (installer->defaults)
+        gst_crisp266_enc_settings_set(installer->defaults, spec, g_param_spec_get_default_value(spec));
+    if (is_adopted)
+        g_object_class_install_property(installer->klass, installer->next_id++, spec);
+    else
+        g_param_spec_sink(spec);
 }
 
 #define INSTALL(field, spec) gst_crisp266_install(installer, offsetof(GstCrisp266EncSettings, field), spec)
@@ -103,7 +115,7 @@ void gst_crisp266_install(GstCrisp266Installer *installer, gsize offset, GParamS
 static void install_rate_properties(GstCrisp266Installer *installer)
 {
     INSTALL(rate_control, g_param_spec_enum("rate-control", "Rate control", "How each frame's quantiser is chosen",
-                                            g_enum_register_static("GstCrisp266RateControl", rate_controls),
+                                            g_enum_register_static(TYPE_PREFIX "RateControl", rate_controls),
                                             (gint)installer->stream.rate_control, READY));
     INSTALL(qp, g_param_spec_uint("qp", "Quantiser",
                                   "Quantisation parameter for cqp, and the quality that vbr aims at; "
@@ -116,7 +128,7 @@ static void install_rate_properties(GstCrisp266Installer *installer)
                         "Coarsest quantiser that vbr and cbr may choose; the buffer and max-frame-size still hold", 0,
                         CRISP266_MAX_QP, (guint)installer->frame.qp_max, PER_FRAME));
     INSTALL(refine, g_param_spec_enum("refine", "Refinement", "How far vbr and cbr sharpen what stays still",
-                                      g_enum_register_static("GstCrisp266Refine", refinements),
+                                      g_enum_register_static(TYPE_PREFIX "Refine", refinements),
                                       (gint)installer->frame.refine, PER_FRAME));
     INSTALL(bitrate, g_param_spec_uint("bitrate", "Bitrate", "Ceiling for vbr and target for cbr, in kbit/s", 1,
                                        MAX_BITRATE, (guint)installer->frame.bitrate, PER_FRAME));
@@ -145,7 +157,7 @@ static void install_rate_properties(GstCrisp266Installer *installer)
  * looked up to the end of the list. */
 static GType register_speed_presets(void)
 {
-    GType type = g_enum_register_static("GstCrisp266SpeedPreset", speed_presets);
+    GType type = g_enum_register_static(TYPE_PREFIX "SpeedPreset", speed_presets);
     GEnumClass *presets = g_type_class_ref(type);
 
     presets->n_values = CRISP266_PRESET_SLOW + 1;
@@ -158,7 +170,7 @@ static void install_tool_properties(GstCrisp266Installer *installer)
                                             register_speed_presets(), (gint)installer->frame.preset, PER_FRAME));
     INSTALL(palette_mode, g_param_spec_enum("palette-mode", "Palette mode",
                                             "When blocks are coded as a few colours; Main 10 has no palette mode",
-                                            g_enum_register_static("GstCrisp266PaletteMode", palette_modes),
+                                            g_enum_register_static(TYPE_PREFIX "PaletteMode", palette_modes),
                                             (gint)installer->frame.palette_mode, PER_FRAME));
     INSTALL(palette_max_size,
             g_param_spec_uint("palette-max-size", "Maximum palette size", "Most colours in one block's palette", 1,
@@ -167,18 +179,18 @@ static void install_tool_properties(GstCrisp266Installer *installer)
                                       installer->frame.ibc, PER_FRAME));
     INSTALL(disable_tools,
             g_param_spec_flags("disable-tools", "Disabled tools", "Coding tools to leave out, to measure their gain",
-                               g_flags_register_static("GstCrisp266Tools", tools), 0, READY));
+                               g_flags_register_static(TYPE_PREFIX "Tools", tools), 0, READY));
     INSTALL(extensions,
             g_param_spec_flags("extensions", "Extensions",
                                "Coding tools beyond H.266; with any, the output is " GST_CRISP266_EXTENDED_TYPE
                                ", which only crisp266dec decodes",
-                               g_flags_register_static("GstCrisp266Extensions", extensions), 0, READY));
+                               g_flags_register_static(TYPE_PREFIX "Extensions", extensions), 0, READY));
 }
 
 static void install_stream_properties(GstCrisp266Installer *installer)
 {
     INSTALL(profile, g_param_spec_enum("profile", "Profile", "H.266 profile; downstream must accept it",
-                                       g_enum_register_static("GstCrisp266Profile", profiles),
+                                       g_enum_register_static(TYPE_PREFIX "Profile", profiles),
                                        GST_CRISP266_PROFILE_AUTO, READY));
     INSTALL(key_int_max, g_param_spec_uint("key-int-max", "Keyframe interval",
                                            "Most frames from one keyframe to the next (0 = only on request); "
@@ -210,15 +222,20 @@ static void install_stream_properties(GstCrisp266Installer *installer)
                                              "Post a crisp266-frame element message for each frame", FALSE, PLAYING));
 }
 
+void gst_crisp266_enc_settings_install_own(GstCrisp266Installer *installer)
+{
+    crisp266_frame_settings_init(&installer->frame, sizeof installer->frame);
+    crisp266_stream_settings_init(&installer->stream, sizeof installer->stream);
+    install_rate_properties(installer);
+    install_tool_properties(installer);
+    install_stream_properties(installer);
+}
+
 guint gst_crisp266_enc_settings_install(GObjectClass *klass)
 {
     GstCrisp266Installer installer = {.klass = klass, .next_id = 1};
 
-    crisp266_frame_settings_init(&installer.frame, sizeof installer.frame);
-    crisp266_stream_settings_init(&installer.stream, sizeof installer.stream);
-    install_rate_properties(&installer);
-    install_tool_properties(&installer);
-    install_stream_properties(&installer);
+    gst_crisp266_enc_settings_install_own(&installer);
     gst_crisp266_x264_install(&installer);
     return installer.next_id;
 }

@@ -28,13 +28,18 @@ typedef struct {
 typedef struct {
     GObjectClass *klass;
     guint next_id;
-    Crisp266FrameSettings frame; /* the library's defaults */
+    /* For an element that takes only some properties. It may change a spec's default. */
+    gboolean (*adopt)(GParamSpec *spec);
+    GstCrisp266EncSettings *defaults; /* if not NULL, gets those of all, adopted or not */
+    Crisp266FrameSettings frame;      /* the library's defaults */
     Crisp266StreamSettings stream;
 } GstCrisp266Installer;
 
 /* Installs a property that lives at this offset of the settings. */
 void gst_crisp266_install(GstCrisp266Installer *installer, gsize offset, GParamSpec *spec);
 
+/* Leaves out those that stand for x264enc's. */
+void gst_crisp266_enc_settings_install_own(GstCrisp266Installer *installer);
 /* Returns the first property id that is still free. */
 guint gst_crisp266_enc_settings_install(GObjectClass *klass);
 
