@@ -11,6 +11,8 @@ const uint8_t c266_speck_keys[4][16] = {
 void c266_matching_dsp_init(C266MatchingDsp *dsp, int bit_depth, C266Cpu cpu)
 {
     C266_FOR_DEPTH(c266_matching_plain, bit_depth)(dsp);
+    if (C266_HAS_TIER(cpu, VEC128))
+        c266_matching_init_vec128(dsp, bit_depth);
     if (C266_HAS_TIER(cpu, AVX2))
         c266_matching_init_avx2(dsp, bit_depth);
 }

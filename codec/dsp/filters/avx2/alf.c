@@ -102,7 +102,7 @@ C266_INLINE __m256i choose_filters(__m256i straight, __m256i slanted, bool short
 
     /* All is scaled by C266_ALF_TRANSPOSES, and only the lowest byte of each lane counts. */
     static const uint8_t by_activity[16] = {3, 7, 11, 11, 11, 11, 11, 15, 15, 15, 15, 15, 15, 15, 15, 19};
-    __m256i index = _mm256_shuffle_epi8(load_twice(by_activity), _mm256_min_epi32(activity, _mm256_set1_epi32(15)));
+    __m256i index = _mm256_shuffle_epi8(load_table(by_activity), _mm256_min_epi32(activity, _mm256_set1_epi32(15)));
     __m256i is_falling = _mm256_cmpgt_epi32(falling, rising);
     index = add(index, (weak & add(splat(60), is_slanted & splat(-40))));
     index = add(index, strong & splat(20));

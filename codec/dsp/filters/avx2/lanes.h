@@ -25,6 +25,70 @@ C266_INLINE Lanes sub(Lanes a, Lanes b)
     return _mm256_sub_epi16(a, b);
 }
 
+C266_INLINE Lanes times(Lanes a, Lanes b)
+{
+    return _mm256_mullo_epi16(a, b);
+}
+
+/* a * b / 32768, rounded. */
+C266_INLINE Lanes scale(Lanes a, Lanes b)
+{
+    return _mm256_mulhrs_epi16(a, b);
+}
+
+C266_INLINE Lanes mean(Lanes a, Lanes b)
+{
+    return _mm256_avg_epu16(a, b);
+}
+
+C266_INLINE Lanes smaller(Lanes a, Lanes b)
+{
+    return _mm256_min_epi16(a, b);
+}
+
+C266_INLINE Lanes larger(Lanes a, Lanes b)
+{
+    return _mm256_max_epi16(a, b);
+}
+
+C266_INLINE Lanes equal(Lanes a, Lanes b)
+{
+    return _mm256_cmpeq_epi16(a, b);
+}
+
+C266_INLINE Lanes shift_up(Lanes a, int count)
+{
+    return _mm256_slli_epi16(a, count);
+}
+
+C266_INLINE Lanes shift_down(Lanes a, int count)
+{
+    return _mm256_srli_epi16(a, count);
+}
+
+C266_INLINE Lanes shift_signed(Lanes a, int count)
+{
+    return _mm256_srai_epi16(a, count);
+}
+
+/* By bytes, among each eight lanes. */
+C266_INLINE Lanes pick(Lanes table, Lanes selector)
+{
+    return _mm256_shuffle_epi8(table, selector);
+}
+
+/* Brings the last of each four lanes to the first. */
+C266_INLINE Lanes last_of_fours(Lanes a)
+{
+    return _mm256_srli_epi64(a, 48);
+}
+
+/* Repeats the first of each four lanes. */
+C266_INLINE Lanes first_of_fours(Lanes a)
+{
+    return pick(a, _mm256_setr_epi64x(0x0100010001000100, 0x0908090809080908, 0x0100010001000100, 0x0908090809080908));
+}
+
 C266_INLINE Lanes distance(Lanes a, Lanes b)
 {
     return _mm256_abs_epi16(sub(a, b));
@@ -66,7 +130,7 @@ C266_INLINE Lanes join(__m128i low, __m128i high)
     return _mm256_inserti128_si256(_mm256_castsi128_si256(low), high, 1);
 }
 
-C266_INLINE Lanes load_twice(const void *from)
+C266_INLINE Lanes load_table(const void *from)
 {
     return _mm256_broadcastsi128_si256(load_128(from));
 }

@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "dsp/filters/avx2/lanes.h"
+#include "dsp/filters/map_tables.h"
 
 /* Shuffle controls that pick the 16-bit entry index, below 8, from a table. */
 C266_INLINE Lanes word_selector(Lanes index)
@@ -7,40 +8,10 @@ C266_INLINE Lanes word_selector(Lanes index)
     return add(_mm256_mullo_epi16(index, splat(0x0202)), splat(0x0100));
 }
 
-/* Byte tables. The standard keeps the pieces so far apart that each 32nd of the sample range, a zone, has only two. */
-typedef struct {
-    uint8_t zone_pieces[32];
-    uint8_t zone_limits[32];              /* the last offset into the zone that is in its first piece */
-    uint8_t starts[2][16], scales[2][16]; /* low and high bytes; starts are scaled by 16 */
-} MapTables;
-
-static bool make_map_tables(MapTables *tables, const C266LumaMap *map, int zone_bits)
-{
-    int zone_mask = (1 << zone_bits) - 1, zone = 0;
-
-    memset(tables->zone_limits, zone_mask, sizeof tables->zone_limits);
-    for (int piece = 0; piece < 16; piece++) {
-        int end = piece < 15 ? map->starts[piece + 1] : G_MAXINT16, end_zone = MIN(c266_ceil_shift(end, zone_bits), 32);
-
-        if (end < 32 << zone_bits && end & zone_mask) {
-            if (end_zone == zone)
-                return false;
-            tables->zone_limits[end_zone - 1] = (end & zone_mask) - 1;
-        }
-        for (; zone < end_zone; zone++)
-            tables->zone_pieces[zone] = piece;
-        for (int half = 0; half < 2; half++) {
-            tables->starts[half][piece] = map->starts[piece] << 4 >> 8 * half;
-            tables->scales[half][piece] = map->scales[piece] >> 8 * half;
-        }
-    }
-    return true;
-}
-
 C266_INLINE __m256i look_up_zones(const uint8_t table[32], __m256i zones)
 {
-    return _mm256_shuffle_epi8(load_twice(table), _mm256_add_epi8(zones, _mm256_set1_epi8(0x70))) |
-           _mm256_shuffle_epi8(load_twice(table + 16), _mm256_sub_epi8(zones, _mm256_set1_epi8(16)));
+    return _mm256_shuffle_epi8(load_table(table), _mm256_add_epi8(zones, _mm256_set1_epi8(0x70))) |
+           _mm256_shuffle_epi8(load_table(table + 16), _mm256_sub_epi8(zones, _mm256_set1_epi8(16)));
 }
 
 /* The bytes that belong to the first or the second of two packed vectors, as words. */
@@ -60,10 +31,10 @@ C266_INLINE void map_two_rows(Lanes rows[2], const MapTables *tables, Lanes firs
 
     UNROLL
     for (int i = 0; i < 2; i++) {
-        Lanes start = unpack(_mm256_shuffle_epi8(load_twice(tables->starts[0]), pieces),
-                             _mm256_shuffle_epi8(load_twice(tables->starts[1]), pieces), i);
-        Lanes scale = unpack(_mm256_shuffle_epi8(load_twice(tables->scales[0]), pieces),
-                             _mm256_shuffle_epi8(load_twice(tables->scales[1]), pieces), i);
+        Lanes start = unpack(_mm256_shuffle_epi8(load_table(tables->starts[0]), pieces),
+                             _mm256_shuffle_epi8(load_table(tables->starts[1]), pieces), i);
+        Lanes scale = unpack(_mm256_shuffle_epi8(load_table(tables->scales[0]), pieces),
+                             _mm256_shuffle_epi8(load_table(tables->scales[1]), pieces), i);
         Lanes base = add(_mm256_slli_epi16(unpack(pieces, _mm256_setzero_si256(), i), bit_depth - 4), first_base);
         Lanes value = add(base, _mm256_mulhrs_epi16(sub(_mm256_slli_epi16(rows[i], 4), start), scale));
 
@@ -167,7 +138,7 @@ static void sao_edges(const C266FilterBlock *source, const int16_t offsets[4], i
     const C266FilterBlock block = *source;
     const int16_t by_shape[8] = {offsets[0], offsets[1], 0, offsets[2], offsets[3]};
     int bit_depth = C266_DEPTH(block.bit_depth), step = sao_step(edge_class);
-    Lanes table = load_twice(by_shape), entry = splat(0x0202), flat = splat(0x0504);
+    Lanes table = load_table(by_shape), entry = splat(0x0202), flat = splat(0x0504);
 
     for (int y = 0; y < block.height; y++) {
         const uint8_t *row = block.samples + y * block.stride;

@@ -2,22 +2,14 @@
 /* A vector holds the blocks of one size and one stretch of bands, at all 16 columns. Those that would start at no
  * legal column get values that nothing reads. */
 #include "dsp/matching/avx2/init.h"
+#include "dsp/matching/tiling_tables.h"
 
 #include <immintrin.h>
-
-/* A word with one bit set, times this, has four top bits of its own. */
-#define DE_BRUIJN 0x09afU
 
 /* For 16 options, by the hash of their bit. */
 typedef struct {
     __m256i prices, slopes;
 } PriceTable;
-
-C266_INLINE int offset_of(C266Tile tile)
-{
-    return (tile.log2_width * C266_TILING_SPANS + c266_tiling_span(tile.log2_height, tile.y)) * C266_BAND_CELLS +
-           tile.x;
-}
 
 C266_INLINE __m256i get(const void *table, int offset)
 {
@@ -37,12 +29,9 @@ C266_INLINE __m256i spread(unsigned value)
 
 static PriceTable make_price_table(const C266Tiling *tiling, int word)
 {
-    alignas(16) uint8_t prices[16] = {0}, slopes[16] = {0};
+    alignas(16) uint8_t prices[16], slopes[16];
 
-    for (int i = 16 * word; i < MIN(16 * word + 16, tiling->option_count); i++) {
-        prices[(DE_BRUIJN << i % 16 & 0xffff) >> 12] = tiling->prices[i];
-        slopes[(DE_BRUIJN << i % 16 & 0xffff) >> 12] = tiling->slopes[i];
-    }
+    list_prices(prices, slopes, tiling, word);
     return (PriceTable){_mm256_broadcastsi128_si256(_mm_load_si128((const __m128i *)prices)),
                         _mm256_broadcastsi128_si256(_mm_load_si128((const __m128i *)slopes))};
 }
