@@ -240,7 +240,7 @@ static C266Cost try_plain_fade(C266Trial *trial, const C266Node *node)
 C266Cost c266_search_photographic(C266Trial *trial, const C266Node *node, const C266Motion *hints, int hint_count)
 {
     const C266Tuning *tuning = c266_tuning(trial);
-    Search search = {trial, tuning, {hints, hint_count, tuning->sketches && !trial->plan->lossless}};
+    Search search = {trial, tuning, {hints, hint_count, tuning->sketches && !trial->lossless}};
     int first_unit = trial->state.cu_count;
 
     if (node->tree == C266_TREE_CHROMA)

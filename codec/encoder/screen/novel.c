@@ -285,7 +285,7 @@ static C266Cost code_node(C266Search *search, const C266Node *node)
 static bool misses_only_chroma(const C266Search *search, const C266Node *node, C266Shift near)
 {
     return near.ref != C266_SHIFT_OWN && node->width * node->height >= C266_MIN_UNRIVALLED_AREA &&
-           !search->trial->plan->lossless && c266_shift_splits_chroma(search->trial->source, near);
+           !search->trial->lossless && c266_shift_splits_chroma(search->trial->source, near);
 }
 
 void c266_code_novel(C266Search *search, const C266Node *node, const C266Shift *near)

@@ -22,7 +22,7 @@ static float escape_cost(const C266Trial *trial, const C266Shades *shades, const
 
         bits += (float)(C266_PALETTE_ESCAPE_GOLOMB_ORDER + 1 +
                         2 * c266_log2((uint32_t)(level >> C266_PALETTE_ESCAPE_GOLOMB_ORDER) + 1));
-        if (!trial->plan->lossless)
+        if (!trial->lossless)
             bits += error * error / 12;
     }
     return bits;

@@ -227,7 +227,7 @@ static void set_quantiser(C266Search *search, int offset)
 {
     C266Trial *trial = search->trial;
     const C266FramePlan *plan = trial->plan;
-    bool shifted = search->restless && plan->tools & C266_USE_BLOCK_QP && !plan->lossless;
+    bool shifted = search->restless && plan->tools & C266_USE_BLOCK_QP && !search->trial->lossless;
 
     search->fresh_quality = MIN(trial->ctu_plan->qp + (shifted ? offset : 0), 63);
     if (search->fresh_quality != trial->qp)
@@ -248,8 +248,8 @@ static bool may_glide(const C266Search *search, const C266Node *root, const C266
     int missing = c266_cells_count(c266_cells_without(survey->ink, survey->found));
 
     return plan->ref_count > 0 && plan->tools & C266_USE_SUBSAMPLE_MOTION && !plan->fading && !plan->force_palette &&
-           !plan->lossless && search->trial->ctu_plan->goal == C266_CTU_CODE && !search->sharpening && found->changed &&
-           is_inside(search, root) &&
+           !search->trial->lossless && search->trial->ctu_plan->goal == C266_CTU_CODE && !search->sharpening &&
+           found->changed && is_inside(search, root) &&
            missing >= MAX(C266_MIN_GLIDING_INK, c266_cells_count(survey->ink) / C266_GLIDING_INK_SHARE);
 }
 

@@ -237,7 +237,7 @@ static void try_sub_partitions(Search *search)
 static bool search_photographic(Search *search, const C266ModeRanking *ranking)
 {
     C266PlaneRange all = search->planes;
-    bool lossless = search->trial->plan->lossless, together = search->options & C266_TRY_ACT || lossless;
+    bool lossless = search->trial->lossless, together = search->options & C266_TRY_ACT || lossless;
 
     if (all.first == 0) {
         search->planes.end = together ? all.end : 1;
@@ -281,7 +281,7 @@ C266Cost c266_search_intra(C266Trial *trial, const C266Node *node, C266IntraFlav
     if (!(graphic ? search_graphic(&search) : search_photographic(&search, &ranking)))
         return C266_COST_NEVER;
     *cu = search.settled.cu;
-    if (!search.settled.outcome.bits || trial->plan->lossless)
+    if (!search.settled.outcome.bits || trial->lossless)
         return search.settled.cost;
     return search.settled.cost - search.settled.outcome.error + c266_distortion(trial, node);
 }

@@ -56,5 +56,5 @@ C266Cost c266_code_residual(C266Trial *trial, const C266Node *node, C266Cu *cu, 
     if (!weighing.has_residual)
         return weighing.cost;
     c266_reconstruct_residual(trial->reconstructor, cu);
-    return trial->plan->lossless ? weighing.cost : weighing.cost - weighing.error + c266_distortion(trial, node);
+    return trial->lossless ? weighing.cost : weighing.cost - weighing.error + c266_distortion(trial, node);
 }

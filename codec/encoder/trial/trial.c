@@ -58,9 +58,9 @@ void c266_trial_free(C266Trial *trial)
 static void weigh_planes(C266Trial *trial)
 {
     const C266Sps *sps = trial->slice->sps;
-    C266Cost luma = trial->plan->lossless ? LOSSLESS_WEIGHT : LUMA_WEIGHT, chroma = luma;
+    C266Cost luma = trial->lossless ? LOSSLESS_WEIGHT : LUMA_WEIGHT, chroma = luma;
 
-    if (!trial->plan->lossless && !trial->plan->rgb)
+    if (!trial->lossless && !trial->plan->rgb)
         chroma = (luma << sps->chroma_shift_y) / 3;
     trial->weights[0] = luma;
     trial->weights[1] = trial->weights[2] = chroma;
@@ -73,6 +73,7 @@ void c266_trial_begin_ctu(C266Trial *trial, C266SliceCoder *coder, const C266Fra
         c266_history_reset(&coder->history);
     trial->plan = plan;
     trial->ctu_plan = ctu_plan;
+    trial->lossless = plan->lossless;
     trial->slice = coder->writer.slice;
     trial->coder = coder;
     trial->contexts = &coder->writer.contexts;
@@ -98,7 +99,7 @@ static C266Cost lambda_of(int qp_prime)
 void c266_trial_set_qp(C266Trial *trial, int qp)
 {
     const C266Slice *slice = trial->slice;
-    bool lossless = trial->plan->lossless;
+    bool lossless = trial->lossless;
 
     qp = c266_clip(qp, -slice->sps->qp_bd_offset, C266_MAX_QP);
     trial->qp = slice->pps->pps_cu_qp_delta_enabled_flag && !lossless ? qp : slice->sh->slice_qp;

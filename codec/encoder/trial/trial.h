@@ -52,6 +52,7 @@ typedef struct C266Trial {
     const C266Picture *source;
     C266Picture *picture; /* the reconstruction */
 
+    bool lossless; /* this CTU is */
     int qp;
     C266Cost lambda;     /* of one bit */
     int rough_lambda;    /* of one bit, in 1/256 of a step: for sums of magnitudes */

@@ -45,7 +45,7 @@ unsigned c266_usable_options(const C266Trial *trial, C266TreeType tree, unsigned
         options &= ~(unsigned)C266_TRY_ACT;
     if (!(options & C266_TRY_ACT))
         options |= C266_TRY_WITHOUT_ACT;
-    if (trial->plan->lossless)
+    if (trial->lossless)
         return (options & ~(codings | C266_TRY_JOINT_CHROMA)) | C266_TRY_TRANSFORM_SKIP;
     if (!(tools & C266_USE_JOINT_CHROMA))
         options &= ~(unsigned)C266_TRY_JOINT_CHROMA;
@@ -192,7 +192,7 @@ static void try_coding(C266Trial *trial, const Job *job, bool transform_skip, C2
     tried.transform_skip = transform_skip;
     tried.levels = c266_arena_take(&trial->scratch, sizeof *tried.levels * block->width * block->height);
 
-    Saving saving = trial->plan->lossless ? keep_block(trial, job, &tried) : quantise_block(trial, job, &tried);
+    Saving saving = trial->lossless ? keep_block(trial, job, &tried) : quantise_block(trial, job, &tried);
 
     if (tried.coded && c266_transform_skip_flag_present(trial->slice->sps, job->cu, block, chroma))
         saving.bits += c266_bin_bits(trial->contexts, C266_CTX_TRANSFORM_SKIP_FLAG + chroma, transform_skip);

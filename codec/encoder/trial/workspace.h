@@ -63,5 +63,5 @@ static inline C266RoughCost c266_rough_bits_cost(const C266Trial *trial, C266Bit
 
 static inline C266Measure c266_rough_measure(const C266Trial *trial)
 {
-    return trial->plan->lossless ? trial->dsp.sad : trial->dsp.satd;
+    return trial->lossless ? trial->dsp.sad : trial->dsp.satd;
 }
