@@ -9,10 +9,14 @@
  * gst-launch-1.0 filesrc location=test.266 ! video/x-h266 ! crisp266dec ! videoconvert ! autovideosink
  * ]|
  */
+#include "gstcrisp266deccaps.h"
 #include "gstcrisp266decoutput.h"
 #include "gstcrisp266elements.h"
 #include "gstcrisp266nal.h"
 #include "gstcrisp266video.h"
+
+GST_DEBUG_CATEGORY(gst_crisp266_dec_debug);
+#define GST_CAT_DEFAULT gst_crisp266_dec_debug
 
 /* A request for a keyframe can be lost, and so can the keyframe. */
 #define KEYFRAME_RETRY_INTERVAL (100 * GST_MSECOND)
@@ -40,6 +44,7 @@ struct _GstCrisp266Dec {
     /* Under the object lock. */
     Crisp266DecoderSettings settings;
     Overlay overlay;
+    guint32 seek_seqnum; /* of the latest seek */
 
     /* Under the stream lock. */
     Crisp266Decoder *decoder;
@@ -47,6 +52,7 @@ struct _GstCrisp266Dec {
     GstCrisp266DecOutput output;
     gboolean tint;
     gboolean had_input, had_picture;
+    gboolean landing;   /* from a seek until the first sound picture */
     gint errors;        /* since the last sound picture */
     gchar *first_error; /* of those */
     GstClockTime keyframe_requested_at;
@@ -58,14 +64,15 @@ GST_ELEMENT_REGISTER_DEFINE(crisp266dec, "crisp266dec", GST_RANK_PRIMARY + 1, GS
 
 #define PARENT_CLASS GST_VIDEO_DECODER_CLASS(gst_crisp266_dec_parent_class)
 
-/* No fields: every stream-format and alignment is taken, and so is their absence. */
-static GstStaticPadTemplate sink_template = GST_STATIC_PAD_TEMPLATE(
-    "sink", GST_PAD_SINK, GST_PAD_ALWAYS, GST_STATIC_CAPS(GST_CRISP266_STANDARD_TYPE "; " GST_CRISP266_EXTENDED_TYPE));
+/* Every stream-format and alignment is taken, and so is their absence. */
+static GstStaticPadTemplate sink_template =
+    GST_STATIC_PAD_TEMPLATE("sink", GST_PAD_SINK, GST_PAD_ALWAYS, GST_STATIC_CAPS(GST_CRISP266_DEC_TEMPLATE_CAPS));
 
 static GstStaticPadTemplate src_template = GST_STATIC_PAD_TEMPLATE(
     "src", GST_PAD_SRC, GST_PAD_ALWAYS,
     GST_STATIC_CAPS(GST_CRISP266_RAW_CAPS(
-        "GBR, BGRx, RGBx, xRGB, xBGR, Y444, Y42B, I420, GRAY8, " GST_CRISP266_DEEP_FORMATS ", " GST_VIDEO_NE(GRAY16))));
+        "GBR, BGRx, RGBx, xRGB, xBGR, BGRA, RGBA, ARGB, ABGR, Y444, Y42B, I420, GRAY8, " GST_CRISP266_DEEP_FORMATS
+        ", " GST_VIDEO_NE(GRAY16))));
 
 static gboolean upstream_can_seek(GstPad *pad, GstFormat format)
 {
@@ -98,6 +105,11 @@ static void open_decoder(GstCrisp266Dec *self)
     Crisp266DecoderSettings settings = self->settings;
     GST_OBJECT_UNLOCK(self);
     settings.live = !upstream_is_file(GST_VIDEO_DECODER_SINK_PAD(self));
+    GST_INFO_OBJECT(self,
+                    "live=%d threads=%d max-pixels=%" G_GINT64_FORMAT " max-access-unit-size=%" G_GSIZE_FORMAT
+                    " verify-hash=%d",
+                    settings.live, settings.threads, (gint64)settings.max_pixels, settings.max_access_unit_bytes,
+                    settings.verify_hash);
     self->decoder = crisp266_decoder_new(&settings);
 }
 
@@ -127,8 +139,9 @@ static GstFlowReturn count_damage(GstCrisp266Dec *self, const char *cause)
 
 static GstFlowReturn handle_error(GstCrisp266Dec *self, const GError *error)
 {
+    GST_INFO_OBJECT(self, "dropping a NAL unit: %s", error->message);
     if (error->code == CRISP266_ERROR_DAMAGED)
-        return count_damage(self, error->message);
+        return self->landing ? GST_FLOW_OK : count_damage(self, error->message);
     if (error->code == CRISP266_ERROR_UNSUPPORTED)
         GST_ELEMENT_ERROR(self, STREAM, FORMAT, ("Cannot decode this stream: %s", error->message), (NULL));
     else
@@ -136,16 +149,33 @@ static GstFlowReturn handle_error(GstCrisp266Dec *self, const GError *error)
     return GST_FLOW_ERROR;
 }
 
+static void log_picture(GstCrisp266Dec *self, const Crisp266Picture *picture)
+{
+    if (picture->damage)
+        GST_INFO_OBJECT(self, "%s picture %d: %s", self->landing ? "after a seek, dropping" : "concealing in",
+                        picture->order_count, picture->damage);
+    else
+        GST_LOG_OBJECT(self, "picture %d%s", picture->order_count, picture->keyframe ? ", a keyframe" : "");
+}
+
 static GstFlowReturn push_picture(GstCrisp266Dec *self, Crisp266Picture *picture)
 {
+    log_picture(self, picture);
+    /* A demuxer without an index lands anywhere. That is no damage, and what leads up to an entry is not shown. */
+    if (self->landing && picture->damage)
+        return GST_FLOW_OK;
+    self->landing = FALSE;
+
     GstFlowReturn flow = picture->damage ? count_damage(self, picture->damage) : GST_FLOW_OK;
     GstVideoCodecFrame *frame = gst_video_decoder_get_frame(&self->parent, (int)picture->tag);
 
     if (!picture->damage)
         forget_errors(self);
     /* Only damage puts a second picture into one access unit. */
-    if (!frame)
+    if (!frame) {
+        GST_INFO_OBJECT(self, "dropping picture %d, the second in its access unit", picture->order_count);
         return flow;
+    }
     if (flow == GST_FLOW_OK)
         flow = gst_crisp266_dec_output_fill(&self->output, &self->parent, self->decoder, picture, self->tint, frame);
     if (flow != GST_FLOW_OK) {
@@ -167,10 +197,14 @@ static void release_frames_without_picture(GstCrisp266Dec *self)
     for (GList *link = frames; link; link = link->next) {
         GstVideoCodecFrame *frame = link->data;
 
-        if (crisp266_decoder_holds_tag(self->decoder, frame->system_frame_number))
+        if (crisp266_decoder_holds_tag(self->decoder, frame->system_frame_number)) {
             gst_video_codec_frame_unref(frame);
-        else
-            gst_video_decoder_release_frame(&self->parent, frame);
+            continue;
+        }
+        if (self->input_end == CRISP266_INPUT_ACCESS_UNIT)
+            GST_DEBUG_OBJECT(self, "dropping the access unit at %" GST_TIME_FORMAT ": it has no picture to show",
+                             GST_TIME_ARGS(frame->pts));
+        gst_video_decoder_release_frame(&self->parent, frame);
     }
     g_list_free(frames);
 }
@@ -203,6 +237,7 @@ static void request_keyframe_if_needed(GstCrisp266Dec *self, GstVideoCodecFrame 
     if (!crisp266_decoder_needs_keyframe(self->decoder)) {
         self->keyframe_requested_at = GST_CLOCK_TIME_NONE;
     } else if (now < last || now - last >= KEYFRAME_RETRY_INTERVAL) {
+        GST_DEBUG_OBJECT(self, "asking for a keyframe");
         self->keyframe_requested_at = now;
         gst_video_decoder_request_sync_point(&self->parent, frame, 0);
     }
@@ -210,12 +245,17 @@ static void request_keyframe_if_needed(GstCrisp266Dec *self, GstVideoCodecFrame 
 
 static void prepare_for_frame(GstCrisp266Dec *self, GstVideoCodecFrame *frame)
 {
+    gboolean late = gst_video_decoder_get_max_decode_time(&self->parent, frame) < 0;
+
     open_decoder(self);
     GST_OBJECT_LOCK(self);
     self->tint = self->overlay == OVERLAY_MODES;
     GST_OBJECT_UNLOCK(self);
     crisp266_decoder_set_keep_modes(self->decoder, self->tint);
-    crisp266_decoder_set_hurry(self->decoder, gst_video_decoder_get_max_decode_time(&self->parent, frame) < 0);
+    crisp266_decoder_set_hurry(self->decoder, late);
+    if (late)
+        GST_DEBUG_OBJECT(self, "late at %" GST_TIME_FORMAT "; dropping pictures that nothing refers to",
+                         GST_TIME_ARGS(frame->pts));
     if (!self->had_input)
         self->output.untimed = !GST_CLOCK_TIME_IS_VALID(frame->pts);
     self->had_input = TRUE;
@@ -244,35 +284,14 @@ static GstFlowReturn handle_frame(GstVideoDecoder *decoder, GstVideoCodecFrame *
     return flow;
 }
 
-/* How many bytes to pass on as one frame. The base class allows a frame one picture, so at most one slice may begin
- * in them. A start code whose header has not come yet is left for later. */
-static gsize measure_piece(const guint8 *data, gsize size, gboolean at_eos)
-{
-    gboolean has_slice = FALSE;
-
-    for (gsize at = 0; (at = gst_crisp266_find_start_code(data, size, at)) < size; at += GST_CRISP266_START_CODE_SIZE) {
-        gsize header = at + GST_CRISP266_START_CODE_SIZE;
-
-        if (header + GST_CRISP266_NAL_HEADER_SIZE > size)
-            return at_eos ? size : at;
-        if (gst_crisp266_nal_is_slice(data + header)) {
-            if (has_slice)
-                return at;
-            has_slice = TRUE;
-        }
-    }
-    for (int zeros = 0; zeros < 2 && !at_eos && size > 0 && data[size - 1] == 0; zeros++)
-        size--;
-    return size;
-}
-
 static GstFlowReturn parse(GstVideoDecoder *decoder, G_GNUC_UNUSED GstVideoCodecFrame *frame, GstAdapter *adapter,
                            gboolean at_eos)
 {
     gsize size = MIN(gst_adapter_available(adapter), G_MAXINT);
 
     if (size > 0) {
-        size = measure_piece(gst_adapter_map(adapter, size), size, at_eos);
+        /* The base class allows a frame one picture. */
+        size = gst_crisp266_measure_piece(gst_adapter_map(adapter, size), size, at_eos);
         gst_adapter_unmap(adapter);
     }
     if (size == 0)
@@ -339,6 +358,7 @@ static gboolean set_format(GstVideoDecoder *decoder, GstVideoCodecState *state)
     const gchar *alignment = gst_structure_get_string(fields, "alignment");
     gboolean has_lengths = format ? !g_str_equal(format, "byte-stream") : state->codec_data != NULL;
 
+    GST_INFO_OBJECT(self, "the input is %" GST_PTR_FORMAT, state->caps);
     if (g_strcmp0(alignment, "nal") == 0)
         self->input_end = CRISP266_INPUT_NAL_UNITS;
     else
@@ -368,7 +388,7 @@ static gboolean start(GstVideoDecoder *decoder)
     GstCrisp266Dec *self = GST_CRISP266_DEC(decoder);
 
     self->input_end = CRISP266_INPUT_BYTES;
-    self->had_picture = FALSE;
+    self->had_picture = self->landing = FALSE;
     gst_video_decoder_set_packetized(decoder, FALSE);
     return flush(decoder);
 }
@@ -383,12 +403,59 @@ static gboolean stop(GstVideoDecoder *decoder)
     return TRUE;
 }
 
-/* By default downstream's size ranges are added, and "filesrc ! video/x-h266" could no longer fix its caps. */
-static GstCaps *get_sink_caps(GstVideoDecoder *decoder, GstCaps *filter)
+static GstCaps *get_sink_caps(G_GNUC_UNUSED GstVideoDecoder *decoder, GstCaps *filter)
 {
-    g_autoptr(GstCaps) all = gst_pad_get_pad_template_caps(GST_VIDEO_DECODER_SINK_PAD(decoder));
+    return gst_crisp266_dec_sink_caps(filter);
+}
 
-    return filter ? gst_caps_intersect_full(filter, all, GST_CAPS_INTERSECT_FIRST) : gst_caps_ref(all);
+/* An autoplugger asks before the element runs, and has other decoders to try. Later, a refusal ends the stream. */
+static void explain_refusal(GstVideoDecoder *decoder, const GstCaps *caps)
+{
+    const gchar *profile =
+        gst_caps_get_size(caps) > 0 ? gst_structure_get_string(gst_caps_get_structure(caps, 0), "profile") : NULL;
+
+    GST_INFO_OBJECT(decoder, "refusing %" GST_PTR_FORMAT, caps);
+    if (profile && gst_pad_is_active(GST_VIDEO_DECODER_SINK_PAD(decoder)))
+        GST_ELEMENT_WARNING(decoder, STREAM, FORMAT,
+                            ("The %s profile is not supported, only Main 10 and Main 10 4:4:4", profile), (NULL));
+}
+
+static gboolean sink_query(GstVideoDecoder *decoder, GstQuery *query)
+{
+    GstCaps *caps;
+
+    if (GST_QUERY_TYPE(query) != GST_QUERY_ACCEPT_CAPS)
+        return PARENT_CLASS->sink_query(decoder, query);
+    gst_query_parse_accept_caps(query, &caps);
+    gboolean accepted = gst_crisp266_dec_accepts(caps);
+    if (!accepted)
+        explain_refusal(decoder, caps);
+    gst_query_set_accept_caps_result(query, accepted);
+    return TRUE;
+}
+
+static gboolean src_event(GstVideoDecoder *decoder, GstEvent *event)
+{
+    if (GST_EVENT_TYPE(event) == GST_EVENT_SEEK) {
+        GST_OBJECT_LOCK(decoder);
+        GST_CRISP266_DEC(decoder)->seek_seqnum = gst_event_get_seqnum(event);
+        GST_OBJECT_UNLOCK(decoder);
+    }
+    return PARENT_CLASS->src_event(decoder, event);
+}
+
+static gboolean sink_event(GstVideoDecoder *decoder, GstEvent *event)
+{
+    GstCrisp266Dec *self = GST_CRISP266_DEC(decoder);
+
+    if (GST_EVENT_TYPE(event) == GST_EVENT_FLUSH_STOP) {
+        GST_VIDEO_DECODER_STREAM_LOCK(decoder);
+        GST_OBJECT_LOCK(self);
+        self->landing = gst_event_get_seqnum(event) == self->seek_seqnum;
+        GST_OBJECT_UNLOCK(self);
+        GST_VIDEO_DECODER_STREAM_UNLOCK(decoder);
+    }
+    return PARENT_CLASS->sink_event(decoder, event);
 }
 
 static void enable_video_meta(GstQuery *query)
@@ -513,6 +580,7 @@ static void gst_crisp266_dec_class_init(GstCrisp266DecClass *klass)
     GstElementClass *element_class = GST_ELEMENT_CLASS(klass);
     GstVideoDecoderClass *decoder_class = GST_VIDEO_DECODER_CLASS(klass);
 
+    GST_DEBUG_CATEGORY_INIT(gst_crisp266_dec_debug, "crisp266dec", 0, "crisp266 H.266 decoder");
     object_class->set_property = set_property;
     object_class->get_property = get_property;
     install_properties(object_class);
@@ -532,5 +600,8 @@ static void gst_crisp266_dec_class_init(GstCrisp266DecClass *klass)
     decoder_class->finish = finish;
     decoder_class->flush = flush;
     decoder_class->getcaps = get_sink_caps;
+    decoder_class->sink_query = sink_query;
+    decoder_class->sink_event = sink_event;
+    decoder_class->src_event = src_event;
     decoder_class->decide_allocation = decide_allocation;
 }

@@ -5,11 +5,15 @@
 
 #include <string.h>
 
+#define GST_CAT_DEFAULT gst_crisp266_dec_debug
+
 /* What GStreamer's parsers and FFmpeg assume too. */
 #define ASSUMED_FRAME_RATE 25
 
 /* The stream's own format comes first: it needs no conversion. */
 static GstStaticCaps rgb_caps = GST_STATIC_CAPS("video/x-raw, format = (string) { GBR, BGRx, RGBx, xRGB, xBGR }");
+/* The same layouts: the codec fills the fourth byte with 255. */
+static GstStaticCaps rgba_caps = GST_STATIC_CAPS("video/x-raw, format = (string) { BGRA, RGBA, ARGB, ABGR }");
 
 void gst_crisp266_dec_output_clear(GstCrisp266DecOutput *output)
 {
@@ -52,20 +56,43 @@ static gboolean same_description(const Crisp266Picture *a, const Crisp266Picture
            same_colour(&a->colour, &b->colour);
 }
 
-/* Downstream's first choice among the formats that the picture can have, or GST_VIDEO_FORMAT_UNKNOWN. */
-static GstVideoFormat choose_format(const Crisp266Image *image, GstCaps *downstream)
+static GstVideoFormat choose_among(GstCaps *formats, const Crisp266Image *image, GstCaps *wish)
 {
-    const gchar *own = gst_video_format_to_string(gst_crisp266_format_to_video(image->format));
-    g_autoptr(GstCaps) offered = image->format == CRISP266_FORMAT_GBR
-                                     ? gst_caps_make_writable(gst_static_caps_get(&rgb_caps))
-                                     : gst_caps_new_simple("video/x-raw", "format", G_TYPE_STRING, own, NULL);
+    g_autoptr(GstCaps) offered = gst_caps_make_writable(formats);
 
     gst_caps_set_simple(offered, "width", G_TYPE_INT, image->width, "height", G_TYPE_INT, image->height, NULL);
-    g_autoptr(GstCaps) common = gst_caps_intersect_full(downstream, offered, GST_CAPS_INTERSECT_FIRST);
+    g_autoptr(GstCaps) common = gst_caps_intersect_full(wish, offered, GST_CAPS_INTERSECT_FIRST);
     if (gst_caps_is_empty(common))
         return GST_VIDEO_FORMAT_UNKNOWN;
     common = gst_caps_fixate(common);
     return gst_video_format_from_string(gst_structure_get_string(gst_caps_get_structure(common, 0), "format"));
+}
+
+/* Converters list formats with alpha first, and would then blend for nothing. So those are the last resort. */
+static GstVideoFormat choose_for_wish(const Crisp266Image *image, GstCaps *wish)
+{
+    const gchar *own = gst_video_format_to_string(gst_crisp266_format_to_video(image->format));
+
+    if (image->format != CRISP266_FORMAT_GBR)
+        return choose_among(gst_caps_new_simple("video/x-raw", "format", G_TYPE_STRING, own, NULL), image, wish);
+
+    GstVideoFormat format = choose_among(gst_static_caps_get(&rgb_caps), image, wish);
+    return format != GST_VIDEO_FORMAT_UNKNOWN ? format : choose_among(gst_static_caps_get(&rgba_caps), image, wish);
+}
+
+/* Downstream's first choice among the formats that the picture can have, or GST_VIDEO_FORMAT_UNKNOWN. */
+static GstVideoFormat choose_format(const Crisp266Image *image, GstCaps *downstream)
+{
+    GstVideoFormat format = GST_VIDEO_FORMAT_UNKNOWN;
+
+    if (gst_caps_is_any(downstream))
+        return choose_for_wish(image, downstream);
+    for (guint i = 0; i < gst_caps_get_size(downstream) && format == GST_VIDEO_FORMAT_UNKNOWN; i++) {
+        g_autoptr(GstCaps) wish = gst_caps_copy_nth(downstream, i);
+
+        format = choose_for_wish(image, wish);
+    }
+    return format;
 }
 
 /* The container's frame rate comes before the stream's. */
@@ -145,6 +172,11 @@ static GstFlowReturn negotiate(GstCrisp266DecOutput *output, GstVideoDecoder *el
     if (!gst_video_decoder_negotiate(element))
         return refuse_downstream(element, image, downstream);
 
+    GST_INFO_OBJECT(element, "profile %d, level %d, reordering %d, delay %d: the output is %" GST_PTR_FORMAT,
+                    picture->profile_idc, picture->level_idc, picture->reorder_depth, crisp266_decoder_delay(decoder),
+                    state->caps);
+    GST_DEBUG_OBJECT(element, "downstream offers %s pool and %s video meta, and accepts %" GST_PTR_FORMAT,
+                     output->has_pool ? "a" : "no", output->has_video_meta ? "the" : "no", downstream);
     announce_latency(element, &state->info, picture->reorder_depth + crisp266_decoder_delay(decoder));
     output->info = state->info;
     output->described = *picture;

@@ -5,6 +5,8 @@
 #include <crisp266/decoder.h>
 #include <gst/video/video.h>
 
+GST_DEBUG_CATEGORY_EXTERN(gst_crisp266_dec_debug);
+
 typedef struct {
     GstVideoCodecState *input; /* NULL if upstream gave no caps */
     gboolean input_changed;

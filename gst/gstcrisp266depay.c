@@ -13,11 +13,14 @@
  */
 #include "gstcrisp266elements.h"
 #include "gstcrisp266rtp.h"
-#include "gstcrisp266sprop.h"
+#include "gstcrisp266rtpmeta.h"
+#include "gstcrisp266unpacker.h"
 
 #include <gst/rtp/rtp.h>
 #include <gst/video/video.h>
-#include <string.h>
+
+GST_DEBUG_CATEGORY_STATIC(debug_category);
+#define GST_CAT_DEFAULT debug_category
 
 #define DEFAULT_MAX_ACCESS_UNIT_SIZE (32 << 20)
 #define LARGEST_MAX_ACCESS_UNIT_SIZE (1 << 30)
@@ -26,12 +29,6 @@ enum {
     PROP_REQUEST_KEYFRAME = 1,
     PROP_MAX_ACCESS_UNIT_SIZE,
 };
-
-typedef enum {
-    FRAGMENTS_NONE,
-    FRAGMENTS_JOINING,
-    FRAGMENTS_SKIPPING, /* their unit's start is lost, or was given up */
-} Fragments;
 
 #define GST_TYPE_CRISP266_DEPAY (gst_crisp266_depay_get_type())
 G_DECLARE_FINAL_TYPE(GstCrisp266Depay, gst_crisp266_depay, GST, CRISP266_DEPAY, GstRTPBaseDepayload)
@@ -43,17 +40,8 @@ struct _GstCrisp266Depay {
     gboolean request_keyframe;
     gint max_access_unit_size;
 
-    GstCrisp266Sprop sprop; /* from the caps, until they have gone out with an access unit */
-    gboolean had_packet, had_output;
-    gboolean discont;
-
-    /* The access unit at hand. */
-    GByteArray *bytes;
-    guint32 rtp_timestamp;
-    GstClockTime pts, dts;
-    gboolean requested_keyframe, overflowed;
-    Fragments fragments;
-    guint joined_unit_start; /* the offset of its start code */
+    GstCrisp266Unpacker unpacker;
+    GstBuffer *next; /* gathers the timestamps and metas of the access unit at hand */
 };
 
 G_DEFINE_TYPE(GstCrisp266Depay, gst_crisp266_depay, GST_TYPE_RTP_BASE_DEPAYLOAD)
@@ -65,239 +53,56 @@ static GstStaticPadTemplate sink_template =
 static GstStaticPadTemplate src_template =
     GST_STATIC_PAD_TEMPLATE("src", GST_PAD_SRC, GST_PAD_ALWAYS, GST_STATIC_CAPS(GST_CRISP266_ACCESS_UNIT_CAPS));
 
-static const guint8 start_code[] = {0, 0, 0, 1};
-
-static void request_keyframe(GstCrisp266Depay *self)
+static void give(gpointer element, const GstCrisp266AccessUnit *unit)
 {
-    if (self->requested_keyframe || !g_atomic_int_get(&self->request_keyframe))
-        return;
-    self->requested_keyframe = TRUE;
-    gst_pad_push_event(GST_RTP_BASE_DEPAYLOAD_SINKPAD(self),
-                       gst_video_event_new_upstream_force_key_unit(GST_CLOCK_TIME_NONE, FALSE, 0));
-}
+    GstCrisp266Depay *self = element;
+    GstBuffer *buffer = g_steal_pointer(&self->next);
+    gsize size;
+    gconstpointer data = g_bytes_get_data(unit->bytes, &size);
 
-static void note_loss(GstCrisp266Depay *self)
-{
-    if (self->fragments == FRAGMENTS_JOINING)
-        g_byte_array_set_size(self->bytes, self->joined_unit_start);
-    self->fragments = FRAGMENTS_SKIPPING;
-    self->discont = TRUE;
-    request_keyframe(self);
-}
-
-static void refuse(GstCrisp266Depay *self, const char *what)
-{
-    GST_ELEMENT_WARNING(self, STREAM, DECODE, ("Dropping %s", what), (NULL));
-    note_loss(self);
-}
-
-/* The unit is not wanted in parts, and the sender has moved on. */
-static void end_fragments(GstCrisp266Depay *self)
-{
-    if (self->fragments == FRAGMENTS_JOINING)
-        refuse(self, "a fragmented NAL unit that has no end");
-    self->fragments = FRAGMENTS_NONE;
-}
-
-/* Past the limit the whole access unit goes, with whatever else comes under its timestamp. */
-static void append(GstCrisp266Depay *self, const guint8 *data, gsize size)
-{
-    if (self->overflowed)
-        return;
-    if (self->bytes->len + size > (gsize)g_atomic_int_get(&self->max_access_unit_size)) {
-        refuse(self, "an access unit that is larger than max-access-unit-size");
-        g_byte_array_set_size(self->bytes, 0);
-        self->overflowed = TRUE;
-        return;
-    }
-    g_byte_array_append(self->bytes, data, (guint)size);
-}
-
-static void append_unit(GstCrisp266Depay *self, const guint8 *unit, gsize size)
-{
-    append(self, start_code, sizeof start_code);
-    append(self, unit, size);
-}
-
-static gboolean is_unit(const guint8 *data, gsize size)
-{
-    return size >= GST_CRISP266_NAL_HEADER_SIZE && gst_crisp266_nal_is_valid(data) &&
-           gst_crisp266_nal_type(data) < GST_CRISP266_RTP_AGGREGATION;
-}
-
-/* Steps through an aggregation packet. False at its end, where *offset equals size, or at a fault. */
-static gboolean next_aggregated(const guint8 *payload, gsize size, gsize *offset, GstCrisp266Nal *unit)
-{
-    gsize start = *offset + GST_CRISP266_RTP_SIZE_FIELD;
-
-    if (start > size)
-        return FALSE;
-    *unit = (GstCrisp266Nal){payload + start, (gsize)payload[*offset] << 8 | payload[*offset + 1]};
-    if (unit->size > size - start || !is_unit(unit->data, unit->size))
-        return FALSE;
-    *offset = start + unit->size;
-    return TRUE;
-}
-
-static void take_aggregate(GstCrisp266Depay *self, const guint8 *payload, gsize size)
-{
-    gsize offset = GST_CRISP266_NAL_HEADER_SIZE;
-    guint count = 0;
-    GstCrisp266Nal unit;
-
-    while (next_aggregated(payload, size, &offset, &unit))
-        count++;
-    if (count == 0 || offset != size) {
-        refuse(self, "a malformed aggregation packet");
-        return;
-    }
-    end_fragments(self);
-    for (offset = GST_CRISP266_NAL_HEADER_SIZE; next_aggregated(payload, size, &offset, &unit);)
-        append_unit(self, unit.data, unit.size);
-}
-
-static gboolean continues_joined_unit(const GstCrisp266Depay *self, const guint8 *header)
-{
-    return self->fragments == FRAGMENTS_JOINING &&
-           memcmp(self->bytes->data + self->joined_unit_start + sizeof start_code, header,
-                  GST_CRISP266_NAL_HEADER_SIZE) == 0;
-}
-
-static void take_fragment(GstCrisp266Depay *self, const guint8 *payload, gsize size)
-{
-    guint flags = size > GST_CRISP266_RTP_FRAGMENT_HEADERS ? payload[2] : 0;
-    gboolean first = (flags & GST_CRISP266_RTP_FRAGMENT_START) != 0,
-             last = (flags & GST_CRISP266_RTP_FRAGMENT_END) != 0;
-    guint8 header[] = {payload[0], (guint8)((flags & GST_CRISP266_RTP_FRAGMENT_TYPE) << 3 |
-                                            gst_crisp266_nal_temporal_id_plus1(payload))};
-
-    if (size <= GST_CRISP266_RTP_FRAGMENT_HEADERS || (first && last) || !is_unit(header, sizeof header)) {
-        refuse(self, "a malformed fragment");
-        return;
-    }
-    if (first) {
-        end_fragments(self);
-        self->fragments = FRAGMENTS_JOINING;
-        self->joined_unit_start = self->bytes->len;
-        append_unit(self, header, sizeof header);
-    } else if (self->fragments != FRAGMENTS_SKIPPING && !continues_joined_unit(self, header)) {
-        refuse(self, "a fragment that continues no NAL unit");
-    }
-    if (self->fragments == FRAGMENTS_JOINING)
-        append(self, payload + GST_CRISP266_RTP_FRAGMENT_HEADERS, size - GST_CRISP266_RTP_FRAGMENT_HEADERS);
-    if (last)
-        self->fragments = FRAGMENTS_NONE;
-}
-
-static void take_payload(GstCrisp266Depay *self, const guint8 *payload, gsize size)
-{
-    if (size < GST_CRISP266_NAL_HEADER_SIZE || !gst_crisp266_nal_is_valid(payload)) {
-        refuse(self, "a packet with a malformed payload header");
-    } else if (gst_crisp266_nal_type(payload) == GST_CRISP266_RTP_AGGREGATION) {
-        take_aggregate(self, payload, size);
-    } else if (gst_crisp266_nal_type(payload) == GST_CRISP266_RTP_FRAGMENT) {
-        take_fragment(self, payload, size);
-    } else if (!is_unit(payload, size)) {
-        refuse(self, "a packet of an unspecified type");
-    } else {
-        end_fragments(self);
-        append_unit(self, payload, size);
-    }
-}
-
-typedef struct {
-    guint32 types; /* a bit for each */
-    gboolean keyframe;
-    gsize lead_size; /* of the units that must stay in front */
-} Contents;
-
-static Contents survey(const GByteArray *bytes)
-{
-    Contents contents = {0};
-    GstCrisp266Nal unit;
-
-    for (gsize offset = 0; gst_crisp266_next_nal(bytes->data, bytes->len, &offset, &unit);) {
-        contents.types |= 1U << gst_crisp266_nal_type(unit.data);
-        contents.keyframe |= gst_crisp266_nal_is_key(unit.data);
-        if (gst_crisp266_nal_leads(unit.data) && unit.data == bytes->data + contents.lead_size + sizeof start_code)
-            contents.lead_size += sizeof start_code + unit.size;
-    }
-    return contents;
-}
-
-/* Parameter sets from the caps go out once, unless the access unit has its own of that type. */
-static GstBuffer *assemble(GstCrisp266Depay *self, const Contents *contents)
-{
-    GByteArray *whole = g_byte_array_sized_new(self->bytes->len);
-    GstCrisp266Nal set;
-
-    g_byte_array_append(whole, self->bytes->data, (guint)contents->lead_size);
-    for (guint slot = 0; slot < GST_CRISP266_SPROP_SLOTS; slot++) {
-        if (gst_crisp266_sprop_get(&self->sprop, slot, &set) &&
-            !(contents->types & 1U << gst_crisp266_nal_type(set.data))) {
-            g_byte_array_append(whole, start_code, sizeof start_code);
-            g_byte_array_append(whole, set.data, (guint)set.size);
-        }
-    }
-    gst_crisp266_sprop_clear(&self->sprop);
-    g_byte_array_append(whole, self->bytes->data + contents->lead_size, self->bytes->len - (guint)contents->lead_size);
-
-    gsize size = whole->len;
-    return gst_buffer_new_wrapped(g_byte_array_free(whole, FALSE), size);
-}
-
-static void push_access_unit(GstCrisp266Depay *self)
-{
-    Contents contents = survey(self->bytes);
-    GstBuffer *buffer = assemble(self, &contents);
-
-    GST_BUFFER_PTS(buffer) = self->pts;
-    GST_BUFFER_DTS(buffer) = self->dts;
-    GST_BUFFER_FLAGS(buffer) |= GST_BUFFER_FLAG_MARKER | (self->discont ? GST_BUFFER_FLAG_DISCONT : 0) |
-                                (contents.keyframe ? 0 : GST_BUFFER_FLAG_DELTA_UNIT);
-    if (!self->had_output && !contents.keyframe)
-        request_keyframe(self);
-    self->had_output = TRUE;
-    self->discont = FALSE;
+    gst_buffer_append_memory(buffer, gst_memory_new_wrapped(0, (gpointer)data, size, 0, size, g_bytes_ref(unit->bytes),
+                                                            (GDestroyNotify)g_bytes_unref));
+    GST_BUFFER_FLAGS(buffer) |= GST_BUFFER_FLAG_MARKER | (unit->follows_loss ? GST_BUFFER_FLAG_DISCONT : 0) |
+                                (unit->keyframe ? 0 : GST_BUFFER_FLAG_DELTA_UNIT);
+    GST_LOG_OBJECT(self, "%s of %" G_GSIZE_FORMAT " bytes at %" GST_TIME_FORMAT "%s",
+                   unit->keyframe ? "a keyframe" : "an access unit", size, GST_TIME_ARGS(GST_BUFFER_PTS(buffer)),
+                   unit->follows_loss ? ", after a break" : "");
     gst_rtp_base_depayload_push(&self->parent, buffer);
 }
 
-static void clear_access_unit(GstCrisp266Depay *self)
+static void refuse(gpointer self, const char *what)
 {
-    g_byte_array_set_size(self->bytes, 0);
-    self->pts = self->dts = GST_CLOCK_TIME_NONE;
-    self->requested_keyframe = self->overflowed = FALSE;
-    self->fragments = FRAGMENTS_NONE;
+    GST_ELEMENT_WARNING(self, STREAM, DECODE, ("Dropping %s", what), (NULL));
 }
 
-static void finish_access_unit(GstCrisp266Depay *self)
+static void need_keyframe(gpointer element)
 {
-    end_fragments(self);
-    if (self->bytes->len > 0)
-        push_access_unit(self);
-    clear_access_unit(self);
+    GstCrisp266Depay *self = element;
+    gboolean asks = g_atomic_int_get(&self->request_keyframe);
+
+    GST_DEBUG_OBJECT(self, "%s", asks ? "asking for a keyframe" : "a keyframe is needed, but request-keyframe is off");
+    if (asks)
+        gst_pad_push_event(GST_RTP_BASE_DEPAYLOAD_SINKPAD(self),
+                           gst_video_event_new_upstream_force_key_unit(GST_CLOCK_TIME_NONE, FALSE, 0));
 }
 
-/* A gap may have taken the end of the access unit before it, the start of the one after it, or both. */
 static void begin_packet(GstCrisp266Depay *self, GstRTPBuffer *rtp)
 {
-    gboolean gap = self->had_packet && GST_BUFFER_IS_DISCONT(rtp->buffer);
+    gboolean after_gap = GST_BUFFER_IS_DISCONT(rtp->buffer);
 
-    if (gap)
-        note_loss(self);
-    if (gst_rtp_buffer_get_timestamp(rtp) != self->rtp_timestamp) {
-        finish_access_unit(self);
-        self->requested_keyframe = gap;
-        self->discont |= gap;
+    if (after_gap && self->unpacker.had_packet)
+        GST_INFO_OBJECT(self, "packets are lost before number %u; dropping the NAL unit that they broke, if any",
+                        gst_rtp_buffer_get_seq(rtp));
+    self->unpacker.max_access_unit_size = (gsize)g_atomic_int_get(&self->max_access_unit_size);
+    if (gst_crisp266_unpacker_begin_packet(&self->unpacker, gst_rtp_buffer_get_timestamp(rtp), after_gap)) {
+        gst_clear_buffer(&self->next);
+        self->next = gst_buffer_new();
     }
-    if (gap || !self->had_packet)
-        self->fragments = FRAGMENTS_SKIPPING;
-    if (!GST_CLOCK_TIME_IS_VALID(self->pts)) {
-        self->pts = GST_BUFFER_PTS(rtp->buffer);
-        self->dts = GST_BUFFER_DTS(rtp->buffer);
+    if (!GST_BUFFER_PTS_IS_VALID(self->next)) {
+        GST_BUFFER_PTS(self->next) = GST_BUFFER_PTS(rtp->buffer);
+        GST_BUFFER_DTS(self->next) = GST_BUFFER_DTS(rtp->buffer);
     }
-    self->rtp_timestamp = gst_rtp_buffer_get_timestamp(rtp);
-    self->had_packet = TRUE;
+    gst_crisp266_rtp_carry_metas(self->next, rtp->buffer);
 }
 
 static GstBuffer *process_rtp_packet(GstRTPBaseDepayload *depayloader, GstRTPBuffer *rtp)
@@ -307,10 +112,12 @@ static GstBuffer *process_rtp_packet(GstRTPBaseDepayload *depayloader, GstRTPBuf
 
     begin_packet(self, rtp);
     /* Senders probe the bandwidth with packets that are all padding. */
-    if (!self->overflowed && (size > 0 || !gst_rtp_buffer_get_padding(rtp)))
-        take_payload(self, size > 0 ? gst_rtp_buffer_get_payload(rtp) : NULL, size);
+    if (size == 0 && gst_rtp_buffer_get_padding(rtp))
+        GST_LOG_OBJECT(self, "dropping packet %u, which is all padding", gst_rtp_buffer_get_seq(rtp));
+    else
+        gst_crisp266_unpacker_take_payload(&self->unpacker, size > 0 ? gst_rtp_buffer_get_payload(rtp) : NULL, size);
     if (gst_rtp_buffer_get_marker(rtp))
-        finish_access_unit(self);
+        gst_crisp266_unpacker_finish(&self->unpacker);
     return NULL;
 }
 
@@ -332,15 +139,17 @@ static gboolean set_caps(GstRTPBaseDepayload *depayloader, GstCaps *caps)
         return FALSE;
     }
     depayloader->clock_rate = GST_CRISP266_RTP_CLOCK_RATE;
-    gst_crisp266_sprop_read(&self->sprop, fields);
+    gst_crisp266_sprop_read(&self->unpacker.sprop, fields);
+    GST_INFO_OBJECT(self, "from %" GST_PTR_FORMAT " to %" GST_PTR_FORMAT, caps, output);
+    GST_INFO_OBJECT(self, "request-keyframe=%d max-access-unit-size=%d", g_atomic_int_get(&self->request_keyframe),
+                    g_atomic_int_get(&self->max_access_unit_size));
     return gst_pad_set_caps(GST_RTP_BASE_DEPAYLOAD_SRCPAD(self), output);
 }
 
 static void reset(GstCrisp266Depay *self)
 {
-    clear_access_unit(self);
-    self->had_packet = self->had_output = FALSE;
-    self->discont = TRUE;
+    gst_crisp266_unpacker_reset(&self->unpacker);
+    gst_clear_buffer(&self->next);
 }
 
 static gboolean handle_event(GstRTPBaseDepayload *depayloader, GstEvent *event)
@@ -348,7 +157,7 @@ static gboolean handle_event(GstRTPBaseDepayload *depayloader, GstEvent *event)
     if (GST_EVENT_TYPE(event) == GST_EVENT_FLUSH_STOP)
         reset(GST_CRISP266_DEPAY(depayloader));
     else if (GST_EVENT_TYPE(event) == GST_EVENT_EOS)
-        finish_access_unit(GST_CRISP266_DEPAY(depayloader));
+        gst_crisp266_unpacker_finish(&GST_CRISP266_DEPAY(depayloader)->unpacker);
     return GST_RTP_BASE_DEPAYLOAD_CLASS(gst_crisp266_depay_parent_class)->handle_event(depayloader, event);
 }
 
@@ -387,16 +196,18 @@ static void finalize(GObject *object)
 {
     GstCrisp266Depay *self = GST_CRISP266_DEPAY(object);
 
-    gst_crisp266_sprop_clear(&self->sprop);
-    g_byte_array_unref(self->bytes);
+    gst_crisp266_unpacker_clear(&self->unpacker);
+    gst_clear_buffer(&self->next);
     G_OBJECT_CLASS(gst_crisp266_depay_parent_class)->finalize(object);
 }
 
 static void gst_crisp266_depay_init(GstCrisp266Depay *self)
 {
+    static const GstCrisp266UnpackerCalls calls = {give, refuse, need_keyframe};
+
     self->request_keyframe = TRUE;
     self->max_access_unit_size = DEFAULT_MAX_ACCESS_UNIT_SIZE;
-    self->bytes = g_byte_array_new();
+    gst_crisp266_unpacker_init(&self->unpacker, &calls, self);
 }
 
 static void gst_crisp266_depay_class_init(GstCrisp266DepayClass *klass)
@@ -405,6 +216,7 @@ static void gst_crisp266_depay_class_init(GstCrisp266DepayClass *klass)
     GstElementClass *element_class = GST_ELEMENT_CLASS(klass);
     GstRTPBaseDepayloadClass *depayloader_class = GST_RTP_BASE_DEPAYLOAD_CLASS(klass);
 
+    GST_DEBUG_CATEGORY_INIT(debug_category, "crisp266depay", 0, "crisp266 RTP H.266 depayloader");
     object_class->set_property = set_property;
     object_class->get_property = get_property;
     object_class->finalize = finalize;

@@ -36,3 +36,23 @@ gboolean gst_crisp266_next_nal(const guint8 *data, gsize size, gsize *offset, Gs
     }
     return FALSE;
 }
+
+gsize gst_crisp266_measure_piece(const guint8 *data, gsize size, gboolean at_eos)
+{
+    gboolean has_slice = FALSE;
+
+    for (gsize at = 0; (at = gst_crisp266_find_start_code(data, size, at)) < size; at += GST_CRISP266_START_CODE_SIZE) {
+        gsize header = at + GST_CRISP266_START_CODE_SIZE;
+
+        if (header + GST_CRISP266_NAL_HEADER_SIZE > size)
+            return at_eos ? size : at;
+        if (gst_crisp266_nal_is_slice(data + header)) {
+            if (has_slice)
+                return at;
+            has_slice = TRUE;
+        }
+    }
+    for (int zeros = 0; zeros < 2 && !at_eos && size > 0 && data[size - 1] == 0; zeros++)
+        size--;
+    return size;
+}

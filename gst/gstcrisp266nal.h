@@ -8,6 +8,7 @@
 #define GST_CRISP266_START_CODE_SIZE 3
 
 typedef enum {
+    GST_CRISP266_NAL_TRAIL = 0,
     GST_CRISP266_NAL_IDR_W_RADL = 7,
     GST_CRISP266_NAL_GDR = 10,
     GST_CRISP266_NAL_LAST_SLICE_TYPE = 11,
@@ -32,6 +33,10 @@ gsize gst_crisp266_find_start_code(const guint8 *data, gsize size, gsize from);
 /* Steps through a byte stream; *offset starts at 0. Units too short for a header are passed over. */
 gboolean gst_crisp266_next_nal(const guint8 *data, gsize size, gsize *offset, GstCrisp266Nal *nal);
 
+/* The longest start of a byte stream in which at most one slice begins. A start code whose header has not come yet is
+ * left for later. */
+gsize gst_crisp266_measure_piece(const guint8 *data, gsize size, gboolean at_eos);
+
 static inline guint gst_crisp266_nal_type(const guint8 *header)
 {
     return header[1] >> 3;
@@ -55,6 +60,13 @@ static inline gboolean gst_crisp266_nal_is_valid(const guint8 *header)
 static inline gboolean gst_crisp266_nal_is_slice(const guint8 *header)
 {
     return gst_crisp266_nal_type(header) <= GST_CRISP266_NAL_LAST_SLICE_TYPE;
+}
+
+static inline gboolean gst_crisp266_nal_is_sps(const guint8 *header)
+{
+    guint type = gst_crisp266_nal_type(header);
+
+    return type == GST_CRISP266_NAL_SPS || type == GST_CRISP266_NAL_EXTENDED_SPS;
 }
 
 /* A slice of a picture at which a decoder can join. */

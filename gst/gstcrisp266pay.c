@@ -10,10 +10,15 @@
  */
 #include "gstcrisp266elements.h"
 #include "gstcrisp266rtp.h"
+#include "gstcrisp266rtpmeta.h"
+#include "gstcrisp266rtpprofile.h"
 #include "gstcrisp266sprop.h"
 
 #include <gst/rtp/rtp.h>
 #include <string.h>
+
+GST_DEBUG_CATEGORY_STATIC(debug_category);
+#define GST_CAT_DEFAULT debug_category
 
 #define WITH_EVERY_KEYFRAME (-1)
 #define FORBIDDEN_BIT 0x80
@@ -35,6 +40,8 @@ struct _GstCrisp266Pay {
 
     GstCrisp266Sprop sprop;
     gboolean caps_outdated;
+    gint width, height; /* 0 if the caps do not say */
+    gboolean resized;   /* since the last SPS */
     GstClockTime config_sent_at;
     GArray *units; /* GstCrisp266Nal, of the access unit at hand */
 };
@@ -63,6 +70,7 @@ static guint8 *begin_packet(Packets *packets, gsize size, gboolean marker, GstRT
 
     GST_BUFFER_PTS(packet) = GST_BUFFER_PTS(packets->input);
     GST_BUFFER_DTS(packet) = GST_BUFFER_DTS(packets->input);
+    gst_crisp266_rtp_carry_metas(packet, packets->input);
     if (gst_buffer_list_length(packets->list) == 0)
         GST_BUFFER_FLAGS(packet) |=
             GST_BUFFER_FLAGS(packets->input) & (GST_BUFFER_FLAG_DISCONT | GST_BUFFER_FLAG_DELTA_UNIT);
@@ -177,11 +185,35 @@ static void split_access_unit(GstCrisp266Pay *self, const GstMapInfo *map)
 
     g_array_set_size(self->units, 0);
     for (gsize offset = 0; gst_crisp266_next_nal(map->data, map->size, &offset, &unit);) {
-        if (gst_crisp266_nal_type(unit.data) >= GST_CRISP266_RTP_AGGREGATION)
-            continue;
-        g_array_append_val(self->units, unit);
-        self->caps_outdated |= gst_crisp266_sprop_store(&self->sprop, unit);
+        if (gst_crisp266_nal_type(unit.data) < GST_CRISP266_RTP_AGGREGATION)
+            g_array_append_val(self->units, unit);
+        else
+            GST_INFO_OBJECT(self, "dropping a NAL unit of type %u", gst_crisp266_nal_type(unit.data));
     }
+}
+
+static void store_sps(GstCrisp266Pay *self, GstCrisp266Nal sps)
+{
+    if (self->resized)
+        gst_crisp266_sprop_clear(&self->sprop);
+    self->resized = FALSE;
+    if (gst_crisp266_sprop_store(&self->sprop, sps)) {
+        GST_DEBUG_OBJECT(self, "a new SPS; dropping the PPSs of the one that it replaces");
+        self->caps_outdated = TRUE;
+    }
+}
+
+/* A new SPS takes older sets away, so it goes first. */
+static void store_parameter_sets(GstCrisp266Pay *self)
+{
+    const GstCrisp266Nal *units = (const GstCrisp266Nal *)self->units->data;
+
+    for (guint i = 0; i < self->units->len; i++)
+        if (gst_crisp266_nal_is_sps(units[i].data))
+            store_sps(self, units[i]);
+    for (guint i = 0; i < self->units->len; i++)
+        if (!gst_crisp266_nal_is_sps(units[i].data))
+            self->caps_outdated |= gst_crisp266_sprop_store(&self->sprop, units[i]);
 }
 
 static gboolean config_is_due(GstCrisp266Pay *self, GstClockTime now, gboolean keyframe)
@@ -202,9 +234,8 @@ static void repeat_parameter_sets(GstCrisp266Pay *self, GstClockTime now)
 
     for (guint i = 0; i < self->units->len; i++) {
         const guint8 *header = g_array_index(self->units, GstCrisp266Nal, i).data;
-        guint type = gst_crisp266_nal_type(header);
 
-        has_sps |= type == GST_CRISP266_NAL_SPS || type == GST_CRISP266_NAL_EXTENDED_SPS;
+        has_sps |= gst_crisp266_nal_is_sps(header);
         keyframe |= gst_crisp266_nal_is_key(header);
         lowest_sublayer |= gst_crisp266_nal_is_slice(header) && gst_crisp266_nal_temporal_id_plus1(header) == 1;
         position += position == i && gst_crisp266_nal_leads(header);
@@ -213,18 +244,39 @@ static void repeat_parameter_sets(GstCrisp266Pay *self, GstClockTime now)
     if (!has_sps && !(lowest_sublayer && config_is_due(self, now, keyframe)))
         return;
     self->config_sent_at = now;
-    for (guint slot = 0; !has_sps && slot < GST_CRISP266_SPROP_SLOTS; slot++)
+    if (!has_sps)
+        GST_DEBUG_OBJECT(self, "repeating the parameter sets at %" GST_TIME_FORMAT, GST_TIME_ARGS(now));
+    for (guint slot = 0; !has_sps && slot < self->sprop.end; slot++)
         if (gst_crisp266_sprop_get(&self->sprop, slot, &unit))
             g_array_insert_val(self->units, position++, unit);
 }
 
+static GstCaps *query_receivers(GstRTPBasePayload *payloader)
+{
+    g_autoptr(GstCaps) all = gst_caps_new_empty_simple("application/x-rtp");
+
+    return gst_pad_peer_query_caps(GST_RTP_BASE_PAYLOAD_SRCPAD(payloader), all);
+}
+
 static gboolean update_caps(GstCrisp266Pay *self)
 {
-    if (!self->caps_outdated)
+    if (!self->caps_outdated && !gst_pad_needs_reconfigure(GST_RTP_BASE_PAYLOAD_SRCPAD(self)))
         return TRUE;
 
     g_autoptr(GstStructure) fields = gst_structure_new_empty("application/x-rtp");
+    g_autoptr(GstCaps) receivers = query_receivers(&self->parent);
     gst_crisp266_sprop_write(&self->sprop, fields);
+    if (!gst_caps_is_empty(receivers) && !gst_crisp266_rtp_fit_receiver(fields, receivers)) {
+        GST_ELEMENT_ERROR(
+            self, CORE, NEGOTIATION,
+            ("The stream has profile-id %s, tier-flag %s and level-id %s, which is more than the receiver "
+             "takes",
+             gst_structure_get_string(fields, "profile-id"), gst_structure_get_string(fields, "tier-flag"),
+             gst_structure_get_string(fields, "level-id")),
+            ("downstream accepts %" GST_PTR_FORMAT, receivers));
+        return FALSE;
+    }
+    GST_INFO_OBJECT(self, "announcing %" GST_PTR_FORMAT " to %" GST_PTR_FORMAT, fields, receivers);
     self->caps_outdated = !gst_rtp_base_payload_set_outcaps_structure(&self->parent, fields);
     return !self->caps_outdated;
 }
@@ -237,10 +289,14 @@ static GstBufferList *make_packets(GstCrisp266Pay *self, GstBuffer *input)
         CLAMP(GST_RTP_BASE_PAYLOAD_MTU(payloader), header_size + GST_CRISP266_RTP_FRAGMENT_HEADERS + 1, G_MAXUINT16);
     Packets packets = {payloader, input, mtu - header_size, gst_buffer_list_new()};
 
+    if (mtu != GST_RTP_BASE_PAYLOAD_MTU(payloader))
+        GST_DEBUG_OBJECT(self, "clamping mtu=%u to %u", GST_RTP_BASE_PAYLOAD_MTU(payloader), mtu);
     repeat_parameter_sets(self,
                           gst_segment_to_running_time(&payloader->segment, GST_FORMAT_TIME, GST_BUFFER_PTS(input)));
     add_units(&packets, (const GstCrisp266Nal *)self->units->data, self->units->len,
               g_atomic_int_get(&self->aggregate));
+    GST_LOG_OBJECT(self, "%u NAL units in %u packets at %" GST_TIME_FORMAT, self->units->len,
+                   gst_buffer_list_length(packets.list), GST_TIME_ARGS(GST_BUFFER_PTS(input)));
     return packets.list;
 }
 
@@ -256,6 +312,7 @@ static GstFlowReturn handle_buffer(GstRTPBasePayload *payloader, GstBuffer *buff
         return GST_FLOW_ERROR;
     }
     split_access_unit(self, &map);
+    store_parameter_sets(self);
     if (self->units->len == 0)
         GST_ELEMENT_WARNING(self, STREAM, FORMAT, ("Dropping a buffer that holds no NAL unit"), (NULL));
     else if (update_caps(self))
@@ -266,12 +323,36 @@ static GstFlowReturn handle_buffer(GstRTPBasePayload *payloader, GstBuffer *buff
     return flow;
 }
 
+static GstCaps *get_caps(GstRTPBasePayload *payloader, G_GNUC_UNUSED GstPad *pad, GstCaps *filter)
+{
+    g_autoptr(GstCaps) receivers = query_receivers(payloader);
+    g_autoptr(GstCaps) streams = gst_crisp266_rtp_streams_for(receivers);
+
+    GST_DEBUG_OBJECT(payloader, "for %" GST_PTR_FORMAT " the input may be %" GST_PTR_FORMAT, receivers, streams);
+    return filter ? gst_caps_intersect_full(filter, streams, GST_CAPS_INTERSECT_FIRST) : gst_caps_ref(streams);
+}
+
+static void note_size(GstCrisp266Pay *self, const GstStructure *fields)
+{
+    gint width = 0, height = 0;
+
+    gst_structure_get_int(fields, "width", &width);
+    gst_structure_get_int(fields, "height", &height);
+    self->resized |= width != self->width || height != self->height;
+    self->width = width;
+    self->height = height;
+}
+
 /* The output caps wait for the first access unit, which brings the parameter sets. */
 static gboolean set_caps(GstRTPBasePayload *payloader, GstCaps *caps)
 {
     GstCrisp266Pay *self = GST_CRISP266_PAY(payloader);
     gboolean extended = gst_structure_has_name(gst_caps_get_structure(caps, 0), GST_CRISP266_EXTENDED_TYPE);
 
+    GST_INFO_OBJECT(self, "the input is %" GST_PTR_FORMAT "; mtu=%u config-interval=%d aggregate=%d", caps,
+                    GST_RTP_BASE_PAYLOAD_MTU(self), g_atomic_int_get(&self->config_interval),
+                    g_atomic_int_get(&self->aggregate));
+    note_size(self, gst_caps_get_structure(caps, 0));
     gst_rtp_base_payload_set_options(payloader, "video", TRUE,
                                      extended ? GST_CRISP266_RTP_EXTENDED_NAME : GST_CRISP266_RTP_STANDARD_NAME,
                                      GST_CRISP266_RTP_CLOCK_RATE);
@@ -327,6 +408,8 @@ static void finalize(GObject *object)
 
 static void gst_crisp266_pay_init(GstCrisp266Pay *self)
 {
+    /* Caps need not name a profile; the SPS is checked against the receiver instead. */
+    GST_PAD_SET_ACCEPT_TEMPLATE(GST_RTP_BASE_PAYLOAD_SINKPAD(self));
     self->aggregate = TRUE;
     self->units = g_array_new(FALSE, FALSE, sizeof(GstCrisp266Nal));
 }
@@ -337,6 +420,7 @@ static void gst_crisp266_pay_class_init(GstCrisp266PayClass *klass)
     GstElementClass *element_class = GST_ELEMENT_CLASS(klass);
     GstRTPBasePayloadClass *payloader_class = GST_RTP_BASE_PAYLOAD_CLASS(klass);
 
+    GST_DEBUG_CATEGORY_INIT(debug_category, "crisp266pay", 0, "crisp266 RTP H.266 payloader");
     object_class->set_property = set_property;
     object_class->get_property = get_property;
     object_class->finalize = finalize;
@@ -357,6 +441,7 @@ static void gst_crisp266_pay_class_init(GstCrisp266PayClass *klass)
     gst_element_class_set_static_metadata(element_class, "crisp266 RTP H.266 payloader", "Codec/Payloader/Network/RTP",
                                           "Puts H.266 video into RTP packets (RFC 9328)", GST_CRISP266_AUTHOR);
 
+    payloader_class->get_caps = get_caps;
     payloader_class->set_caps = set_caps;
     payloader_class->handle_buffer = handle_buffer;
 }

@@ -3,6 +3,9 @@
 
 #include <string.h>
 
+#define FIRST_SPS_SLOT 17
+#define FIRST_PPS_SLOT 33
+
 typedef struct {
     const char *field;
     GstCrisp266NalType type;
@@ -13,12 +16,12 @@ typedef struct {
 static const Kind kinds[] = {
     {"sprop-dci", GST_CRISP266_NAL_DCI, 0, 0},
     {"sprop-vps", GST_CRISP266_NAL_VPS, 1, 4},
-    {"sprop-sps", GST_CRISP266_NAL_SPS, 17, 4},
-    {"sprop-pps", GST_CRISP266_NAL_PPS, 33, 6},
+    {"sprop-sps", GST_CRISP266_NAL_SPS, FIRST_SPS_SLOT, 4},
+    {"sprop-pps", GST_CRISP266_NAL_PPS, FIRST_PPS_SLOT, 6},
 };
 
 /* An extended stream has a single SPS, which takes the place of the first standard one. */
-static const Kind extended_sps = {"sprop-sps", GST_CRISP266_NAL_EXTENDED_SPS, 17, 0};
+static const Kind extended_sps = {"sprop-sps", GST_CRISP266_NAL_EXTENDED_SPS, FIRST_SPS_SLOT, 0};
 
 static const Kind *kind_of(GstCrisp266Nal nal)
 {
@@ -32,8 +35,8 @@ static const Kind *kind_of(GstCrisp266Nal nal)
 
 void gst_crisp266_sprop_clear(GstCrisp266Sprop *sprop)
 {
-    for (guint slot = 0; slot < GST_CRISP266_SPROP_SLOTS; slot++)
-        g_clear_pointer(&sprop->sets[slot], g_bytes_unref);
+    while (sprop->end > 0)
+        g_bytes_unref(g_steal_pointer(&sprop->sets[--sprop->end]));
 }
 
 gboolean gst_crisp266_sprop_get(const GstCrisp266Sprop *sprop, guint slot, GstCrisp266Nal *nal)
@@ -42,6 +45,22 @@ gboolean gst_crisp266_sprop_get(const GstCrisp266Sprop *sprop, guint slot, GstCr
         return FALSE;
     nal->data = g_bytes_get_data(sprop->sets[slot], &nal->size);
     return TRUE;
+}
+
+/* A new SPS begins a new sequence, in which the PPSs that were made for the old one may not even parse. */
+static void drop_dependants(GstCrisp266Sprop *sprop, guint sps_id)
+{
+    GstCrisp266Nal pps;
+
+    for (guint slot = FIRST_PPS_SLOT; slot < sprop->end; slot++) {
+        if (!gst_crisp266_sprop_get(sprop, slot, &pps) || pps.size < GST_CRISP266_NAL_HEADER_SIZE + 2)
+            continue;
+        const guint8 *body = pps.data + GST_CRISP266_NAL_HEADER_SIZE;
+        guint pps_seq_parameter_set_id = (body[0] & 3U) << 2 | body[1] >> 6;
+
+        if (pps_seq_parameter_set_id == sps_id)
+            g_clear_pointer(&sprop->sets[slot], g_bytes_unref);
+    }
 }
 
 gboolean gst_crisp266_sprop_store(GstCrisp266Sprop *sprop, GstCrisp266Nal nal)
@@ -54,8 +73,11 @@ gboolean gst_crisp266_sprop_store(GstCrisp266Sprop *sprop, GstCrisp266Nal nal)
     guint slot = kind->first_slot + (nal.data[GST_CRISP266_NAL_HEADER_SIZE] >> (8 - kind->id_bits));
     if (gst_crisp266_sprop_get(sprop, slot, &old) && old.size == nal.size && memcmp(old.data, nal.data, nal.size) == 0)
         return FALSE;
+    if (kind->first_slot == FIRST_SPS_SLOT && sprop->sets[slot])
+        drop_dependants(sprop, slot - FIRST_SPS_SLOT);
     g_clear_pointer(&sprop->sets[slot], g_bytes_unref);
     sprop->sets[slot] = g_bytes_new(nal.data, nal.size);
+    sprop->end = MAX(sprop->end, slot + 1);
     return TRUE;
 }
 
@@ -91,7 +113,7 @@ void gst_crisp266_sprop_write(const GstCrisp266Sprop *sprop, GstStructure *field
 {
     GstCrisp266Nal nal;
 
-    for (guint slot = 0; slot < GST_CRISP266_SPROP_SLOTS; slot++) {
+    for (guint slot = 0; slot < sprop->end; slot++) {
         if (!gst_crisp266_sprop_get(sprop, slot, &nal))
             continue;
         append_to_field(fields, kind_of(nal)->field, nal);
@@ -100,18 +122,25 @@ void gst_crisp266_sprop_write(const GstCrisp266Sprop *sprop, GstStructure *field
     }
 }
 
+void gst_crisp266_sprop_store_list(GstCrisp266Sprop *sprop, const gchar *list)
+{
+    g_auto(GStrv) entries = g_strsplit(list, ",", -1);
+
+    for (gchar **entry = entries; *entry; entry++) {
+        gsize size;
+        g_autofree guchar *unit = g_base64_decode(*entry, &size);
+
+        gst_crisp266_sprop_store(sprop, (GstCrisp266Nal){unit, size});
+    }
+}
+
 void gst_crisp266_sprop_read(GstCrisp266Sprop *sprop, const GstStructure *fields)
 {
     gst_crisp266_sprop_clear(sprop);
     for (gsize i = 0; i < G_N_ELEMENTS(kinds); i++) {
         const gchar *list = gst_structure_get_string(fields, kinds[i].field);
-        g_auto(GStrv) entries = g_strsplit(list ? list : "", ",", -1);
 
-        for (gchar **entry = entries; *entry; entry++) {
-            gsize size;
-            g_autofree guchar *unit = g_base64_decode(*entry, &size);
-
-            gst_crisp266_sprop_store(sprop, (GstCrisp266Nal){unit, size});
-        }
+        if (list)
+            gst_crisp266_sprop_store_list(sprop, list);
     }
 }

@@ -11,12 +11,17 @@
 
 typedef struct {
     GBytes *sets[GST_CRISP266_SPROP_SLOTS]; /* whole NAL units, or NULL */
+    guint end;                              /* the slots from here on are empty */
 } GstCrisp266Sprop;
 
 void gst_crisp266_sprop_clear(GstCrisp266Sprop *sprop);
 
-/* Keeps the unit if it is a parameter set. True if that changed anything. */
+/* Keeps the unit if it is a parameter set. True if that changed anything. An SPS that differs from the one before it
+ * takes that one's PPSs away. */
 gboolean gst_crisp266_sprop_store(GstCrisp266Sprop *sprop, GstCrisp266Nal nal);
+
+/* The same for each unit in the value of an sprop field. */
+void gst_crisp266_sprop_store_list(GstCrisp266Sprop *sprop, const gchar *list);
 
 /* Gives the unit in a slot, if there is one. */
 gboolean gst_crisp266_sprop_get(const GstCrisp266Sprop *sprop, guint slot, GstCrisp266Nal *nal);

@@ -12,7 +12,12 @@ endif
 
 gst_includes = include_directories('.')
 nal_source = files('gstcrisp266nal.c')
-depayloader_sources = files('gstcrisp266depay.c', 'gstcrisp266sprop.c') + nal_source
+depayloader_sources = nal_source + files(
+  'gstcrisp266depay.c',
+  'gstcrisp266rtpmeta.c',
+  'gstcrisp266sprop.c',
+  'gstcrisp266unpacker.c',
+)
 encoder_element_sources = files(
   'gstcrisp266crop.c',
   'gstcrisp266enc.c',
@@ -36,18 +41,21 @@ plugin = shared_library(
   depayloader_sources,
   encoder_element_sources,
   'gstcrisp266dec.c',
+  'gstcrisp266deccaps.c',
   'gstcrisp266decoutput.c',
   'gstcrisp266pay.c',
+  'gstcrisp266rtpprofile.c',
   'gstcrisp266typefind.c',
   'gstcrisp266video.c',
   'plugin.c',
-  c_args: '-DCRISP266_VERSION="@0@"'.format(meson.project_version()),
+  c_args: '-DPACKAGE_VERSION="@0@"'.format(meson.project_version()),
   dependencies: [crisp266_dep, gst_deps],
   gnu_symbol_visibility: 'hidden',
   install: true,
   install_dir: get_option('libdir') / 'gstreamer-1.0',
   install_rpath: '$ORIGIN/..',
 )
+subdir('utils')
 install_data('GstCrisp266Enc.prs', install_dir: get_option('datadir') / 'gstreamer-1.0' / 'presets')
 
 plugin_env = {'GST_PLUGIN_PATH': meson.current_build_dir(), 'GST_PRESET_PATH': meson.current_source_dir()}

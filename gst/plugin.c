@@ -11,4 +11,4 @@ static gboolean plugin_init(GstPlugin *plugin)
 }
 
 GST_PLUGIN_DEFINE(GST_VERSION_MAJOR, GST_VERSION_MINOR, crisp266, "Live H.266/VVC encoder and decoder for screens",
-                  plugin_init, CRISP266_VERSION, "LGPL", PACKAGE, "Unknown package origin")
+                  plugin_init, PACKAGE_VERSION, "LGPL", PACKAGE, "Unknown package origin")

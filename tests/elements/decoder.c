@@ -4,7 +4,6 @@
 #include "rig.h"
 
 #include <glib/gstdio.h>
-#include <gst/base/gsttypefindhelper.h>
 
 #define FRAMES 6
 #define LOSSLESS "rate-control=lossless slices=2"
@@ -199,32 +198,6 @@ GST_START_TEST(file_plays_without_a_parser)
 }
 GST_END_TEST
 
-static void expect_type(GstBuffer *stream, const char *media_type, gboolean expected)
-{
-    g_autoptr(GstCaps) caps = gst_type_find_helper_for_buffer(NULL, stream, NULL);
-
-    fail_unless_equals_int(caps && gst_structure_has_name(gst_caps_get_structure(caps, 0), media_type), expected);
-}
-
-GST_START_TEST(typefinder_tells_the_streams_apart)
-{
-    static const char h264[] = "\0\0\0\1\x67\x7a\x00\x1e\xbc\0\0\0\1\x68\x81\x3c\x80\0\0\1\x65\x88\x84";
-    g_autoptr(Rig) encoder = rig_new_encoder("");
-    g_autoptr(GstBuffer) stream = rig_code(encoder, CONTENT_TEXT, 0);
-    g_autoptr(GstBuffer) foreign = gst_buffer_new_memdup(h264, sizeof h264);
-    g_autoptr(GPtrArray) units = split_units(stream);
-
-    for (guint i = 0; i < units->len; i++)
-        if (unit_type(units->pdata[i]) == GST_CRISP266_NAL_SPS)
-            gst_buffer_memset(units->pdata[i], 1, GST_CRISP266_NAL_EXTENDED_SPS << 3 | 1, 1);
-    g_autoptr(GstBuffer) extended = join_units(units);
-
-    expect_type(stream, "video/x-h266", TRUE);
-    expect_type(extended, "video/x-crisp266", TRUE);
-    expect_type(foreign, "video/x-h266", FALSE);
-}
-GST_END_TEST
-
 GST_START_TEST(truncated_stream_is_an_error)
 {
     g_autoptr(Rig) encoder = rig_new_encoder(LOSSLESS);
@@ -263,6 +236,46 @@ GST_START_TEST(profile_beyond_ours_is_named)
             gst_buffer_memset(units->pdata[i], 4, main_12, 1);
     fail_unless_equals_int(gst_harness_push(decoder->harness, join_units(units)), GST_FLOW_ERROR);
     expect_message(decoder->bus, GST_MESSAGE_ERROR, "Main 12");
+}
+GST_END_TEST
+
+static const struct {
+    const char *caps;
+    gboolean taken;
+} inputs[] = {
+    {"video/x-h266", TRUE},
+    {"video/x-h266,stream-format=vvc1,alignment=au,width=64,height=64", TRUE},
+    {"video/x-h266,profile=main-10", TRUE},
+    {"video/x-h266,profile=main-444-10", TRUE},
+    {"video/x-h266,profile=main-10-444-still-picture", TRUE},
+    {"video/x-h266,profile=multilayer-main-10", TRUE},
+    {"video/x-crisp266,profile=main-10-444", TRUE},
+    {"video/x-h266,profile=main-12", FALSE},
+    {"video/x-h266,profile=main-16-444", FALSE},
+    {"video/x-h265", FALSE},
+};
+
+GST_START_TEST(caps_name_the_profiles_but_do_not_demand_one)
+{
+    g_autoptr(GstElement) decoder = gst_object_ref_sink(gst_element_factory_make("crisp266dec", NULL));
+    g_autoptr(GstPad) pad = gst_element_get_static_pad(decoder, "sink");
+    g_autoptr(GstCaps) input = gst_caps_from_string(inputs[__i__].caps);
+    g_autoptr(GstCaps) all = gst_pad_query_caps(pad, NULL);
+    g_autoptr(GstCaps) filtered = gst_pad_query_caps(pad, input);
+
+    fail_unless_equals_int(gst_pad_query_accept_caps(pad, input), inputs[__i__].taken);
+    fail_unless_equals_int(gst_caps_can_intersect(all, input), inputs[__i__].taken);
+    fail_unless(inputs[__i__].taken ? gst_caps_is_equal(filtered, input) : gst_caps_is_empty(filtered));
+    fail_unless(!inputs[__i__].taken || gst_element_factory_can_sink_all_caps(gst_element_get_factory(decoder), input));
+}
+GST_END_TEST
+
+GST_START_TEST(profile_refused_by_its_caps_is_named)
+{
+    g_autoptr(Rig) decoder = rig_new("crisp266dec");
+
+    gst_harness_set_src_caps_str(decoder->harness, RIG_ACCESS_UNITS ",profile=main-12");
+    expect_message(decoder->bus, GST_MESSAGE_WARNING, "main-12");
 }
 GST_END_TEST
 
@@ -310,6 +323,44 @@ GST_START_TEST(rgb_comes_as_downstream_prefers)
         expect_frame(encoder, decoder, i);
         fail_unless_equals_int(rig_output_info(decoder).finfo->format, results[i]);
     }
+}
+GST_END_TEST
+
+static const char *const alpha_formats[] = {"BGRA", "RGBA", "ARGB", "ABGR"};
+
+/* Once shared, and once copied and tinted. */
+GST_START_TEST(alpha_is_opaque)
+{
+    g_autoptr(Rig) encoder = rig_new("crisp266enc " LOSSLESS);
+    g_autoptr(Rig) decoder = rig_new_decoder("");
+
+    rig_set_input(encoder, "format=BGRA,width=77,height=70");
+    set_preference(decoder, alpha_formats[__i__]);
+    for (guint i = 0; i < 4; i++) {
+        rig_set(decoder, "crisp266dec", "overlay", i < 3 ? "none" : "modes");
+        g_autoptr(GstBuffer) decoded = rig_process(decoder, rig_code(encoder, CONTENT_PAGES, i));
+        GstVideoInfo info = rig_output_info(decoder);
+
+        fail_unless_equals_string(GST_VIDEO_INFO_NAME(&info), alpha_formats[__i__]);
+        fail_unless_equals_int(rig_error(decoder, decoded, &encoder->input, CONTENT_PAGES, i) == 0, i < 3);
+        for (gsize at = GST_VIDEO_INFO_COMP_POFFSET(&info, GST_VIDEO_COMP_A); at < info.size; at += 4)
+            if (gst_buffer_memcmp(decoded, at, "\xff", 1) != 0)
+                ck_abort_msg("byte %" G_GSIZE_FORMAT " is not opaque", at);
+    }
+}
+GST_END_TEST
+
+GST_START_TEST(alpha_is_chosen_only_where_it_is_wanted)
+{
+    g_autoptr(Rig) rig = rig_new_encoder("! crisp266dec ! videoconvert");
+    g_autoptr(GstPad) output = gst_element_get_static_pad(rig_element(rig, "crisp266dec"), "src");
+    GstVideoInfo info;
+
+    set_preference(rig, __i__ ? "BGRA" : "I420");
+    gst_buffer_unref(rig_code(rig, CONTENT_TEXT, 0));
+    g_autoptr(GstCaps) caps = gst_pad_get_current_caps(output);
+    fail_unless(gst_video_info_from_caps(&info, caps));
+    fail_unless_equals_int(GST_VIDEO_INFO_HAS_ALPHA(&info), __i__);
 }
 GST_END_TEST
 
@@ -429,6 +480,43 @@ GST_START_TEST(flush_forgets_a_half_picture)
 }
 GST_END_TEST
 
+/* What a demuxer does for a seek, as far as the decoder can tell. */
+static void seek(Rig *decoder)
+{
+    GstEvent *request =
+        gst_event_new_seek(1, GST_FORMAT_TIME, GST_SEEK_FLAG_FLUSH, GST_SEEK_TYPE_SET, 0, GST_SEEK_TYPE_NONE, -1);
+    GstEvent *stop = gst_event_new_flush_stop(TRUE);
+    GstSegment segment;
+
+    gst_segment_init(&segment, GST_FORMAT_TIME);
+    gst_event_set_seqnum(stop, gst_event_get_seqnum(request));
+    gst_harness_push_upstream_event(decoder->harness, request);
+    fail_unless(gst_harness_push_event(decoder->harness, gst_event_new_flush_start()));
+    fail_unless(gst_harness_push_event(decoder->harness, stop));
+    fail_unless(gst_harness_push_event(decoder->harness, gst_event_new_segment(&segment)));
+}
+
+GST_START_TEST(seek_into_a_gradual_refresh_shows_only_exact_pictures)
+{
+    const guint period = 4, landing = period + (guint)__i__, exact_from = (__i__ == 0 ? 2 : 3) * period - 1;
+    g_autoptr(Rig) encoder = rig_new_encoder(LOSSLESS " intra-refresh=true key-int-max=4");
+    g_autoptr(Rig) decoder = rig_new_decoder("");
+
+    rig_push(decoder, rig_code(encoder, CONTENT_TEXT, 0));
+    expect_frame(encoder, decoder, 0);
+    seek(decoder);
+    for (guint i = 1; i < 4 * period; i++) {
+        g_autoptr(GstBuffer) coded = rig_code(encoder, CONTENT_TEXT, i);
+
+        if (i >= landing)
+            rig_push(decoder, gst_buffer_ref(coded));
+        if (i >= exact_from)
+            expect_frame(encoder, decoder, i);
+    }
+    rig_expect_no_complaint(decoder);
+}
+GST_END_TEST
+
 void add_tests(TCase *tests)
 {
     tcase_add_loop_test(tests, byte_stream_may_be_cut_anywhere, 0, G_N_ELEMENTS(piece_sizes));
@@ -437,17 +525,21 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, missing_or_broken_codec_data_is_an_error, 0, 2);
     tcase_add_test(tests, source_that_is_neither_live_nor_a_file_gets_no_delay);
     tcase_add_loop_test(tests, file_plays_without_a_parser, 0, G_N_ELEMENTS(file_readers));
-    tcase_add_test(tests, typefinder_tells_the_streams_apart);
     tcase_add_loop_test(tests, truncated_stream_is_an_error, 0, 3);
     tcase_add_loop_test(tests, foreign_stream_is_an_error, 0, 2);
     tcase_add_test(tests, profile_beyond_ours_is_named);
+    tcase_add_loop_test(tests, caps_name_the_profiles_but_do_not_demand_one, 0, G_N_ELEMENTS(inputs));
+    tcase_add_test(tests, profile_refused_by_its_caps_is_named);
     tcase_add_test(tests, picture_past_max_pixels_is_refused);
     tcase_add_test(tests, endless_nal_unit_is_refused_at_the_limit);
     tcase_add_test(tests, rgb_comes_as_downstream_prefers);
+    tcase_add_loop_test(tests, alpha_is_opaque, 0, G_N_ELEMENTS(alpha_formats));
+    tcase_add_loop_test(tests, alpha_is_chosen_only_where_it_is_wanted, 0, 2);
     tcase_add_test(tests, unacceptable_format_is_named);
     tcase_add_loop_test(tests, pictures_are_shared_and_stay_intact_while_held, 0, 2);
     tcase_add_test(tests, downstream_pool_is_used_with_its_strides);
     tcase_add_test(tests, overlay_shows_palette_mode_switch);
     tcase_add_test(tests, late_frames_are_dropped_and_the_rest_stay_exact);
     tcase_add_test(tests, flush_forgets_a_half_picture);
+    tcase_add_loop_test(tests, seek_into_a_gradual_refresh_shows_only_exact_pictures, 0, 4);
 }

@@ -27,7 +27,22 @@ check_env = {
   'TSAN_OPTIONS': 'ignore_noninstrumented_modules=1 halt_on_error=1',
 }
 
-foreach name : ['encoder', 'negotiation', 'control', 'rate', 'lifecycle', 'recovery', 'decoder', 'rtp']
+element_tests = [
+  'encoder',
+  'negotiation',
+  'control',
+  'rate',
+  'lifecycle',
+  'recovery',
+  'sources',
+  'x264',
+  'entry',
+  'decoder',
+  'typefind',
+  'rtp',
+  'logging',
+]
+foreach name : element_tests
   test(name, executable(name, name + '.c', dependencies: rig_dep), env: check_env, suite: 'elements', timeout: 300)
 endforeach
 
@@ -56,5 +71,5 @@ if get_option('fuzzers')
     link_args: '-fsanitize=fuzzer',
     dependencies: check_deps,
   )
-  test('depay', fuzz_depay, args: ['-seed=1', '-runs=10000', '-verbosity=0'], env: check_env, suite: 'fuzz', timeout: 300)
+  test('depay', fuzz_depay, args: ['-seed=1', '-runs=100000', '-verbosity=0'], env: check_env, suite: 'fuzz', timeout: 300)
 endif

@@ -185,6 +185,132 @@ GST_START_TEST(extended_streams_have_their_own_encoding_name)
 }
 GST_END_TEST
 
+/* The second SPS is another with id 0, and the second PPS has id 1. */
+GST_START_TEST(new_sps_takes_stale_parameter_sets_away)
+{
+    g_autoptr(Rig) rig = new_payloader("config-interval=-1");
+
+    push_access_unit(rig, START SPS START "0081 003b" START IDR, 0);
+    gst_buffer_unref(rig_pull(rig));
+    push_access_unit(rig, START "0081 040c" START "0079 000b4353ee" START IDR, 1);
+    gst_buffer_unref(rig_pull(rig));
+    rig_expect_output_caps(rig, RTP_CAPS ",sprop-sps=\"AHkAC0NT7g==\",sprop-pps=\"AIEEDA==\"");
+    push_access_unit(rig, START IDR, 2);
+    expect_packet(rig, "00e1 0007 0079000b4353ee 0004 0081040c 0004" IDR, TRUE);
+}
+GST_END_TEST
+
+static gchar *pps_after_sizes(int first, int last)
+{
+    g_autoptr(Rig) rig = rig_new("crisp266enc ! crisp266pay");
+
+    for (int size = first; size <= last; size += 64) {
+        rig_set_input(rig, "format=BGRx,width=%d,height=%d", size, size);
+        for (guint i = 0; i < 4; i++)
+            rig_push(rig, rig_frame(rig, i < 2 ? CONTENT_TEXT : CONTENT_VIDEO, i));
+    }
+    g_autoptr(GstCaps) caps = gst_pad_get_current_caps(rig->harness->sinkpad);
+    return g_strdup(gst_structure_get_string(gst_caps_get_structure(caps, 0), "sprop-pps"));
+}
+
+GST_START_TEST(change_of_size_leaves_no_trace_in_the_caps)
+{
+    g_autofree gchar *resized = pps_after_sizes(64, 192);
+    g_autofree gchar *fresh = pps_after_sizes(192, 192);
+
+    fail_unless_equals_string(resized, fresh);
+}
+GST_END_TEST
+
+static const struct {
+    const char *properties, *receiver, *stream;
+} receivers[] = {
+    {"", "profile-id=(string)1", "profile=main-10"},
+    {"", "profile-id=1,level-id=83", "profile=main-10,level=(string)5.1"},
+    {"", "profile-id=(string)33,tier-flag=(string)1,level-id=(string)67",
+     "profile=main-10-444,tier=high,level=(string)4.1"},
+    {"", "profile-id=(string){2,17}", "profile=main-10"},
+    {"profile=main-10", "profile-id=(string)33", "profile=main-10"},
+};
+
+GST_START_TEST(receiver_chooses_profile_tier_and_level)
+{
+    g_autoptr(Rig) rig = rig_new("crisp266enc %s ! crisp266pay", receivers[__i__].properties);
+    g_autofree gchar *receiver = g_strconcat(RTP_CAPS ",", receivers[__i__].receiver, NULL);
+    g_autofree gchar *stream = g_strconcat("video/x-h266,", receivers[__i__].stream, NULL);
+    g_autoptr(GstPad) between = gst_element_get_static_pad(rig_element(rig, "crisp266pay"), "sink");
+
+    gst_harness_set_sink_caps_str(rig->harness, receiver);
+    rig_set_input(rig, "format=BGRx,width=192,height=128");
+    gst_buffer_unref(rig_code(rig, CONTENT_TEXT, 0));
+    rig_expect_output_caps(rig, receiver);
+
+    g_autoptr(GstCaps) caps = gst_pad_get_current_caps(between);
+    g_autoptr(GstCaps) expected = gst_caps_from_string(stream);
+    fail_unless(gst_caps_is_subset(caps, expected));
+}
+GST_END_TEST
+
+GST_START_TEST(lesser_stream_reaches_a_greater_receiver)
+{
+    g_autoptr(Rig) rig = new_payloader("");
+
+    gst_harness_set_sink_caps_str(rig->harness, RTP_CAPS ",level-id=(string){67,96}");
+    push_access_unit(rig, START SPS START PPS START IDR, 0);
+    rig_expect_output_caps(rig, RTP_CAPS ",profile-id=(string)33,level-id=(string)96");
+}
+GST_END_TEST
+
+static const char *const lesser_receivers[] = {RTP_CAPS ",profile-id=(string)1", RTP_CAPS ",profile-id=(string)97",
+                                               RTP_CAPS ",tier-flag=(string)0", RTP_CAPS ",level-id=(string)80"};
+
+GST_START_TEST(stream_beyond_the_receiver_is_named)
+{
+    g_autoptr(Rig) rig = new_payloader("");
+
+    gst_harness_set_sink_caps_str(rig->harness, lesser_receivers[__i__]);
+    fail_unless_equals_int(gst_harness_push(rig->harness, from_hex(START SPS START PPS START IDR)),
+                           GST_FLOW_NOT_NEGOTIATED);
+    expect_message(rig->bus, GST_MESSAGE_ERROR, "profile-id 33, tier-flag 1 and level-id 83");
+}
+GST_END_TEST
+
+static void expect_metas(GstBuffer *buffer, guint captions, guint timestamps)
+{
+    fail_unless_equals_int(gst_buffer_get_n_meta(buffer, GST_VIDEO_CAPTION_META_API_TYPE), captions);
+    fail_unless_equals_int(gst_buffer_get_n_meta(buffer, GST_REFERENCE_TIMESTAMP_META_API_TYPE), timestamps);
+    fail_unless(gst_buffer_get_video_crop_meta(buffer) == NULL);
+}
+
+GST_START_TEST(metas_go_to_each_packet_and_come_back_once)
+{
+    g_autoptr(Rig) payloader = new_payloader(SMALLEST_MTU);
+    g_autoptr(Rig) depayloader = rig_new("crisp266depay");
+    g_autoptr(GstCaps) clock = gst_caps_new_empty_simple("timestamp/x-capture");
+    GstBuffer *unit = from_hex(START "0041" LONG_BODY_1 LONG_BODY_2 "ee");
+
+    gst_buffer_add_video_caption_meta(unit, GST_VIDEO_CAPTION_TYPE_CEA608_RAW, (const guint8 *)"ab", 2);
+    gst_buffer_add_video_caption_meta(unit, GST_VIDEO_CAPTION_TYPE_CEA708_RAW, (const guint8 *)"cde", 3);
+    gst_buffer_add_reference_timestamp_meta(unit, clock, 1234, GST_CLOCK_TIME_NONE);
+    gst_buffer_add_video_crop_meta(unit);
+    rig_push(payloader, unit);
+    push_access_unit(payloader, START SLICE, GST_SECOND);
+    gst_harness_set_src_caps_str(depayloader->harness, RTP_CAPS);
+    for (guint i = 0; i < 4; i++) {
+        GstBuffer *packet = rig_pull(payloader);
+
+        expect_metas(packet, i < 3 ? 2 : 0, i < 3);
+        rig_push(depayloader, packet);
+    }
+
+    g_autoptr(GstBuffer) with = rig_pull(depayloader);
+    g_autoptr(GstBuffer) without = rig_pull(depayloader);
+    expect_metas(with, 2, 1);
+    fail_unless_equals_uint64(gst_buffer_get_reference_timestamp_meta(with, clock)->timestamp, 1234);
+    expect_metas(without, 0, 0);
+}
+GST_END_TEST
+
 /* Rig.frames serves as the sequence number. */
 static void push_packet(Rig *rig, const char *hex, guint32 timestamp, gboolean marker)
 {
@@ -403,6 +529,12 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, no_caps_go_out_before_those_with_the_parameter_sets);
     tcase_add_test(tests, config_interval_repeats_the_parameter_sets);
     tcase_add_test(tests, extended_streams_have_their_own_encoding_name);
+    tcase_add_test(tests, new_sps_takes_stale_parameter_sets_away);
+    tcase_add_test(tests, change_of_size_leaves_no_trace_in_the_caps);
+    tcase_add_loop_test(tests, receiver_chooses_profile_tier_and_level, 0, G_N_ELEMENTS(receivers));
+    tcase_add_test(tests, lesser_stream_reaches_a_greater_receiver);
+    tcase_add_loop_test(tests, stream_beyond_the_receiver_is_named, 0, G_N_ELEMENTS(lesser_receivers));
+    tcase_add_test(tests, metas_go_to_each_packet_and_come_back_once);
     tcase_add_test(tests, all_packet_kinds_make_one_access_unit);
     tcase_add_test(tests, without_a_marker_the_next_timestamp_or_the_end_finishes_a_unit);
     tcase_add_test(tests, parameter_sets_from_the_caps_go_out_once);
