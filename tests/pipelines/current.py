@@ -10,6 +10,7 @@ from support import BUILD, PIPELINES, ProgramTest, frames_in, into_file, pattern
 
 FRAMES = 45
 ENCODER = "rate-control=lossless key-int-max=15"
+SPS_START = b"\0\0\1\0\x79"
 
 
 class Current(ProgramTest):
@@ -43,8 +44,11 @@ class Current(ProgramTest):
         for decoder in ("h266parse ! avdec_h266", "crisp266dec"):
             self.launch(f"filesrc location={recording} ! {demuxer} ! {decoder} ! filesink location={shown}")
             self.assert_same_frames(frames_in(shown), expected)
+        self.check_seeking(recording, FRAMES)
+
+    def check_seeking(self, recording: Path, frames: int) -> None:
         report = self.run_program(self.on_current_gstreamer(BUILD / "tests/pipelines/seek"), recording)
-        self.assertIn(f"crisp266dec gave {FRAMES} frames, and each seek the right one", report)
+        self.assertIn(f"crisp266dec gave {frames} frames, and each seek the right one", report)
 
     def test_mp4(self) -> None:
         self.check_container("mp4", "qtdemux")
@@ -60,6 +64,33 @@ class Current(ProgramTest):
         self.run_program(PIPELINES / "record", recording, SOURCE=pattern(3), ENCODER=ENCODER)
         self.run_program(PIPELINES / "play", recording.rename(self.scratch / "nameless"), SINK=into_file(shown))
         self.assert_same_frames(frames_in(shown), self.pattern_frames(3))
+
+    def test_recording_with_gradual_refresh_can_be_sought_in(self) -> None:
+        for ending in ("mp4", "mkv", "ts"):
+            recording = self.scratch / f"recording.{ending}"
+            self.run_program(PIPELINES / "record", recording, SOURCE=pattern(400), ENCODER="intra-refresh=true")
+            self.check_seeking(recording, 400)
+
+    def test_byte_stream_that_is_joined_part_way(self) -> None:
+        stream, shown = self.scratch / "nameless", self.scratch / "shown"
+        self.launch(f"{pattern(20)} ! crisp266enc {ENCODER} ! filesink location={stream}")
+        stream.write_bytes(stream.read_bytes()[100:])
+        for reader in ("decodebin", "queue ! decodebin", "queue ! decodebin3"):
+            self.launch(f"filesrc location={stream} ! {reader} ! {into_file(shown)}")
+            self.assert_same_frames(frames_in(shown), self.pattern_frames(20)[15:])
+
+    def test_other_profiles_are_left_to_other_decoders(self) -> None:
+        stream = self.scratch / "stream.266"
+        self.launch(f"{pattern(2)} ! crisp266enc profile=main-10 ! filesink location={stream}")
+        data = bytearray(stream.read_bytes())
+        for profile_idc, decoder in ((1, "crisp266dec"), (2, "avdec_h266")):
+            data[data.index(SPS_START) + len(SPS_START) + 2] = profile_idc << 1
+            stream.write_bytes(data)
+            for autoplugger in ("decodebin", "decodebin3"):
+                log = self.run_program("gst-launch-1.0", "-v", "filesrc", f"location={stream}", "!", autoplugger, "!",
+                                       "fakesink")
+                self.assertRegex(log, rf"{decoder}[-0-9]+\.GstPad:src: caps = video/x-raw")
+                self.assertNotIn("WARNING", log)
 
     def test_every_form_that_h266parse_gives(self) -> None:
         shown, expected = self.scratch / "shown", self.pattern_frames(20)

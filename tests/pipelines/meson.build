@@ -4,9 +4,11 @@ if not has_gstreamer
 endif
 
 seek = executable('seek', 'seek.c', dependencies: gst_deps)
+caller = executable('caller', 'caller.c', dependencies: dependency('gio-2.0', include_type: 'system'))
 
 suites = {
   'scripts': 'pipelines',
+  'wayland': 'pipelines',
   'current': 'interop',
   'foreign': 'conformance',
   'live': 'long',
@@ -18,7 +20,7 @@ foreach name, suite : suites
     find_program('python3'),
     args: files(name + '.py'),
     env: {'CRISP266_BUILD': meson.project_build_root()},
-    depends: [plugin, demo, embed_example, library_example, md5_program, seek, stopwatch],
+    depends: [plugin, utils_plugin, caller, demo, embed_example, library_example, md5_program, seek, stopwatch],
     suite: suite,
     protocol: 'tap',
     is_parallel: name != 'live',

@@ -3,20 +3,27 @@
 import json
 import re
 import shutil
+import signal
+import socket
 import struct
+from pathlib import Path
 from typing import Any
 
-from support import (BUILD, HEIGHT, PIPELINES, WIDTH, ProgramTest, frames_in, free_ports, into_file, pattern,
-                     run_as_tap)
+from support import (BUILD, FRAME_BYTES, HEIGHT, PATIENCE, PIPELINES, RAW, WIDTH, ProgramTest, frames_in, free_ports,
+                     into_file, pattern, run_as_tap)
 
 LOSSLESS = "rate-control=lossless"
-LISTENING = "0A"
+LISTENING = {"tcp": "0A", "udp": "07"}
 
 
-def is_listening(port: int) -> bool:
-    """Connecting to find out would use up the receiver's one connection."""
-    with open("/proc/net/tcp", encoding="ascii") as table:
-        return any(row[1].endswith(f":{port:04X}") and row[3] == LISTENING for row in map(str.split, table))
+def is_listening(port: int, protocol: str = "tcp") -> bool:
+    with open(f"/proc/net/{protocol}", encoding="ascii") as table:
+        return any(row[1].endswith(f":{port:04X}") and row[3] == LISTENING[protocol]
+                   for row in map(str.split, table))
+
+
+def grey(level: int) -> str:
+    return f"videotestsrc is-live=true pattern=solid-color foreground-color={0xff000000 + level * 0x010101} ! {RAW}"
 
 
 class Scripts(ProgramTest):
@@ -57,6 +64,36 @@ class Scripts(ProgramTest):
         self.run_program(PIPELINES / "play", recording, SINK=into_file(shown))
         self.assert_same_frames(frames_in(shown), self.pattern_frames(10))
 
+    def played(self, recording: Path) -> tuple[str, list[bytes]]:
+        """The frame rate and the frames."""
+        shown = self.scratch / "shown"
+        log = self.run_program("gst-launch-1.0", "-v", "filesrc", f"location={recording}", "!", "decodebin", "!",
+                               *into_file(shown).split())
+        return re.findall(r"framerate=\(fraction\)(\d+/\d+)", log)[-1], frames_in(shown)
+
+    def test_byte_stream_keeps_a_fixed_rate(self) -> None:
+        recording = self.scratch / "recording.266"
+        for rate in ("10/1", "60000/1001"):
+            self.run_program(PIPELINES / "record", recording, SOURCE=pattern(5).replace("30/1", rate), ENCODER=LOSSLESS)
+            played_rate, frames = self.played(recording)
+            self.assertEqual(played_rate, rate)
+            self.assert_same_frames(frames, self.pattern_frames(5))
+
+    def test_byte_stream_keeps_the_timing_of_a_source_without_a_rate(self) -> None:
+        recording = self.scratch / "recording.266"
+        source = f"{pattern(4).replace('30/1', '10/1')} ! capssetter caps=video/x-raw,framerate=0/1"
+        self.run_program(PIPELINES / "record", recording, SOURCE=source, ENCODER=LOSSLESS)
+        rate, frames = self.played(recording)
+        self.assertEqual(rate, "30/1")
+        self.assert_same_frames(frames, [frame for frame in self.pattern_frames(4) for _ in range(3)][:10])
+
+    def test_byte_stream_keeps_the_timing_of_a_source_that_beats_its_rate(self) -> None:
+        recording = self.scratch / "recording.266"
+        source = f"{pattern(8).replace('30/1', '90/1')} ! capssetter caps=video/x-raw,framerate=30/1"
+        self.run_program(PIPELINES / "record", recording, SOURCE=source, ENCODER=LOSSLESS)
+        expected = self.pattern_frames(8)
+        self.assert_same_frames(self.played(recording)[1], [expected[i] for i in (0, 2, 5, 7)])
+
     def test_interrupted_recording_is_whole(self) -> None:
         recording, shown = self.scratch / "recording.266", self.scratch / "shown"
         recorder = self.start(PIPELINES / "record", recording, SOURCE=f"videotestsrc is-live=true pattern=snow "
@@ -81,13 +118,42 @@ class Scripts(ProgramTest):
         received = frames_in(shown)[0]
         self.assertTrue(received in frames_in(sent))
 
-    def test_tcp(self) -> None:
+    def test_rtp_receiver_outlives_its_senders(self) -> None:
+        port, shown = free_ports(3), self.scratch / "shown"
+        receiver = self.start(PIPELINES / "receive-rtp", PORT=str(port), SINK=into_file(shown))
+        # The first sender says goodbye, and the second does not.
+        for level, end in ((40, signal.SIGINT), (90, signal.SIGKILL), (140, signal.SIGINT)):
+            sender = self.start(PIPELINES / "send-rtp", PORT=str(port), ENCODER=LOSSLESS, SOURCE=grey(level))
+            self.wait_until(f"grey {level} is shown", lambda: bytes([level]) * FRAME_BYTES in frames_in(shown))
+            sender.send_signal(end)
+            self.assertEqual(sender.wait(PATIENCE), 0 if end == signal.SIGINT else -end)
+        self.interrupt(receiver)
+
+    def test_receivers_end_without_a_sender(self) -> None:
+        for script, protocol in (("receive-rtp", "udp"), ("receive-tcp", "tcp")):
+            port = free_ports(3)
+            receiver = self.start(PIPELINES / script, PORT=str(port), SINK="fakesink")
+            self.wait_until("the receiver listens", lambda: is_listening(port, protocol))
+            self.interrupt(receiver)
+
+    def test_tcp_receiver_outlives_its_senders(self) -> None:
         port, shown = free_ports(1), self.scratch / "shown"
         receiver = self.start(PIPELINES / "receive-tcp", PORT=str(port), SINK=into_file(shown))
         self.wait_until("the receiver listens", lambda: is_listening(port))
         self.run_program(PIPELINES / "send-tcp", PORT=str(port), SOURCE=pattern(20), ENCODER=LOSSLESS)
-        self.assertEqual(receiver.wait(60), 0)
-        self.assert_same_frames(frames_in(shown), self.pattern_frames(20))
+        # This sender falls silent in the middle of a packet, as one does that loses power.
+        with socket.create_connection(("127.0.0.1", port)) as silent:
+            silent.sendall(b"\x00\x00" + b"\x10\x00 half a packet")
+            self.run_program(PIPELINES / "send-tcp", PORT=str(port), SOURCE=pattern(10), ENCODER=LOSSLESS)
+            self.wait_until("both senders are shown", lambda: len(frames_in(shown)) >= 30)
+        self.interrupt(receiver)
+        self.assert_same_frames(frames_in(shown), self.pattern_frames(20) + self.pattern_frames(10))
+
+    def test_port_in_use_is_named(self) -> None:
+        with socket.create_server(("127.0.0.1", 0)) as taken:
+            port = str(taken.getsockname()[1])
+            message = self.run_program(PIPELINES / "receive-tcp", status=255, PORT=port, SINK="fakesink")
+        self.assertIn(f"Cannot listen on 127.0.0.1, port {port}", message)
 
     def test_embedding_example(self) -> None:
         source = f"videotestsrc pattern=ball ! video/x-raw,format=BGRx,width={WIDTH},height={HEIGHT}"

@@ -59,7 +59,8 @@ class ProgramTest(unittest.TestCase):
         scratch = tempfile.TemporaryDirectory(prefix="crisp266-")
         self.addCleanup(scratch.cleanup)
         self.scratch = Path(scratch.name)
-        self.environment = {name: value for name, value in os.environ.items() if name not in ("HOST", "LISTEN", "PORT")}
+        self.environment = {name: value for name, value in os.environ.items()
+                            if name not in ("HOST", "LISTEN", "PORT", "WAYLAND_DISPLAY")}
         self.environment.update(GST_PLUGIN_PATH=str(BUILD / "gst"), GST_REGISTRY=str(BUILD / "test-registry.bin"))
 
     def run_program(self, *command: Word, status: int = 0, patience: int = PATIENCE, **environment: str) -> str:
@@ -71,10 +72,12 @@ class ProgramTest(unittest.TestCase):
     def launch(self, pipeline: str) -> str:
         return self.run_program("gst-launch-1.0", "-q", *pipeline.split())
 
-    def start(self, *command: Word, **environment: str) -> "subprocess.Popen[bytes]":
+    def start(self, *command: Word, stdin: int = subprocess.DEVNULL, stdout: int = subprocess.DEVNULL,
+              stderr: Optional[int] = None, **environment: str) -> "subprocess.Popen[bytes]":
         """The program is killed when the test ends."""
-        process = subprocess.Popen(command, env=self.environment | environment, stdout=subprocess.DEVNULL)
-        self.addCleanup(process.wait)
+        process = subprocess.Popen(command, env=self.environment | environment, stdin=stdin, stdout=stdout,
+                                   stderr=stderr)
+        self.addCleanup(process.__exit__, None, None, None)
         self.addCleanup(process.kill)
         return process
 
