@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 gst_deps = []
 has_gstreamer = true
+has_web = false
 foreach name : ['gstreamer-1.0', 'gstreamer-base-1.0', 'gstreamer-video-1.0', 'gstreamer-rtp-1.0']
   found = dependency(name, version: '>= 1.22', required: get_option('gstreamer'))
   gst_deps += found.as_system()
@@ -56,6 +57,7 @@ plugin = shared_library(
   install_rpath: '$ORIGIN/..',
 )
 subdir('utils')
+subdir('web')
 install_data('GstCrisp266Enc.prs', install_dir: get_option('datadir') / 'gstreamer-1.0' / 'presets')
 
 plugin_env = {'GST_PLUGIN_PATH': meson.current_build_dir(), 'GST_PRESET_PATH': meson.current_source_dir()}

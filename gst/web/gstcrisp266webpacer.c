@@ -1,0 +1,165 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "gstcrisp266webpacer.h"
+
+#include <math.h>
+
+#define MS ((gint64)1000)
+#define KBIT_PER_SECOND (1 / 8000.0)
+
+/* The first frame measures the link. At this rate it is a legible 1080p screen, and takes 1.3 s at 300 kbit/s. */
+#define FIRST_RATE (6000 * KBIT_PER_SECOND)
+#define LEAST_RATE (40 * KBIT_PER_SECOND)
+#define MOST_RATE (4000000 * KBIT_PER_SECOND)
+/* The rest lets a queue drain. */
+#define LINK_SHARE 0.9
+
+/* The longest that a frame should spend queued and on the wire. More gives sharper cuts, and adds to the delay. */
+#define BURST_TIME (65 * MS)
+/* On a slow link that is too few bytes to draw anything, so there a burst may take longer. */
+#define LEAST_BURST_BYTES 8000
+#define LONGEST_BURST_TIME (400 * MS)
+/* Lateness beyond a burst that is taken for jitter. The first frame has no queue before it. */
+#define JITTER (40 * MS)
+#define FIRST_JITTER (25 * MS)
+/* Fewer bytes than this have not filled a queue, however late they are. */
+#define LEAST_QUEUE_BYTES 2000
+
+/* The error of a measured time. Without it a small frame would prove any rate. */
+#define CLOCK_ERROR MS
+#define MOST_GROWTH 2
+#define RATE_MEMORY (200.0 * MS)
+/* A path that has become longer is believed after one or two of these. */
+#define ROUND_TRIP_PERIOD (5000 * MS)
+/* A tab that is this far behind gets nothing until it has caught up. */
+#define LONGEST_WAIT_IN_TAB (100 * MS)
+/* On a slow link, few frames that bring something beat many that hold little but their headers. */
+#define LEAST_FRAME_IN_MINIMA 3
+
+void gst_crisp266_web_pacer_init(GstCrisp266WebPacer *pacer)
+{
+    *pacer = (GstCrisp266WebPacer){.round_trips = {G_MAXINT64, G_MAXINT64}, .link_rate = FIRST_RATE};
+}
+
+static guint place_of(guint64 count)
+{
+    return (guint)(count % GST_CRISP266_WEB_MAX_IN_FLIGHT);
+}
+
+gboolean gst_crisp266_web_pacer_has_room(const GstCrisp266WebPacer *pacer)
+{
+    return pacer->sent - pacer->shown < GST_CRISP266_WEB_MAX_IN_FLIGHT;
+}
+
+void gst_crisp266_web_pacer_sent(GstCrisp266WebPacer *pacer, GstCrisp266WebFlight flight)
+{
+    pacer->flights[place_of(pacer->sent++)] = flight;
+    pacer->unreceived_bytes += flight.size;
+}
+
+gint64 gst_crisp266_web_pacer_round_trip(const GstCrisp266WebPacer *pacer)
+{
+    return pacer->received > 0 ? MIN(pacer->round_trips[0], pacer->round_trips[1]) : 0;
+}
+
+static gint64 burst_time(const GstCrisp266WebPacer *pacer)
+{
+    return CLAMP((gint64)(LEAST_BURST_BYTES / pacer->link_rate), BURST_TIME, LONGEST_BURST_TIME);
+}
+
+static void note_round_trip(GstCrisp266WebPacer *pacer, const GstCrisp266WebFlight *flight)
+{
+    if (flight->received - pacer->round_trip_since > ROUND_TRIP_PERIOD) {
+        pacer->round_trips[1] = pacer->round_trips[0];
+        pacer->round_trips[0] = G_MAXINT64;
+        pacer->round_trip_since = flight->received;
+    }
+    pacer->round_trips[0] = MIN(pacer->round_trips[0], flight->received - flight->sent);
+}
+
+/* Every frame proves a rate that the link has at least. Only a standing queue shows the rate that it has at most. */
+static void measure_link(GstCrisp266WebPacer *pacer, const GstCrisp266WebFlight *flight)
+{
+    gint64 earliest = flight->sent + gst_crisp266_web_pacer_round_trip(pacer), lateness = flight->received - earliest;
+    double busy = (double)(flight->received - MAX(earliest, pacer->last_received)), kept = exp(-busy / RATE_MEMORY);
+    double proven = (double)flight->size / (double)(lateness + CLOCK_ERROR), rate = pacer->link_rate;
+    gint64 tolerance = pacer->link_is_measured ? burst_time(pacer) + JITTER : FIRST_JITTER;
+
+    /* What went through an idle link says nothing of this queue. */
+    if (earliest > pacer->last_received)
+        kept = 0;
+    pacer->recent_bytes = pacer->recent_bytes * kept + (double)flight->size;
+    pacer->recent_time = pacer->recent_time * kept + busy;
+    if (lateness > tolerance && pacer->unreceived_bytes >= LEAST_QUEUE_BYTES)
+        rate = MIN(rate, pacer->recent_bytes / (pacer->recent_time + CLOCK_ERROR));
+    else
+        rate = CLAMP(proven, rate, MOST_GROWTH * rate);
+    pacer->link_rate = CLAMP(rate, LEAST_RATE, MOST_RATE);
+    pacer->link_is_measured = TRUE;
+}
+
+gboolean gst_crisp266_web_pacer_received(GstCrisp266WebPacer *pacer, guint32 id, gint64 now)
+{
+    GstCrisp266WebFlight *flight = &pacer->flights[place_of(pacer->received)];
+
+    if (pacer->received == pacer->sent || flight->id != id)
+        return FALSE;
+    pacer->received++;
+    flight->received = now;
+    note_round_trip(pacer, flight);
+    if (flight->size > 0) {
+        measure_link(pacer, flight);
+        pacer->last_received = now;
+    }
+    pacer->unreceived_bytes -= flight->size;
+    return TRUE;
+}
+
+gboolean gst_crisp266_web_pacer_shown(GstCrisp266WebPacer *pacer, guint32 id, gint64 now)
+{
+    const GstCrisp266WebFlight *flight = &pacer->flights[place_of(pacer->shown)];
+
+    if (pacer->shown == pacer->received || flight->id != id)
+        return FALSE;
+    pacer->shown++;
+    if (flight->size > 0) {
+        pacer->show_times[1] = pacer->show_times[0];
+        pacer->show_times[0] = now - MAX(flight->received, pacer->last_shown);
+        pacer->delay = MAX(0, now - gst_crisp266_web_pacer_round_trip(pacer) / 2 - flight->captured);
+        pacer->last_shown = now;
+    }
+    return TRUE;
+}
+
+static gboolean link_is_behind(const GstCrisp266WebPacer *pacer, gint64 now)
+{
+    if (pacer->received == pacer->sent)
+        return FALSE;
+    if (!pacer->link_is_measured)
+        return pacer->unreceived_bytes > 0;
+    return now - pacer->flights[place_of(pacer->received)].sent >
+           gst_crisp266_web_pacer_round_trip(pacer) + burst_time(pacer) + JITTER;
+}
+
+static gboolean tab_is_behind(const GstCrisp266WebPacer *pacer, gint64 now)
+{
+    return pacer->shown < pacer->received &&
+           now - pacer->flights[place_of(pacer->shown)].received > LONGEST_WAIT_IN_TAB;
+}
+
+gint64 gst_crisp266_web_pacer_gap(const GstCrisp266WebPacer *pacer, int min_frame_size, gint64 now)
+{
+    gint64 for_link = (gint64)(LEAST_FRAME_IN_MINIMA * min_frame_size / pacer->link_rate);
+    gint64 for_tab = MIN(pacer->show_times[0], pacer->show_times[1]); /* one hard frame does not make a slow tab */
+
+    if (!gst_crisp266_web_pacer_has_room(pacer) || link_is_behind(pacer, now) || tab_is_behind(pacer, now))
+        return GST_CRISP266_WEB_NEVER;
+    return MAX(for_link, for_tab);
+}
+
+GstCrisp266WebBudget gst_crisp266_web_pacer_budget(const GstCrisp266WebPacer *pacer, GstCrisp266WebBudget most)
+{
+    double link_bitrate = pacer->link_rate / KBIT_PER_SECOND, bitrate = MIN(LINK_SHARE * link_bitrate, most.bitrate);
+    double buffer_ms = (double)burst_time(pacer) / MS * link_bitrate / bitrate;
+
+    return (GstCrisp266WebBudget){(int)bitrate, (int)MIN(buffer_ms, most.buffer_ms)};
+}

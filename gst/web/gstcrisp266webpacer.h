@@ -1,0 +1,51 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* Decides from one viewer's acknowledgements when the next frame may go, and how large it may be.
+ * It reads no clock. Times count microseconds. */
+#pragma once
+
+#include <glib.h>
+
+#define GST_CRISP266_WEB_MAX_IN_FLIGHT 128
+#define GST_CRISP266_WEB_NEVER G_MAXINT64
+
+typedef struct {
+    guint32 id;
+    gsize size; /* 0 for a heartbeat */
+    gint64 captured, sent, received;
+} GstCrisp266WebFlight;
+
+typedef struct {
+    GstCrisp266WebFlight flights[GST_CRISP266_WEB_MAX_IN_FLIGHT];
+    guint64 sent, received, shown; /* counts of messages */
+    gsize unreceived_bytes;
+
+    gint64 round_trips[2], round_trip_since; /* the least of this period, and of the one before */
+    double link_rate;                        /* bytes a microsecond */
+    gboolean link_is_measured;
+    double recent_bytes, recent_time; /* what the link has carried lately, and how long it was busy with that */
+    gint64 last_received, last_shown;
+    gint64 show_times[2]; /* what the last two frames took in the viewer's tab */
+    gint64 delay;         /* from the capture to the viewer's screen */
+} GstCrisp266WebPacer;
+
+typedef struct {
+    int bitrate, buffer_ms;
+} GstCrisp266WebBudget;
+
+void gst_crisp266_web_pacer_init(GstCrisp266WebPacer *pacer);
+
+/* Whether another message can be kept track of. */
+gboolean gst_crisp266_web_pacer_has_room(const GstCrisp266WebPacer *pacer);
+void gst_crisp266_web_pacer_sent(GstCrisp266WebPacer *pacer, GstCrisp266WebFlight flight);
+
+/* False if the id is not that of the next message to be acknowledged so. */
+gboolean gst_crisp266_web_pacer_received(GstCrisp266WebPacer *pacer, guint32 id, gint64 now);
+gboolean gst_crisp266_web_pacer_shown(GstCrisp266WebPacer *pacer, guint32 id, gint64 now);
+
+/* How long after the frame before the next may start. NEVER means that an acknowledgement must come first. */
+gint64 gst_crisp266_web_pacer_gap(const GstCrisp266WebPacer *pacer, int min_frame_size, gint64 now);
+
+/* What fits the link, within what the user allows. */
+GstCrisp266WebBudget gst_crisp266_web_pacer_budget(const GstCrisp266WebPacer *pacer, GstCrisp266WebBudget most);
+
+gint64 gst_crisp266_web_pacer_round_trip(const GstCrisp266WebPacer *pacer);
