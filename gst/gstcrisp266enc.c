@@ -25,12 +25,13 @@ GST_ELEMENT_REGISTER_DEFINE(crisp266enc, "crisp266enc", GST_RANK_PRIMARY, GST_TY
 static GstStaticPadTemplate sink_template = GST_STATIC_PAD_TEMPLATE(
     "sink", GST_PAD_SINK, GST_PAD_ALWAYS,
     GST_STATIC_CAPS(GST_CRISP266_RAW_CAPS("BGRx, RGBx, xRGB, xBGR, BGRA, RGBA, ARGB, ABGR, RGB, BGR, GBR, Y444, Y42B, "
-                                          "YUY2, I420, YV12, NV12, GRAY8, " GST_CRISP266_DEEP_FORMATS)));
+                                          "YUY2, I420, YV12, NV12, GRAY8, " GST_CRISP266_DEEP_FORMATS
+                                          ", BGR10A2_LE, r210, RGB16, RGB15")));
 
 #define PROFILES ", profile = (string) { main-10-444, main-444-10, main-10 }"
 #define STANDARD_CAPS          \
     GST_CRISP266_STANDARD_TYPE \
-        ", stream-format = (string) { byte-stream, vvi1, vvc1 }, alignment = (string) au" PROFILES
+    ", stream-format = (string) { byte-stream, vvi1, vvc1 }, alignment = (string) au" PROFILES
 #define EXTENDED_CAPS GST_CRISP266_EXTENDED_TYPE GST_CRISP266_ACCESS_UNIT_FIELDS PROFILES
 
 static GstStaticPadTemplate src_template =
@@ -63,6 +64,9 @@ static gboolean flush(GstVideoEncoder *encoder)
 
     finish(encoder);
     gst_crisp266_qos_reset(&self->qos, encoder);
+    GST_OBJECT_LOCK(self);
+    self->firm_until = GST_CLOCK_TIME_NONE;
+    GST_OBJECT_UNLOCK(self);
     self->needs_keyframe = TRUE;
     return TRUE;
 }
@@ -74,9 +78,9 @@ static gboolean start(GstVideoEncoder *encoder)
 
     GST_OBJECT_LOCK(self);
     self->stats = (Crisp266Stats){0};
-    self->invalid_from = self->last_entry = self->key_deadline = GST_CLOCK_TIME_NONE;
+    self->invalid_from = self->last_entry = self->firm_until = GST_CLOCK_TIME_NONE;
     self->latency_changed = TRUE;
-    self->viewer_asked = self->viewers_wait = FALSE;
+    self->keyframe_requested = self->viewers_wait = FALSE;
     GST_OBJECT_UNLOCK(self);
     gst_crisp266_qos_reset(&self->qos, encoder);
     self->cropped = self->serving_entry = self->warned_of_palette = self->warned_of_bitrate = FALSE;
@@ -113,19 +117,25 @@ static gboolean handle_caps_event(GstCrisp266Enc *self, GstEvent *event)
 }
 
 /* The base class only flags a frame. Receivers' requests may be joined, but not those that say where to cut. */
-static void note_keyframe_request(GstCrisp266Enc *self, GstEvent *event)
+static gboolean handle_keyframe_request(GstCrisp266Enc *self, GstEvent *event)
 {
     GstClockTime time = GST_CLOCK_TIME_NONE;
     gboolean upstream = gst_video_event_parse_upstream_force_key_unit(event, &time, NULL, NULL);
 
-    if (!upstream && !gst_video_event_parse_downstream_force_key_unit(event, NULL, NULL, &time, NULL, NULL))
-        return;
+    if (!upstream && gst_video_event_parse_downstream_force_key_unit(event, NULL, NULL, &time, NULL, NULL))
+        time = GST_CLOCK_TIME_IS_VALID(time) ? time : 0;
     GST_OBJECT_LOCK(self);
-    if (upstream && !GST_CLOCK_TIME_IS_VALID(time))
-        self->viewer_asked = TRUE;
-    else
-        self->key_deadline = MIN(self->key_deadline, GST_CLOCK_TIME_IS_VALID(time) ? time : 0);
+    if (GST_CLOCK_TIME_IS_VALID(time) && (!GST_CLOCK_TIME_IS_VALID(self->firm_until) || time > self->firm_until))
+        self->firm_until = time;
     GST_OBJECT_UNLOCK(self);
+
+    gboolean handled =
+        (GST_EVENT_IS_UPSTREAM(event) ? PARENT_CLASS->src_event : PARENT_CLASS->sink_event)(&self->parent, event);
+
+    GST_OBJECT_LOCK(self);
+    self->keyframe_requested = TRUE;
+    GST_OBJECT_UNLOCK(self);
+    return handled;
 }
 
 static gboolean sink_event(GstVideoEncoder *encoder, GstEvent *event)
@@ -136,7 +146,7 @@ static gboolean sink_event(GstVideoEncoder *encoder, GstEvent *event)
     if (type == GST_EVENT_CAPS || type == GST_EVENT_SEGMENT || type == GST_EVENT_FLUSH_STOP || type == GST_EVENT_EOS)
         gst_crisp266_enc_forget_input(self);
     if (gst_video_event_is_force_key_unit(event))
-        note_keyframe_request(self, event);
+        return handle_keyframe_request(self, event);
     return type == GST_EVENT_CAPS ? handle_caps_event(self, event) : PARENT_CLASS->sink_event(encoder, event);
 }
 
@@ -147,7 +157,7 @@ static gboolean src_event(GstVideoEncoder *encoder, GstEvent *event)
     if (GST_EVENT_TYPE(event) == GST_EVENT_QOS)
         gst_crisp266_qos_handle_event(&self->qos, encoder, event);
     if (gst_video_event_is_force_key_unit(event))
-        note_keyframe_request(self, event);
+        return handle_keyframe_request(self, event);
     GST_OBJECT_LOCK(self);
     self->downstream_changed |= GST_EVENT_TYPE(event) == GST_EVENT_RECONFIGURE;
     self->latency_changed |= GST_EVENT_TYPE(event) == GST_EVENT_LATENCY;
@@ -168,9 +178,7 @@ static GstCaps *limit_to_downstream(GstVideoEncoder *encoder, GstCaps *raw, GstC
 static GstCaps *get_sink_caps(GstVideoEncoder *encoder, GstCaps *filter)
 {
     GstCrisp266EncSettings settings = gst_crisp266_enc_current_settings(GST_CRISP266_ENC(encoder));
-    g_autoptr(GstCaps) downstream = gst_pad_peer_query_caps(GST_VIDEO_ENCODER_SRC_PAD(encoder), NULL);
-    g_autoptr(GstCaps) all = gst_pad_get_pad_template_caps(GST_VIDEO_ENCODER_SINK_PAD(encoder));
-    g_autoptr(GstCaps) codable = gst_crisp266_enc_codable_caps(all, &settings, downstream);
+    g_autoptr(GstCaps) codable = gst_crisp266_enc_codable_caps(encoder, &settings, filter);
 
     return limit_to_downstream(encoder, codable, filter);
 }

@@ -22,11 +22,11 @@ struct _GstCrisp266Enc {
     int min_frame_size;
     GstClockTime invalid_from;
     gboolean downstream_changed, latency_changed;
-    GstClockTime last_entry;   /* the timestamp of the last picture at which a viewer can join */
-    gboolean unfinished;       /* repeating the last frame that left would sharpen it */
-    gboolean viewers_wait;     /* that frame was hidden, or a keyframe is still owed after it */
-    gboolean viewer_asked;     /* for a keyframe, as soon as can be */
-    GstClockTime key_deadline; /* the running time of the first request that must not be put off */
+    GstClockTime last_entry;     /* the timestamp of the last picture at which a viewer can join */
+    gboolean unfinished;         /* repeating the last frame that left would sharpen it */
+    gboolean viewers_wait;       /* that frame was hidden, or a keyframe is still owed after it */
+    gboolean keyframe_requested; /* since the last frame came */
+    GstClockTime firm_until;     /* the running time of the last request that must not be put off, while that is open */
 
     /* The streaming thread's. The pusher reads the first two, which change only while no frame is in flight. */
     Crisp266Encoder *encoder;

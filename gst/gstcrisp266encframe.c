@@ -165,28 +165,25 @@ static gboolean refresh_is_overdue(GstCrisp266Enc *self, GstClockTime pts)
     return TRUE;
 }
 
-/* True if a receiver alone has asked for this frame to be a keyframe. */
-static gboolean take_request(GstCrisp266Enc *self, const GstVideoCodecFrame *frame)
+static gboolean request_is_firm(GstCrisp266Enc *self, const GstVideoCodecFrame *frame)
 {
     GST_OBJECT_LOCK(self);
-    gboolean firm = GST_CLOCK_TIME_IS_VALID(self->key_deadline) && self->key_deadline <= frame->deadline;
-    gboolean by_receiver = self->viewer_asked && !firm;
+    gboolean firm = GST_CLOCK_TIME_IS_VALID(self->firm_until);
 
-    self->viewer_asked = FALSE;
-    if (firm)
-        self->key_deadline = GST_CLOCK_TIME_NONE;
+    if (self->firm_until <= frame->deadline)
+        self->firm_until = GST_CLOCK_TIME_NONE;
     GST_OBJECT_UNLOCK(self);
-    return by_receiver;
+    return firm;
 }
 
 /* Leaves with the frame what would explain a keyframe that the library cannot. */
 static void ask_for_keyframe(GstCrisp266Enc *self, GstVideoCodecFrame *frame, Crisp266FrameSettings *settings)
 {
-    gboolean requested = GST_VIDEO_CODEC_FRAME_IS_FORCE_KEYFRAME(frame);
+    gboolean requested = GST_VIDEO_CODEC_FRAME_IS_FORCE_KEYFRAME(frame), firm = request_is_firm(self, frame);
     const char *cause = NULL;
 
-    settings->wants_keyframe = requested && take_request(self, frame);
-    if (requested && !settings->wants_keyframe)
+    settings->wants_keyframe = requested && !firm;
+    if (requested && firm)
         cause = "a force-key-unit event";
     else if (self->needs_keyframe)
         cause = "a flush";

@@ -20,14 +20,24 @@ gboolean gst_crisp266_enc_entry_is_due(GstCrisp266Enc *self, GstClockTime pts)
     return due;
 }
 
+static gboolean take_keyframe_request(GstCrisp266Enc *self)
+{
+    GST_OBJECT_LOCK(self);
+    gboolean requested = self->keyframe_requested;
+    self->keyframe_requested = FALSE;
+    GST_OBJECT_UNLOCK(self);
+    return requested;
+}
+
 static gboolean needs_repeat(gpointer element, GstClockTime pts)
 {
     GstCrisp266Enc *self = element;
 
     GST_OBJECT_LOCK(self);
-    gboolean unfinished = self->unfinished, asked = self->viewer_asked, waiting = self->viewers_wait;
+    gboolean unfinished = self->unfinished, waiting = self->viewers_wait;
     GST_OBJECT_UNLOCK(self);
-    self->serving_entry = asked || gst_crisp266_enc_entry_is_due(self, pts) || (self->serving_entry && unfinished);
+    self->serving_entry =
+        take_keyframe_request(self) || gst_crisp266_enc_entry_is_due(self, pts) || (self->serving_entry && unfinished);
     return self->serving_entry || waiting || self->withheld;
 }
 
@@ -119,6 +129,8 @@ static gboolean admit(GstCrisp266Enc *self, GstBuffer *buffer)
     gst_buffer_replace(&self->withheld, late && self->repeater ? buffer : NULL);
     if (self->withheld)
         gst_crisp266_repeater_saw_frame(self->repeater, GST_BUFFER_PTS(buffer));
+    if (!late)
+        take_keyframe_request(self);
     return !late;
 }
 

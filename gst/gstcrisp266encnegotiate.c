@@ -123,7 +123,10 @@ static void suit_destination(Search *search)
 {
     const GstCrisp266EncSettings *settings = search->request->settings;
     gboolean periodic = settings->intra_refresh ? is_seekable(search) : !settings->key_int_max_is_set;
+    gboolean for_players = search->destination.muxer_is_next || search->stream_format != GST_CRISP266_BYTE_STREAM;
 
+    search->stream.rgb_as_ycbcr =
+        settings->rgb_coding == GST_CRISP266_RGB_AUTO ? for_players : settings->rgb_coding == GST_CRISP266_RGB_AS_YCBCR;
     search->stream.access_unit_delimiters = settings->aud || search->destination.mpeg_ts;
     search->stream.key_interval_ms = periodic ? GST_CRISP266_ENTRY_INTERVAL / GST_MSECOND : 0;
 }
@@ -149,6 +152,11 @@ static Crisp266StreamSettings describe_stream(const GstCrisp266Request *request)
 
     gst_video_info_from_caps(&info, request->input);
     stream.format = gst_crisp266_format_from_video(GST_VIDEO_INFO_FORMAT(&info));
+    if (stream.format == CRISP266_FORMAT_RGB30_BE && G_BYTE_ORDER == G_LITTLE_ENDIAN &&
+        gst_crisp266_r210_comes_from_x11(GST_VIDEO_ENCODER_SINK_PAD(request->element))) {
+        GST_INFO_OBJECT(request->element, "reading the r210 of ximagesrc as the little-endian words that it is");
+        stream.format = CRISP266_FORMAT_RGB30_LE;
+    }
     stream.width = request->width;
     stream.height = request->height;
     stream.colour = gst_crisp266_colour_from_caps(&info, request->input);
@@ -234,28 +242,40 @@ static gboolean only_main_10_is_allowed(const GstCrisp266EncSettings *settings, 
            (allowed[CRISP266_PROFILE_MAIN_10] && !allowed[CRISP266_PROFILE_MAIN_10_444]);
 }
 
-static gboolean fits_main_10(const char *format, const GstCrisp266EncSettings *settings)
+static GstCaps *fitting_main_10(const GstCaps *raw, gboolean with_rgb)
 {
-    const GstVideoFormatInfo *info = gst_video_format_get_info(gst_video_format_from_string(format));
-
-    if (GST_VIDEO_FORMAT_INFO_IS_RGB(info))
-        return settings->rate_control != CRISP266_RATE_LOSSLESS;
-    return GST_VIDEO_FORMAT_INFO_IS_GRAY(info) || GST_VIDEO_FORMAT_INFO_H_SUB(info, 1) > 0;
-}
-
-GstCaps *gst_crisp266_enc_codable_caps(GstCaps *raw, const GstCrisp266EncSettings *settings, const GstCaps *downstream)
-{
-    if (!only_main_10_is_allowed(settings, downstream))
-        return gst_caps_ref(raw);
-
     const GValue *all = gst_structure_get_value(gst_caps_get_structure(raw, 0), "format");
-    GstCaps *codable = gst_caps_copy(raw);
+    GstCaps *fitting = gst_caps_copy(raw);
     g_auto(GValue) formats = G_VALUE_INIT;
 
     g_value_init(&formats, GST_TYPE_LIST);
-    for (guint i = 0; i < gst_value_list_get_size(all); i++)
-        if (fits_main_10(g_value_get_string(gst_value_list_get_value(all, i)), settings))
-            gst_value_list_append_value(&formats, gst_value_list_get_value(all, i));
-    gst_caps_set_value(codable, "format", &formats);
-    return codable;
+    for (guint i = 0; i < gst_value_list_get_size(all); i++) {
+        const GValue *name = gst_value_list_get_value(all, i);
+        const GstVideoFormatInfo *format =
+            gst_video_format_get_info(gst_video_format_from_string(g_value_get_string(name)));
+
+        if (GST_VIDEO_FORMAT_INFO_IS_RGB(format) ? with_rgb
+                                                 : GST_VIDEO_FORMAT_INFO_IS_GRAY(format) || format->h_sub[1] > 0)
+            gst_value_list_append_value(&formats, name);
+    }
+    gst_caps_set_value(fitting, "format", &formats);
+    return fitting;
+}
+
+GstCaps *gst_crisp266_enc_codable_caps(GstVideoEncoder *element, const GstCrisp266EncSettings *settings,
+                                       const GstCaps *filter)
+{
+    g_autoptr(GstCaps) downstream = gst_pad_peer_query_caps(GST_VIDEO_ENCODER_SRC_PAD(element), NULL);
+    g_autoptr(GstCaps) all = gst_pad_get_pad_template_caps(GST_VIDEO_ENCODER_SINK_PAD(element));
+
+    if (!only_main_10_is_allowed(settings, downstream))
+        return g_steal_pointer(&all);
+
+    g_autoptr(GstCaps) ycbcr = fitting_main_10(all, FALSE);
+    /* videoconvert would rather give RGB than subsample, and the picture would be converted twice. */
+    gboolean detour = filter && gst_caps_can_intersect(filter, ycbcr) &&
+                      gst_crisp266_rich_chroma_is_upstream(GST_VIDEO_ENCODER_SINK_PAD(element));
+
+    return detour || settings->rate_control == CRISP266_RATE_LOSSLESS ? g_steal_pointer(&ycbcr)
+                                                                      : fitting_main_10(all, TRUE);
 }

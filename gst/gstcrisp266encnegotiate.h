@@ -29,8 +29,9 @@ typedef struct {
 GstCaps *gst_crisp266_enc_negotiate(Crisp266Encoder *encoder, const GstCrisp266Request *request,
                                     GstCrisp266Agreement *agreement, GError **error);
 
-/* Those of the raw caps whose format fits a profile that both the settings and downstream allow. */
-GstCaps *gst_crisp266_enc_codable_caps(GstCaps *raw, const GstCrisp266EncSettings *settings, const GstCaps *downstream);
+/* The raw formats that fit a profile which both the settings and downstream allow. The filter is only looked at. */
+GstCaps *gst_crisp266_enc_codable_caps(GstVideoEncoder *element, const GstCrisp266EncSettings *settings,
+                                       const GstCaps *filter);
 
 static inline gboolean gst_crisp266_rate_varies(const GstVideoInfo *info)
 {

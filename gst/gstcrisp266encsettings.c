@@ -62,6 +62,13 @@ static const GEnumValue profiles[] = {
     {0},
 };
 
+static const GEnumValue rgb_codings[] = {
+    {GST_CRISP266_RGB_AUTO, "As YCbCr straight into a muxer, otherwise as RGB", "auto"},
+    {GST_CRISP266_RGB_AS_RGB, "As RGB, with no conversion on either side", "rgb"},
+    {GST_CRISP266_RGB_AS_YCBCR, "As YCbCr 4:4:4, whose colours FFmpeg shows rightly", "ycbcr"},
+    {0},
+};
+
 static const GFlagsValue tools[] = {
     {CRISP266_TOOL_PALETTE, "Palette mode", "palette"},
     {CRISP266_TOOL_IBC, "Intra block copy", "ibc"},
@@ -192,6 +199,11 @@ static void install_stream_properties(GstCrisp266Installer *installer)
     INSTALL(profile, g_param_spec_enum("profile", "Profile", "H.266 profile; downstream must accept it",
                                        g_enum_register_static(TYPE_PREFIX "Profile", profiles),
                                        GST_CRISP266_PROFILE_AUTO, READY));
+    INSTALL(rgb_coding,
+            g_param_spec_enum("rgb-coding", "RGB coding",
+                              "How RGB input is coded; lossless is always RGB, and main-10 always YCbCr 4:2:0",
+                              g_enum_register_static(TYPE_PREFIX "RgbCoding", rgb_codings), GST_CRISP266_RGB_AUTO,
+                              READY));
     INSTALL(key_int_max, g_param_spec_uint("key-int-max", "Keyframe interval",
                                            "Most frames from one keyframe to the next (0 = only on request); "
                                            "until this is set, a viewer can join at least every 10 seconds",

@@ -8,9 +8,15 @@
 /* Follows Crisp266Profile. */
 #define GST_CRISP266_PROFILE_AUTO (-1)
 
+typedef enum {
+    GST_CRISP266_RGB_AUTO,
+    GST_CRISP266_RGB_AS_RGB,
+    GST_CRISP266_RGB_AS_YCBCR,
+} GstCrisp266RgbCoding;
+
 /* One field for each property. All are as wide as an int, which lets one table serve them. */
 typedef struct {
-    gint rate_control, speed_preset, palette_mode, profile, refine;
+    gint rate_control, speed_preset, palette_mode, profile, refine, rgb_coding;
     guint qp, qp_min, qp_max, bitrate, max_bitrate, vbv_buf_capacity, max_frame_size, palette_max_size;
     guint threads, frame_threads, slices, key_int_max, min_framerate;
     gint roi_qp_offset;

@@ -21,7 +21,7 @@ typedef struct {
     int ctu_columns, ctu_rows;
     int slice_columns; /* 1, or 2 tiles side by side that each hold half of the slices */
     bool rgb;          /* the coded planes are G, B and R */
-    bool rgb_to_420;   /* only the input's are */
+    bool converts_rgb; /* only the input's are */
     bool lossless;
     unsigned tools;     /* Crisp266Tool: those that the format, the profile and the caller allow */
     int refresh_period; /* frames from one gradual refresh to the next, or 0 */

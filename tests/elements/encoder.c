@@ -184,7 +184,7 @@ GST_START_TEST(log_tells_settings_keyframes_drops_and_clamps)
     for (guint i = 0; i < 3; i++)
         rig_code_size(rig, CONTENT_TEXT, i);
     gst_harness_push_upstream_event(rig->harness,
-                                    gst_video_event_new_upstream_force_key_unit(GST_CLOCK_TIME_NONE, TRUE, 1));
+                                    gst_video_event_new_upstream_force_key_unit(rig_timestamp(3), TRUE, 1));
     rig_push(rig, gst_buffer_new());
     rig_code_size(rig, CONTENT_TEXT, 0);
     rig_flush(rig);

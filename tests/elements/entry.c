@@ -71,8 +71,43 @@ GST_START_TEST(idle_screen_gets_its_entry_too)
 }
 GST_END_TEST
 
+GST_START_TEST(idle_screen_answers_a_request)
+{
+    g_autoptr(Rig) rig = rig_new("crisp266enc key-int-max=0");
+
+    rig_set_input(rig, "format=BGRx,width=32,height=32,framerate=0/1");
+    gst_buffer_unref(code_at(rig, 0));
+    gst_harness_push_upstream_event(rig->harness,
+                                    gst_video_event_new_upstream_force_key_unit(GST_CLOCK_TIME_NONE, TRUE, 1));
+    g_autoptr(GstBuffer) answer = rig_pull(rig);
+    fail_unless(is_keyframe(answer) && GST_BUFFER_PTS(answer) > 0);
+}
+GST_END_TEST
+
+/* On so thin a link, the requests of receivers would be joined. */
+GST_START_TEST(requests_that_say_where_to_cut_are_never_put_off)
+{
+    g_autoptr(Rig) rig = rig_new_encoder("bitrate=200");
+
+    for (guint i = 2; i < 8 && __i__; i += 2)
+        gst_harness_push_upstream_event(rig->harness,
+                                        gst_video_event_new_upstream_force_key_unit(rig_timestamp(i), TRUE, i));
+    for (guint i = 0; i < 8; i++) {
+        if (!__i__ && i % 2 == 0)
+            gst_harness_push_event(
+                rig->harness, gst_video_event_new_downstream_force_key_unit(GST_CLOCK_TIME_NONE, GST_CLOCK_TIME_NONE,
+                                                                            GST_CLOCK_TIME_NONE, TRUE, i));
+        g_autoptr(GstBuffer) coded = rig_code(rig, CONTENT_VIDEO, i);
+
+        fail_unless_equals_int(is_keyframe(coded), i % 2 == 0);
+    }
+}
+GST_END_TEST
+
 void add_tests(TCase *tests)
 {
     tcase_add_loop_test(tests, entry_comes_every_ten_seconds_unless_key_int_max_is_set, 0, G_N_ELEMENTS(streams));
     tcase_add_test(tests, idle_screen_gets_its_entry_too);
+    tcase_add_test(tests, idle_screen_answers_a_request);
+    tcase_add_loop_test(tests, requests_that_say_where_to_cut_are_never_put_off, 0, 2);
 }

@@ -236,7 +236,29 @@ GST_START_TEST(videoconvert_finds_a_format_for_main_10)
         rig_set_input(rig, "format=%s,width=64,height=48", beyond_main_10[i]);
         rig_code_size(rig, CONTENT_TEXT, 0);
         rig_expect_output_caps(rig, "video/x-h266,profile=main-10");
+
+        g_autoptr(GstCaps) given =
+            gst_pad_get_current_caps(GST_VIDEO_ENCODER_SINK_PAD(rig_element(rig, "crisp266enc")));
+        GstVideoInfo info;
+        fail_unless(gst_video_info_from_caps(&info, given));
+        fail_unless(GST_VIDEO_INFO_IS_YUV(&info) || GST_VIDEO_INFO_IS_RGB(&rig->input), "YCbCr came by way of RGB");
     }
+}
+GST_END_TEST
+
+GST_START_TEST(encodebin_finds_one_too)
+{
+    g_autoptr(GstElement) pipeline = gst_parse_launch(
+        "videotestsrc num-buffers=2 ! video/x-raw,format=YUY2,width=64,height=48 "
+        "! encodebin profile=video/x-h266,profile=main-10 ! crisp266dec ! video/x-raw,format=I420 ! fakesink",
+        NULL);
+    g_autoptr(GstBus) bus = gst_element_get_bus(pipeline);
+
+    gst_element_set_state(pipeline, GST_STATE_PLAYING);
+    g_autoptr(GstMessage) end =
+        gst_bus_timed_pop_filtered(bus, GST_CLOCK_TIME_NONE, GST_MESSAGE_EOS | GST_MESSAGE_ERROR);
+    fail_unless_equals_int(GST_MESSAGE_TYPE(end), GST_MESSAGE_EOS);
+    gst_element_set_state(pipeline, GST_STATE_NULL);
 }
 GST_END_TEST
 
@@ -327,6 +349,7 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, extensions_are_refused_where_only_h266_is_taken);
     tcase_add_test(tests, rgb_into_main_10_becomes_420);
     tcase_add_loop_test(tests, videoconvert_finds_a_format_for_main_10, 0, G_N_ELEMENTS(ways_to_main_10));
+    tcase_add_test(tests, encodebin_finds_one_too);
     tcase_add_test(tests, videoconvert_leaves_full_chroma_alone_where_the_profile_holds_it);
     tcase_add_test(tests, new_wish_while_playing_is_followed);
     tcase_add_loop_test(tests, colour_comes_back_from_the_stream, 0, G_N_ELEMENTS(colours));

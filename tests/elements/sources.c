@@ -126,6 +126,7 @@ GST_START_TEST(buffers_without_a_picture_are_skipped_and_keep_a_request_waiting)
 {
     g_autoptr(Rig) rig = rig_new("crisp266enc frame-threads=%d", __i__);
 
+    gst_harness_set_live(rig->harness, FALSE);
     rig_set_input(rig, "format=BGRx," SCREEN ",framerate=0/1");
     rig_push(rig, flag_corrupted(gst_buffer_new()));
     rig_code_size(rig, CONTENT_TEXT, 0);

@@ -143,6 +143,7 @@ static void draw_stream(GRand *rand, Rig *rig)
     stream->intra_refresh = one_in(rand, 4);
     stream->picture_hash = one_in(rand, 2);
     stream->access_unit_delimiters = one_in(rand, 3);
+    stream->rgb_as_ycbcr = one_in(rand, 2);
     stream->disabled_tools = one_in(rand, 3) ? g_rand_int(rand) : 0;
     rig->threads = g_rand_int_range(rand, 1, 4);
     rig->frame_threads = g_rand_int_range(rand, 1, 4);

@@ -60,6 +60,28 @@ static void test_splits(Twins *twins)
     }
 }
 
+static void test_words_of_colour(Twins *twins)
+{
+    for (int count = 1; count < MAX_COUNT; count++) {
+        for (int kind = 0; kind < 4; kind++) {
+            int bytes = kind < 2 ? 2 * count : count;
+            const uint8_t *from = random_row(twins, 2 * bytes);
+            uint8_t *to[2][3];
+
+            for (int i = 0; i < 2; i++) {
+                for (int plane = 0; plane < 3; plane++)
+                    to[i][plane] = random_row(twins, bytes);
+                if (kind < 2)
+                    twins->dsp[i].split_rgb30(to[i], from, kind == 1, count);
+                else
+                    twins->dsp[i].split_rgb16(to[i], from, kind == 2 ? 5 : 6, count);
+            }
+            for (int plane = 0; plane < 3; plane++)
+                g_assert_cmpmem(to[0][plane], bytes, to[1][plane], bytes);
+        }
+    }
+}
+
 static void test_limit_words(Twins *twins)
 {
     for (int count = 1; count < MAX_COUNT; count++) {
@@ -113,6 +135,30 @@ static void test_fingerprints(Twins *twins)
     }
 }
 
+static void test_rgb_to_444(Twins *twins)
+{
+    for (int bit_depth = 8; bit_depth <= 10; bit_depth += 2) {
+        for (int twin = 0; twin < 2; twin++)
+            c266_input_dsp_init(&twins->dsp[twin], bit_depth, twins_cpu(twin));
+        for (int count = 1; count <= MAX_COUNT; count++) {
+            int bytes = bit_depth > 8 ? 2 * count : count;
+            uint8_t *rows[2][3];
+
+            for (int plane = 0; plane < 3; plane++) {
+                twins_fill_samples(twins->rand, rows[0][plane] = random_row(twins, bytes), (size_t)count, bit_depth);
+                rows[1][plane] = memcpy(random_row(twins, bytes), rows[0][plane], (size_t)bytes);
+            }
+            for (int i = 0; i < 2; i++)
+                twins->dsp[i].rgb_to_444(rows[i], count);
+            for (int plane = 0; plane < 3; plane++)
+                g_assert_cmpmem(rows[0][plane], bytes, rows[1][plane], bytes);
+            for (int i = 0; i < 2 && count == 192; i++)
+                TWINS_TIME(bit_depth > 8 ? "rgb to 444, 10 bits" : "rgb to 444", i,
+                           twins->dsp[i].rgb_to_444(rows[i], count));
+        }
+    }
+}
+
 static void test_rgb_to_420(Twins *twins)
 {
     for (int pairs = 1; pairs < MAX_COUNT; pairs++) {
@@ -150,8 +196,11 @@ static void test_bt709_values(void)
             c266_store_sample(in[sample / 2], sample % 2, wide, cases[i][1 + sample / 2]);
         dsp.rgb_to_420((uint8_t *[]){(uint8_t *)out[0], (uint8_t *)out[0]},
                        (uint8_t *[]){(uint8_t *)out[1], (uint8_t *)out[2]}, rgb, rgb, 1);
-        for (int plane = 0; plane < 3; plane++)
+        dsp.rgb_to_444(rgb, 1);
+        for (int plane = 0; plane < 3; plane++) {
             g_assert_cmpint(c266_load_sample(out[plane], 0, wide), ==, cases[i][4 + plane]);
+            g_assert_cmpint(c266_load_sample(in[plane], 0, wide), ==, cases[i][4 + plane]);
+        }
     }
 }
 
@@ -174,6 +223,8 @@ int main(int argc, char **argv)
         {"/input/fingerprints", test_fingerprints},
         {"/input/guide", test_guide},
         {"/input/splits", test_splits},
+        {"/input/words-of-colour", test_words_of_colour},
+        {"/input/rgb-to-444", test_rgb_to_444},
         {"/input/limit-words", test_limit_words},
         {"/input/rgb-to-420", test_rgb_to_420},
         {"/input/texture", test_texture},

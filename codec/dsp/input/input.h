@@ -36,6 +36,10 @@ typedef struct {
     void (*split_triples)(uint8_t *const to[3], const uint8_t *from, const uint8_t offsets[3], int count);
     void (*split_quads)(uint8_t *const to[3], const uint8_t *from, const uint8_t offsets[3], int count);
     void (*split_pairs)(uint8_t *even, uint8_t *odd, const uint8_t *from, int count);
+    /* Words with red above green above blue go to planes of G, B and R. Those of 32 bits have 10 for each. Those of
+     * 16 have 5 for red and blue, and are widened to 8 by repeating their high bits, so that white stays white. */
+    void (*split_rgb30)(uint8_t *const to[3], const uint8_t *from, bool big_endian, int count);
+    void (*split_rgb16)(uint8_t *const to[3], const uint8_t *from, int green_bits, int count);
     /* Copies 16-bit words, none above 1023. */
     void (*limit_words)(uint8_t *to, const uint8_t *from, int count);
 
@@ -43,7 +47,9 @@ typedef struct {
      * both black and white, while subpixel text stays as crisp as it is in G; a weighted sum would blur it. */
     void (*mix_guide)(uint8_t *to, uint8_t *const from[3], int count);
 
-    /* Two rows of G, B and R become BT.709 in limited range, with chroma sited between four luma samples. */
+    /* A row of G, B and R becomes BT.709 in limited range, in place. */
+    void (*rgb_to_444)(uint8_t *const planes[3], int count);
+    /* Two rows do, with chroma sited between four luma samples. */
     void (*rgb_to_420)(uint8_t *const luma[2], uint8_t *const chroma[2], uint8_t *const upper[3],
                        uint8_t *const lower[3], int pairs);
 

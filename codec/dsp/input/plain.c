@@ -41,6 +41,16 @@ static void split_pairs(uint8_t *even, uint8_t *odd, const uint8_t *from, int co
     split_bytes(even, odd, from, 0, count);
 }
 
+static void split_rgb30(uint8_t *const to[3], const uint8_t *from, bool big_endian, int count)
+{
+    split_rgb30_from(to, from, big_endian, 0, count);
+}
+
+static void split_rgb16(uint8_t *const to[3], const uint8_t *from, int green_bits, int count)
+{
+    split_rgb16_from(to, from, green_bits, 0, count);
+}
+
 static void limit_words(uint8_t *to, const uint8_t *from, int count)
 {
     limit_words_from(to, from, 0, count);
@@ -54,6 +64,16 @@ static void mix_guide_8(uint8_t *to, uint8_t *const from[3], int count)
 static void mix_guide_10(uint8_t *to, uint8_t *const from[3], int count)
 {
     mix_guide_from(to, from, 0, count, 10);
+}
+
+static void rgb_to_444_8(uint8_t *const planes[3], int count)
+{
+    convert_pixels(planes, 0, count, 8);
+}
+
+static void rgb_to_444_10(uint8_t *const planes[3], int count)
+{
+    convert_pixels(planes, 0, count, 10);
 }
 
 static void rgb_to_420_8(uint8_t *const luma[2], uint8_t *const chroma[2], uint8_t *const upper[3],
@@ -99,8 +119,11 @@ void c266_input_init_plain(C266InputDsp *dsp, int bit_depth)
         .split_triples = split_triples,
         .split_quads = split_quads,
         .split_pairs = split_pairs,
+        .split_rgb30 = split_rgb30,
+        .split_rgb16 = split_rgb16,
         .limit_words = limit_words,
         .mix_guide = bit_depth > 8 ? mix_guide_10 : mix_guide_8,
+        .rgb_to_444 = bit_depth > 8 ? rgb_to_444_10 : rgb_to_444_8,
         .rgb_to_420 = bit_depth > 8 ? rgb_to_420_10 : rgb_to_420_8,
         .add_texture = bit_depth > 8 ? add_texture_10 : add_texture_8,
     };

@@ -41,6 +41,39 @@ C266_INLINE void split_bytes(uint8_t *even, uint8_t *odd, const uint8_t *from, i
     }
 }
 
+C266_INLINE void split_rgb30_from(uint8_t *const to[3], const uint8_t *from, bool big_endian, int start, int count)
+{
+    for (ptrdiff_t x = start; x < count; x++) {
+        uint32_t word;
+
+        memcpy(&word, from + 4 * x, sizeof word);
+        word = big_endian ? GUINT32_FROM_BE(word) : GUINT32_FROM_LE(word);
+        c266_store_sample(to[0], x, 1, (int)(word >> 10 & 1023));
+        c266_store_sample(to[1], x, 1, (int)(word & 1023));
+        c266_store_sample(to[2], x, 1, (int)(word >> 20 & 1023));
+    }
+}
+
+/* Takes the lowest bits of a value. */
+C266_INLINE uint8_t widen_to_byte(int value, int bits)
+{
+    int high = value << (8 - bits) & 0xff;
+
+    return (uint8_t)(high | high >> bits);
+}
+
+C266_INLINE void split_rgb16_from(uint8_t *const to[3], const uint8_t *from, int green_bits, int start, int count)
+{
+    for (ptrdiff_t x = start; x < count; x++) {
+        uint16_t word;
+
+        memcpy(&word, from + 2 * x, sizeof word);
+        to[0][x] = widen_to_byte(word >> 5, green_bits);
+        to[1][x] = widen_to_byte(word, 5);
+        to[2][x] = widen_to_byte(word >> (5 + green_bits), 5);
+    }
+}
+
 /* The caller's words need not be aligned. */
 C266_INLINE void limit_words_from(uint8_t *to, const uint8_t *from, int start, int count)
 {
@@ -73,6 +106,20 @@ C266_INLINE int mix_components(const int components[3], int plane, int bit_depth
     for (int i = 0; i < 3; i++)
         sum += (components[i] * rgb_factor(plane, i, bit_depth) + (1 << 14)) >> 15;
     return sum >> (14 - bit_depth);
+}
+
+C266_INLINE void convert_pixels(uint8_t *const planes[3], int start, int count, int bit_depth)
+{
+    int wide = bit_depth > 8;
+
+    for (int x = start; x < count; x++) {
+        int components[3];
+
+        for (int i = 0; i < 3; i++)
+            components[i] = c266_load_sample(planes[i], x, wide) << (14 - bit_depth);
+        for (int i = 0; i < 3; i++)
+            c266_store_sample(planes[i], x, wide, mix_components(components, i, bit_depth));
+    }
 }
 
 C266_INLINE void convert_pairs(uint8_t *const luma[2], uint8_t *const chroma[2], uint8_t *const upper[3],

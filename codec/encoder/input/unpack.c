@@ -7,7 +7,7 @@ typedef struct {
 
 typedef struct {
     int size;           /* of a pixel in the first plane, if the format is packed */
-    uint8_t offsets[3]; /* of G, B and R */
+    uint8_t offsets[3]; /* of G, B and R, if each is a byte */
 } Packing;
 
 static Packing packing_of(Crisp266Format format)
@@ -16,7 +16,9 @@ static Packing packing_of(Crisp266Format format)
         [CRISP266_FORMAT_BGRX] = {4, {1, 0, 2}}, [CRISP266_FORMAT_RGBX] = {4, {1, 2, 0}},
         [CRISP266_FORMAT_XRGB] = {4, {2, 3, 1}}, [CRISP266_FORMAT_XBGR] = {4, {2, 1, 3}},
         [CRISP266_FORMAT_RGB] = {3, {1, 2, 0}},  [CRISP266_FORMAT_BGR] = {3, {1, 0, 2}},
-        [CRISP266_FORMAT_YUY2] = {2, {0}},
+        [CRISP266_FORMAT_YUY2] = {2, {0}},       [CRISP266_FORMAT_RGB30_LE] = {4, {0}},
+        [CRISP266_FORMAT_RGB30_BE] = {4, {0}},   [CRISP266_FORMAT_RGB16] = {2, {0}},
+        [CRISP266_FORMAT_RGB15] = {2, {0}},
     };
 
     return format < G_N_ELEMENTS(packings) ? packings[format] : (Packing){0};
@@ -34,8 +36,9 @@ C266Rect c266_input_area(const C266Config *config, int plane, C266Rect area)
     int size = packing_of(config->settings.format).size, pairs = (area.width + 1) / 2;
 
     if (size > 0)
-        return (C266Rect){size * area.x, area.y, size == 2 ? 4 * pairs : size * area.width, area.height};
-    if (plane > 0 && config->format.chroma != C266_CHROMA_444 && !config->rgb_to_420) {
+        return (C266Rect){size * area.x, area.y,
+                          config->settings.format == CRISP266_FORMAT_YUY2 ? 4 * pairs : size * area.width, area.height};
+    if (plane > 0 && config->format.chroma != C266_CHROMA_444 && !config->converts_rgb) {
         int shift_y = config->format.chroma == C266_CHROMA_420;
 
         area = (C266Rect){area.x / 2, area.y >> shift_y, pairs, c266_ceil_shift(area.height, shift_y)};
@@ -72,14 +75,22 @@ static void copy_samples(const C266Unpacker *unpacker, uint8_t *to, int plane, i
 
 static void unpack_rgb(const C266Unpacker *unpacker, uint8_t *const to[3], int x, int y, int count)
 {
-    Packing packing = packing_of(unpacker->image->format);
+    Crisp266Format format = unpacker->image->format;
+    Packing packing = packing_of(format);
+    const uint8_t *pixels = c266_input_at(unpacker->image, 0, packing.size * x, y);
 
-    if (packing.size == 4)
-        unpacker->dsp->split_quads(to, c266_input_at(unpacker->image, 0, 4 * x, y), packing.offsets, count);
+    if (format == CRISP266_FORMAT_RGB30_LE || format == CRISP266_FORMAT_RGB30_BE)
+        unpacker->dsp->split_rgb30(to, pixels, format == CRISP266_FORMAT_RGB30_BE, count);
+    else if (packing.size == 4)
+        unpacker->dsp->split_quads(to, pixels, packing.offsets, count);
     else if (packing.size == 3)
-        unpacker->dsp->split_triples(to, c266_input_at(unpacker->image, 0, 3 * x, y), packing.offsets, count);
+        unpacker->dsp->split_triples(to, pixels, packing.offsets, count);
+    else if (packing.size == 2)
+        unpacker->dsp->split_rgb16(to, pixels, format == CRISP266_FORMAT_RGB16 ? 6 : 5, count);
     for (int plane = 0; plane < 3 && packing.size == 0; plane++)
         copy_samples(unpacker, to[plane], plane, x, y, count);
+    if (unpacker->config->converts_rgb && unpacker->source->format.chroma == C266_CHROMA_444)
+        unpacker->dsp->rgb_to_444(to, count);
 }
 
 /* Makes line y, the one below and their chroma. An odd size repeats its last row and column. */
@@ -147,15 +158,17 @@ static void pad(const C266Unpacker *unpacker, int plane, C266Rect area)
 void c266_unpack(const C266Unpacker *unpacker, C266Rect area)
 {
     const C266Picture *source = unpacker->source;
+    const C266Config *config = unpacker->config;
+    bool subsamples = config->converts_rgb && source->format.chroma == C266_CHROMA_420;
 
-    for (int y = area.y; y < area.y + area.height; y += unpacker->config->rgb_to_420 ? 2 : 1) {
+    for (int y = area.y; y < area.y + area.height; y += subsamples ? 2 : 1) {
         uint8_t *first = c266_picture_at(source, 0, area.x, y), *to[3] = {first, first, first};
 
         for (int i = 1; i < source->plane_count; i++)
             to[i] = c266_picture_at(source, i, area.x >> source->planes[i].shift_x, y >> source->planes[i].shift_y);
-        if (unpacker->config->rgb_to_420)
+        if (subsamples)
             subsample_rgb(unpacker, to, source->planes[0].stride, area.x, y, area.width);
-        else if (unpacker->config->rgb)
+        else if (config->rgb || config->converts_rgb)
             unpack_rgb(unpacker, to, area.x, y, area.width);
         else if (unpacker->image->format == CRISP266_FORMAT_YUY2)
             unpack_yuy2(unpacker, to, area.x, y, area.width);

@@ -30,6 +30,8 @@ static const Layout layouts[] = {
     [CRISP266_FORMAT_GRAY] = {C266_CHROMA_400, 8, false},     [CRISP266_FORMAT_GBR_10] = {C266_CHROMA_444, 10, true},
     [CRISP266_FORMAT_Y444_10] = {C266_CHROMA_444, 10, false}, [CRISP266_FORMAT_Y422_10] = {C266_CHROMA_422, 10, false},
     [CRISP266_FORMAT_Y420_10] = {C266_CHROMA_420, 10, false}, [CRISP266_FORMAT_GRAY_10] = {C266_CHROMA_400, 10, false},
+    [CRISP266_FORMAT_RGB30_LE] = {C266_CHROMA_444, 10, true}, [CRISP266_FORMAT_RGB30_BE] = {C266_CHROMA_444, 10, true},
+    [CRISP266_FORMAT_RGB16] = {C266_CHROMA_444, 8, true},     [CRISP266_FORMAT_RGB15] = {C266_CHROMA_444, 8, true},
 };
 
 /* Code points of H.273. */
@@ -161,11 +163,13 @@ static bool choose_format(C266Config *config, GError **error)
         if (config->lossless)
             return c266_fail(error, CRISP266_ERROR_SETTINGS, "profile main-10 cannot hold RGB without loss");
         layout = (Layout){C266_CHROMA_420, layout.bit_depth, false};
-        config->rgb_to_420 = true;
+    } else if (settings->rgb_as_ycbcr && !config->lossless) {
+        layout.rgb = false;
     }
     bool halved_x = layout.chroma == C266_CHROMA_420 || layout.chroma == C266_CHROMA_422;
 
     config->rgb = layout.rgb;
+    config->converts_rgb = layouts[settings->format].rgb && !layout.rgb;
     config->info.format = planar_format(layout);
     config->info.width = round_up(settings->width, halved_x ? 2 : 1);
     config->info.height = round_up(settings->height, layout.chroma == C266_CHROMA_420 ? 2 : 1);
@@ -186,7 +190,7 @@ static Crisp266Colour coded_colour(const C266Config *config)
 {
     Crisp266Colour colour = config->settings.colour;
 
-    if (config->rgb_to_420) {
+    if (config->converts_rgb) {
         colour.matrix = MATRIX_BT709;
         colour.full_range = false;
         colour.chroma_location = CHROMA_CENTRED;

@@ -53,6 +53,11 @@ typedef enum {
     CRISP266_FORMAT_Y422_10,
     CRISP266_FORMAT_Y420_10,
     CRISP266_FORMAT_GRAY_10,
+    /* Only the encoder takes these. Each pixel is one word, with red above green above blue, in its lowest bits. */
+    CRISP266_FORMAT_RGB30_LE, /* 32 bits in the byte order named, 10 for each colour: X11 at depth 30, and r210 */
+    CRISP266_FORMAT_RGB30_BE,
+    CRISP266_FORMAT_RGB16, /* 16 native-endian bits: 5, 6 and 5, or 5 for each. They are coded as 8. */
+    CRISP266_FORMAT_RGB15,
 } Crisp266Format;
 
 /* A view of samples; it owns nothing. Planes are in the order Y, Cb, Cr or G, B, R. Strides count bytes. */

@@ -106,6 +106,7 @@ typedef struct {
     /* Where a limit on bits makes a periodic or wanted keyframe coarser than the still picture before it, decoders
      * output no picture until that is sharp again. */
     bool hide_coarse_keyframes;
+    bool rgb_as_ycbcr; /* RGB is coded as BT.709 YCbCr 4:4:4, which more players show rightly; not if lossless */
     bool access_unit_delimiters; /* as MPEG-TS demands */
     int max_rate_num,
         max_rate_den; /* with a rate of 0/1, the highest that the level must allow; 0/1 if unknown (0/1) */

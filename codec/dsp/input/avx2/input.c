@@ -214,6 +214,29 @@ C266_INLINE __m256i mix_luma(uint8_t *const row[3], int x)
                _mm256_slli_epi16(load_16_samples(row[2] + x), 6), 0);
 }
 
+static void rgb_to_444(uint8_t *const row[3], int count)
+{
+    uint8_t *const planes[3] = {row[0], row[1], row[2]};
+    __m256i zero = _mm256_setzero_si256();
+    int x = 0;
+
+    for (; x + 32 <= count; x += 32) {
+        __m256i low[3], high[3];
+
+        /* Unpacking and packing both stay within lanes, so the order comes out right. */
+#pragma GCC unroll 3
+        for (int i = 0; i < 3; i++) {
+            low[i] = _mm256_slli_epi16(_mm256_unpacklo_epi8(load_256(planes[i] + x), zero), 6);
+            high[i] = _mm256_slli_epi16(_mm256_unpackhi_epi8(load_256(planes[i] + x), zero), 6);
+        }
+#pragma GCC unroll 3
+        for (int i = 0; i < 3; i++)
+            store_256(planes[i] + x,
+                      _mm256_packus_epi16(mix(low[0], low[1], low[2], i), mix(high[0], high[1], high[2], i)));
+    }
+    convert_pixels(planes, x, count, 8);
+}
+
 C266_INLINE __m256i mean_of_four(const uint8_t *upper, const uint8_t *lower)
 {
     __m256i scale = _mm256_set1_epi8(16);
@@ -271,6 +294,7 @@ void c266_input_init_avx2(C266InputDsp *dsp, int bit_depth)
     dsp->limit_words = limit_words;
     if (bit_depth == 8) {
         dsp->mix_guide = mix_guide;
+        dsp->rgb_to_444 = rgb_to_444;
         dsp->rgb_to_420 = rgb_to_420;
         dsp->add_texture = add_texture;
     }

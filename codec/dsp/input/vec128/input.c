@@ -131,6 +131,52 @@ static void split_pairs(uint8_t *even, uint8_t *odd, const uint8_t *from, int co
     split_bytes(even, odd, from, (int)x, count);
 }
 
+C266_INLINE Words ten_bits(Ints left, Ints right, int shift)
+{
+    return pack_words(left >> shift & 1023, right >> shift & 1023);
+}
+
+static void split_rgb30(uint8_t *const to[3], const uint8_t *from, bool big_endian, int count)
+{
+    Bytes order = (Bytes){0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15} ^ all_bytes(big_endian ? 3 : 0);
+    uint8_t *const planes[3] = {to[0], to[1], to[2]};
+    ptrdiff_t x = 0;
+
+    for (; x + 8 <= count; x += 8) {
+        Ints left = (Ints)look_up(load_bytes(from + 4 * x), order);
+        Ints right = (Ints)look_up(load_bytes(from + 4 * x + 16), order);
+
+        store_words(planes[0] + 2 * x, ten_bits(left, right, 10));
+        store_words(planes[1] + 2 * x, ten_bits(left, right, 0));
+        store_words(planes[2] + 2 * x, ten_bits(left, right, 20));
+    }
+    split_rgb30_from(planes, from, big_endian, (int)x, count);
+}
+
+C266_INLINE Words widen_field(Words pixels, int shift, int bits)
+{
+    Words high = (Words)((UWords)shift_unsigned(pixels, shift) << (8 - bits)) & 0xff;
+
+    return high | shift_words(high, bits);
+}
+
+static void split_rgb16(uint8_t *const to[3], const uint8_t *from, int green_bits, int count)
+{
+    const int shifts[3] = {5, 0, 5 + green_bits}, bits[3] = {green_bits, 5, 5};
+    uint8_t *const planes[3] = {to[0], to[1], to[2]};
+    ptrdiff_t x = 0;
+
+    for (; x + 16 <= count; x += 16) {
+        Words left = load_words(from + 2 * x), right = load_words(from + 2 * x + 16);
+
+        UNROLL
+        for (int i = 0; i < 3; i++)
+            store_16_samples(planes[i] + x, widen_field(left, shifts[i], bits[i]),
+                             widen_field(right, shifts[i], bits[i]));
+    }
+    split_rgb16_from(planes, from, green_bits, (int)x, count);
+}
+
 static void limit_words(uint8_t *to, const uint8_t *from, int count)
 {
     ptrdiff_t x = 0;
@@ -155,20 +201,52 @@ static void mix_guide(uint8_t *to, uint8_t *const from[3], int count)
 }
 
 /* From components of 14 bits. */
-C266_INLINE Words mix(const Words components[3], int plane)
+C266_INLINE Words mix(const Words components[3], int plane, int bit_depth)
 {
-    Words sum = all_words((plane == 0 ? 16 << 6 : 128 << 6) + 32);
+    Words sum = all_words((plane == 0 ? 16 << 6 : 128 << 6) + (1 << (13 - bit_depth)));
 
     UNROLL
     for (int i = 0; i < 3; i++)
-        sum += scale_words(components[i], all_words(rgb_factor(plane, i, 8)));
-    return sum >> 6;
+        sum += scale_words(components[i], all_words(rgb_factor(plane, i, bit_depth)));
+    return sum >> (14 - bit_depth);
+}
+
+C266_INLINE void convert_row(uint8_t *const row[3], int count, int bit_depth)
+{
+    uint8_t *const planes[3] = {row[0], row[1], row[2]};
+    ptrdiff_t x = 0;
+
+    for (; x + 8 <= count; x += 8) {
+        Words components[3];
+
+        UNROLL
+        for (int i = 0; i < 3; i++)
+            components[i] = bit_depth > 8 ? load_words(planes[i] + 2 * x) << 4 : load_widened(planes[i] + x) << 6;
+        UNROLL
+        for (int i = 0; i < 3; i++) {
+            if (bit_depth > 8)
+                store_words(planes[i] + 2 * x, mix(components, i, bit_depth));
+            else
+                store_samples(planes[i] + x, mix(components, i, bit_depth), 8);
+        }
+    }
+    convert_pixels(planes, (int)x, count, bit_depth);
+}
+
+static void rgb_to_444_8(uint8_t *const planes[3], int count)
+{
+    convert_row(planes, count, 8);
+}
+
+static void rgb_to_444_10(uint8_t *const planes[3], int count)
+{
+    convert_row(planes, count, 10);
 }
 
 C266_INLINE Words mix_luma(uint8_t *const row[3], ptrdiff_t x)
 {
     return mix((Words[]){load_widened(row[0] + x) << 6, load_widened(row[1] + x) << 6, load_widened(row[2] + x) << 6},
-               0);
+               0, 8);
 }
 
 static void rgb_to_420(uint8_t *const luma[2], uint8_t *const chroma[2], uint8_t *const upper[3],
@@ -186,7 +264,7 @@ static void rgb_to_420(uint8_t *const luma[2], uint8_t *const chroma[2], uint8_t
             means[i] = (sum_byte_pairs(load_bytes(rows[0][i] + x)) + sum_byte_pairs(load_bytes(rows[1][i] + x))) << 4;
         UNROLL
         for (int i = 0; i < 2; i++) {
-            store_samples(chroma[i] + pair, mix(means, 1 + i), 8);
+            store_samples(chroma[i] + pair, mix(means, 1 + i, 8), 8);
             store_16_samples(luma[i] + x, mix_luma(rows[i], x), mix_luma(rows[i], x + 8));
         }
     }
@@ -221,6 +299,9 @@ void c266_input_init_vec128(C266InputDsp *dsp, int bit_depth)
     dsp->split_triples = split_triples;
     dsp->split_quads = split_quads;
     dsp->split_pairs = split_pairs;
+    dsp->split_rgb30 = split_rgb30;
+    dsp->split_rgb16 = split_rgb16;
+    dsp->rgb_to_444 = bit_depth > 8 ? rgb_to_444_10 : rgb_to_444_8;
     dsp->limit_words = limit_words;
     if (bit_depth == 8) {
         dsp->mix_guide = mix_guide;
