@@ -57,15 +57,13 @@ static void give(gpointer element, const GstCrisp266AccessUnit *unit)
 {
     GstCrisp266Depay *self = element;
     GstBuffer *buffer = g_steal_pointer(&self->next);
-    gsize size;
-    gconstpointer data = g_bytes_get_data(unit->bytes, &size);
 
-    gst_buffer_append_memory(buffer, gst_memory_new_wrapped(0, (gpointer)data, size, 0, size, g_bytes_ref(unit->bytes),
-                                                            (GDestroyNotify)g_bytes_unref));
+    gst_buffer_append_memory(buffer, gst_allocator_alloc(NULL, unit->size, NULL));
+    gst_buffer_fill(buffer, 0, unit->data, unit->size);
     GST_BUFFER_FLAGS(buffer) |= GST_BUFFER_FLAG_MARKER | (unit->follows_loss ? GST_BUFFER_FLAG_DISCONT : 0) |
                                 (unit->keyframe ? 0 : GST_BUFFER_FLAG_DELTA_UNIT);
     GST_LOG_OBJECT(self, "%s of %" G_GSIZE_FORMAT " bytes at %" GST_TIME_FORMAT "%s",
-                   unit->keyframe ? "a keyframe" : "an access unit", size, GST_TIME_ARGS(GST_BUFFER_PTS(buffer)),
+                   unit->keyframe ? "a keyframe" : "an access unit", unit->size, GST_TIME_ARGS(GST_BUFFER_PTS(buffer)),
                    unit->follows_loss ? ", after a break" : "");
     gst_rtp_base_depayload_push(&self->parent, buffer);
 }

@@ -124,13 +124,16 @@ void gst_crisp266_sprop_write(const GstCrisp266Sprop *sprop, GstStructure *field
 
 void gst_crisp266_sprop_store_list(GstCrisp266Sprop *sprop, const gchar *list)
 {
-    g_auto(GStrv) entries = g_strsplit(list, ",", -1);
+    g_autofree guchar *unit = g_malloc(strlen(list) / 4 * 3 + 3);
 
-    for (gchar **entry = entries; *entry; entry++) {
-        gsize size;
-        g_autofree guchar *unit = g_base64_decode(*entry, &size);
+    while (*list) {
+        gsize length = strcspn(list, ",");
+        gint state = 0;
+        guint saved = 0;
 
-        gst_crisp266_sprop_store(sprop, (GstCrisp266Nal){unit, size});
+        gst_crisp266_sprop_store(sprop,
+                                 (GstCrisp266Nal){unit, g_base64_decode_step(list, length, unit, &state, &saved)});
+        list += length + (list[length] == ',');
     }
 }
 

@@ -166,31 +166,34 @@ static Contents survey(const GByteArray *bytes)
     return contents;
 }
 
-/* Parameter sets from the caps go out once, unless the access unit has its own of that type. */
-static GBytes *assemble(GstCrisp266Unpacker *self, const Contents *contents)
+static void insert_unit(GByteArray *bytes, gsize offset, GstCrisp266Nal unit)
 {
-    GByteArray *whole = g_byte_array_sized_new(self->bytes->len);
+    gsize size = sizeof start_code + unit.size, behind = bytes->len - offset;
+
+    g_byte_array_set_size(bytes, bytes->len + (guint)size);
+    memmove(bytes->data + offset + size, bytes->data + offset, behind);
+    memcpy(bytes->data + offset, start_code, sizeof start_code);
+    memcpy(bytes->data + offset + sizeof start_code, unit.data, unit.size);
+}
+
+/* Parameter sets from the caps go out once, unless the access unit has its own of that type. */
+static void add_parameter_sets(GstCrisp266Unpacker *self, const Contents *contents)
+{
     GstCrisp266Nal set;
 
-    g_byte_array_append(whole, self->bytes->data, (guint)contents->lead_size);
-    for (guint slot = 0; slot < self->sprop.end; slot++) {
+    for (guint slot = self->sprop.end; slot-- > 0;)
         if (gst_crisp266_sprop_get(&self->sprop, slot, &set) &&
-            !(contents->types & 1U << gst_crisp266_nal_type(set.data))) {
-            g_byte_array_append(whole, start_code, sizeof start_code);
-            g_byte_array_append(whole, set.data, (guint)set.size);
-        }
-    }
+            !(contents->types & 1U << gst_crisp266_nal_type(set.data)))
+            insert_unit(self->bytes, contents->lead_size, set);
     gst_crisp266_sprop_clear(&self->sprop);
-    g_byte_array_append(whole, self->bytes->data + contents->lead_size, self->bytes->len - (guint)contents->lead_size);
-    return g_byte_array_free_to_bytes(whole);
 }
 
 static void give_access_unit(GstCrisp266Unpacker *self)
 {
     Contents contents = survey(self->bytes);
-    g_autoptr(GBytes) bytes = assemble(self, &contents);
-    GstCrisp266AccessUnit unit = {bytes, contents.keyframe, self->discont};
 
+    add_parameter_sets(self, &contents);
+    GstCrisp266AccessUnit unit = {self->bytes->data, self->bytes->len, contents.keyframe, self->discont};
     if (!self->had_output && !contents.keyframe)
         request_keyframe(self);
     self->had_output = TRUE;
@@ -237,6 +240,7 @@ gboolean gst_crisp266_unpacker_begin_packet(GstCrisp266Unpacker *self, guint32 r
 void gst_crisp266_unpacker_reset(GstCrisp266Unpacker *self)
 {
     clear_access_unit(self);
+    self->rtp_timestamp = 0;
     self->had_packet = self->had_output = FALSE;
     self->discont = TRUE;
 }

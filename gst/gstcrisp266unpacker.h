@@ -6,7 +6,8 @@
 #include "gstcrisp266sprop.h"
 
 typedef struct {
-    GBytes *bytes; /* a byte stream */
+    const guint8 *data; /* a byte stream, lent for the call */
+    gsize size;
     gboolean keyframe;
     gboolean follows_loss; /* or lacks a part itself */
 } GstCrisp266AccessUnit;

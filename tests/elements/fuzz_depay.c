@@ -13,7 +13,7 @@
 #include <string.h>
 
 #define MAX_ACCESS_UNIT_SIZE 600
-#define INPUTS_PER_ELEMENT_RUN 128
+#define INPUTS_PER_ELEMENT_RUN 1024
 
 enum {
     FLAG_MARKER = 1 << 0,
@@ -64,13 +64,11 @@ static gboolean next_packet(Packets *packets)
 static void check_unit(gpointer owner, const GstCrisp266AccessUnit *unit)
 {
     Output *output = owner;
-    gsize size;
-    gconstpointer data = g_bytes_get_data(unit->bytes, &size);
 
-    if (size > output->largest || size < 4 || memcmp(data, "\0\0\0\1", 4) != 0)
+    if (unit->size > output->largest || unit->size < 4 || memcmp(unit->data, "\0\0\0\1", 4) != 0)
         g_error("the output is too large, or no byte stream");
     if (output->units)
-        g_ptr_array_add(output->units, g_bytes_ref(unit->bytes));
+        g_ptr_array_add(output->units, g_bytes_new(unit->data, unit->size));
 }
 
 static void ignore_refusal(G_GNUC_UNUSED gpointer owner, G_GNUC_UNUSED const char *what)
@@ -84,12 +82,15 @@ static void ignore_request(G_GNUC_UNUSED gpointer owner)
 static void run_unpacker(const gchar *sprop, Packets packets, GPtrArray *units)
 {
     static const GstCrisp266UnpackerCalls calls = {check_unit, ignore_refusal, ignore_request};
-    /* Start codes make a parameter set at most twice as long as its base64 form. */
-    Output output = {MAX_ACCESS_UNIT_SIZE + 2 * strlen(sprop), units};
-    GstCrisp266Unpacker unpacker;
+    /* It is kept, so that its memory need not grow again for each input. */
+    static GstCrisp266Unpacker unpacker;
+    static Output output;
     uint8_t room[UINT8_MAX];
 
-    gst_crisp266_unpacker_init(&unpacker, &calls, &output);
+    if (!unpacker.bytes)
+        gst_crisp266_unpacker_init(&unpacker, &calls, &output);
+    /* Start codes make a parameter set at most twice as long as its base64 form. */
+    output = (Output){MAX_ACCESS_UNIT_SIZE + 2 * strlen(sprop), units};
     unpacker.max_access_unit_size = MAX_ACCESS_UNIT_SIZE;
     gst_crisp266_sprop_store_list(&unpacker.sprop, sprop);
     while (next_packet(&packets)) {
@@ -102,7 +103,8 @@ static void run_unpacker(const gchar *sprop, Packets packets, GPtrArray *units)
             gst_crisp266_unpacker_finish(&unpacker);
     }
     gst_crisp266_unpacker_finish(&unpacker);
-    gst_crisp266_unpacker_clear(&unpacker);
+    gst_crisp266_unpacker_reset(&unpacker);
+    gst_crisp266_sprop_clear(&unpacker.sprop);
 }
 
 static GstBuffer *make_packet(const Packets *packets)
