@@ -2,9 +2,11 @@
 /* Helpers for the tests that compare the kernels of each tier with their C twins. No test names a tier. */
 #pragma once
 
+#include <time.h>
+
 #include "base/cpu.h"
 
-#define TWINS_TIMED_ROUNDS 2000
+#define TWINS_TIMED_ROUNDS 1000
 
 typedef struct {
     GTestDataFunc run;
@@ -52,15 +54,15 @@ static inline void twins_fill_samples(GRand *rand, void *samples, size_t count, 
         c266_store_sample(samples, (ptrdiff_t)i, bit_depth > 8, g_rand_int_range(rand, 0, 1 << bit_depth));
 }
 
-/* Times one twin's statement when the program runs with "-m perf". */
-#define TWINS_TIME(label, twin, statement)                                           \
-    do {                                                                             \
-        if (!g_test_perf())                                                          \
-            break;                                                                   \
-        g_test_timer_start();                                                        \
-        for (int twins_round = 0; twins_round < TWINS_TIMED_ROUNDS; twins_round++) { \
-            statement;                                                               \
-        }                                                                            \
-        g_test_message("%s, %s: %.0f ns", label, (twin) ? twins_tier->name : "c",    \
-                       g_test_timer_elapsed() * 1e9 / TWINS_TIMED_ROUNDS);           \
+/* Takes the CPU time of one twin's statement when the program runs with "-m perf". */
+#define TWINS_TIME(label, twin, statement)                                                           \
+    do {                                                                                             \
+        if (!g_test_perf())                                                                          \
+            break;                                                                                   \
+        clock_t twins_start = clock();                                                               \
+        for (int twins_round = 0; twins_round < TWINS_TIMED_ROUNDS; twins_round++) {                 \
+            statement;                                                                               \
+        }                                                                                            \
+        g_test_message("%s, %s: %.0f ns", label, (twin) ? twins_tier->name : "c",                    \
+                       (double)(clock() - twins_start) / CLOCKS_PER_SEC * 1e9 / TWINS_TIMED_ROUNDS); \
     } while (0)

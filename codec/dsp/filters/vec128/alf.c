@@ -6,17 +6,17 @@
 #define STRIDE ((ptrdiff_t)C266_STAGE_STRIDE)
 
 typedef struct {
-    Pairs coefficients[6]; /* of two taps each; negated with clips */
-    Sums start;            /* with clips: the bias */
-    Pairs centre;          /* without clips */
-    Words clips[12], spans[12];
+    Pairs coefficients[6];       /* of two taps each */
+    Sums start;                  /* with clips: the bias */
+    Pairs centre;                /* without clips */
+    Words rises[12], floors[12]; /* INT16_MAX less the limit, and less twice the limit */
 } Weights;
 
 /* Keeps the compiler from holding more values than there are registers: a spill costs more than a fresh load. */
 #define FORGET(pointer) __asm__ volatile("" : "+r"(pointer) : : "memory")
 
-/* With clips, clip(a - centre) is limit - min(max(centre + limit - a, 0), 2 * limit). Saturation gives the inner
- * maximum for free, and the bias sums up the limits. */
+/* With clips, each sample is raised so far that saturation does the clipping at the top. That leaves
+ * clip(a - centre) + INT16_MAX - limit; the sum of two wraps to a small number, and the bias makes up the rest. */
 C266_INLINE Words tap_sum(const uint16_t *from, int offset, Words centre, const Weights *weights, int tap, bool linear)
 {
     Words a = load_words(from + offset), b = load_words(from - offset);
@@ -24,9 +24,8 @@ C266_INLINE Words tap_sum(const uint16_t *from, int offset, Words centre, const 
     if (linear)
         return a + b;
 
-    Words top = centre + weights->clips[tap];
-    return min_unsigned(sub_sat_unsigned(top, a), weights->spans[tap]) +
-           min_unsigned(sub_sat_unsigned(top, b), weights->spans[tap]);
+    Words rise = weights->rises[tap] - centre, floor = weights->floors[tap];
+    return max_words(add_sat_words(a, rise), floor) + max_words(add_sat_words(b, rise), floor);
 }
 
 C266_INLINE Words filter_8(const uint16_t *from, const Weights *weights, bool chroma, bool linear, int reach)
@@ -48,6 +47,12 @@ C266_INLINE Words filter_8(const uint16_t *from, const Weights *weights, bool ch
     return centre + round_shift(narrow_sums(sums, reach ? 6 : 9), 1);
 }
 
+/* Each pair of words of one half, twice. */
+C266_INLINE Words by_block(Words pairs, int half)
+{
+    return half ? zip_high_pairs(pairs, pairs) : zip_low_pairs(pairs, pairs);
+}
+
 C266_INLINE void spread_weights(Weights *weights, const C266AlfFilter *left, const C266AlfFilter *right, bool linear)
 {
     const uint8_t *low = (const uint8_t *)left + offsetof(C266AlfFilter, coefficients);
@@ -59,23 +64,21 @@ C266_INLINE void spread_weights(Weights *weights, const C266AlfFilter *left, con
     for (int i = 0; i < 6; i++) {
         Words a = i < 4 ? first[0] : second[0], b = i < 4 ? first[1] : second[1];
 
-        weights->coefficients[i] =
-            factors_by_half(repeat_pair(linear ? a : -a, i & 3), repeat_pair(linear ? b : -b, i & 3));
+        weights->coefficients[i] = factors_by_half(repeat_pair(a, i & 3), repeat_pair(b, i & 3));
     }
     if (linear) {
         weights->centre = factors_by_half(repeat_pair(second[0], 2), repeat_pair(second[1], 2));
         return;
     }
-    weights->start = (Sums){(Ints)repeat_pair(second[0], 3), (Ints)repeat_pair(second[1], 3)};
+    weights->start = (Sums){all_ints(left->bias - left->centre[0]), all_ints(right->bias - right->centre[0])};
     UNROLL
     for (int tap = 0; tap < 12; tap++) {
         Words a = load_aligned(left->clips + (tap & 8)), b = load_aligned(right->clips + (tap & 8));
-        Words both = tap & 4 ? zip_high(a, b) : zip_low(a, b),
-              twice = tap & 2 ? zip_high(both, both) : zip_low(both, both);
-        Words clips = tap & 1 ? zip_high_pairs(twice, twice) : zip_low_pairs(twice, twice);
+        Words both = tap & 4 ? zip_high(a, b) : zip_low(a, b);
+        Words twice = tap & 2 ? zip_high(both, both) : zip_low(both, both);
 
-        weights->clips[tap] = clips;
-        weights->spans[tap] = clips + clips;
+        weights->rises[tap] = by_block(INT16_MAX - twice, tap & 1);
+        weights->floors[tap] = by_block(INT16_MAX - twice - twice, tap & 1);
     }
 }
 
