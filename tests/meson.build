@@ -1,6 +1,11 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 test_includes = include_directories('support')
 
+if is_wasm
+  subdir('kernels')
+  subdir_done()
+endif
+
 md5_program = executable('crisp266-md5', 'conformance/md5.c', dependencies: crisp266_dep)
 
 subdir('kernels')
@@ -18,3 +23,4 @@ subdir('trace')
 subdir('bench')
 subdir('pipelines')
 subdir('web')
+subdir('cross')

@@ -7,7 +7,9 @@ foreach name, run : {
   'multilayer': {'args': ['--threads=2', '--multilayer']},
   'one-thread-small-streams': {'args': ['--threads=1', '--smallest=130']},
   'plain-c-small-streams': {'args': ['--threads=2', '--smallest=100'], 'env': ['CRISP266_CPU=c']},
+  'vec128-small-streams': {'args': ['--threads=2', '--smallest=130'], 'env': ['CRISP266_CPU=sse4']},
   'one-thread': {'args': ['--threads=1'], 'suite': 'exhaustive'},
+  'vec128-four-threads': {'args': ['--threads=4'], 'env': ['CRISP266_CPU=sse4'], 'suite': 'exhaustive'},
   'plain-c-one-thread': {'args': ['--threads=1'], 'env': ['CRISP266_CPU=c'], 'suite': 'exhaustive'},
   'plain-c-four-threads': {'args': ['--threads=4'], 'env': ['CRISP266_CPU=c'], 'suite': 'exhaustive'},
 }

@@ -5,6 +5,7 @@
 import argparse
 import os
 import re
+import shlex
 import subprocess
 import sys
 from collections.abc import Callable
@@ -56,6 +57,7 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("program", help="the path of crisp266-md5")
     parser.add_argument("names", nargs="*", help="only the streams whose names start with one of these")
+    parser.add_argument("--launcher", default="", help="what runs the program, such as an emulator")
     parser.add_argument("--threads", type=int, default=1)
     parser.add_argument("--jobs", type=int, default=os.cpu_count(), help="how many streams to decode at once")
     parser.add_argument("--smallest", type=int, metavar="N", help="only this many streams, by their size")
@@ -68,7 +70,8 @@ def main() -> int:
         print(f"1..0 # SKIP no conformance streams in {folder}: set CRISP266_CONFORMANCE")
         return 0
 
-    command = [options.program, f"--threads={options.threads}", *(["--verify", "--stop"] if options.diagnose else [])]
+    command = [*shlex.split(options.launcher), options.program, f"--threads={options.threads}",
+               *(["--verify", "--stop"] if options.diagnose else [])]
     md5s = {folder / name: md5 for md5, name in map(str.split, (folder / "md5.txt").read_text().splitlines())}
     listed = (folder / "multilayer").glob("*.bit") if options.multilayer else md5s
     streams = [stream for stream in listed if stream.name.startswith(tuple(options.names) or "")]

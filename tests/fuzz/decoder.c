@@ -126,7 +126,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
                                         .verify_hash = run.flags & FUZZ_WITH_EXTRAS};
 
     fuzz_set_lenient(run.flags & FUZZ_LENIENT);
-    g_setenv("CRISP266_CPU", run.flags & FUZZ_PLAIN_C ? "c" : "", true);
+    /* The flags are all taken, so the size chooses between the vector tiers. */
+    g_setenv("CRISP266_CPU", run.flags & FUZZ_PLAIN_C ? "c" : size % 2 ? "sse4" : "", true);
     run.decoder = crisp266_decoder_new(&settings);
     crisp266_decoder_set_keep_modes(run.decoder, run.flags & FUZZ_WITH_EXTRAS);
     decode(&run, data + 1, size - 1);

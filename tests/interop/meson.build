@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
-executable('crisp266-encode', 'encode.c', include_directories: test_includes, dependencies: codec_internal_dep)
+encode_program = executable('crisp266-encode', 'encode.c', include_directories: test_includes, dependencies: codec_internal_dep)
 
 interop_test = executable(
   'interop-ffmpeg',

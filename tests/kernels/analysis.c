@@ -135,6 +135,8 @@ static void check_transforms(Twins *twins, int width, int height)
     }
 }
 
+TWINS_DEFINE_TABLE_TEST(test_table, C266AnalysisDsp, c266_analysis_dsp_init)
+
 int main(int argc, char **argv)
 {
     static const Check checks[] = {check_measures, check_colours, check_transforms};
@@ -143,5 +145,6 @@ int main(int argc, char **argv)
     twins_add("/analysis/measures", &checks[0], for_all_shapes);
     twins_add("/analysis/colours", &checks[1], for_all_shapes);
     twins_add("/analysis/transforms", &checks[2], for_all_shapes);
+    twins_add("/analysis/table", NULL, test_table);
     return g_test_run();
 }

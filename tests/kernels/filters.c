@@ -333,10 +333,13 @@ static void run_case(gconstpointer data)
     free(bench);
 }
 
+TWINS_DEFINE_TABLE_TEST(test_table, C266FiltersDsp, c266_filters_dsp_init)
+
 int main(int argc, char **argv)
 {
     g_test_init(&argc, &argv, NULL);
     for (size_t i = 0; i < G_N_ELEMENTS(cases); i++)
         twins_add(cases[i].name, &cases[i], run_case);
+    twins_add("/filters/table", NULL, test_table);
     return g_test_run();
 }

@@ -217,6 +217,8 @@ static void test_texture(Twins *twins)
     }
 }
 
+TWINS_DEFINE_TABLE_TEST(test_table, C266InputDsp, c266_input_dsp_init)
+
 int main(int argc, char **argv)
 {
     static const Case cases[] = {
@@ -234,5 +236,6 @@ int main(int argc, char **argv)
     for (size_t i = 0; i < G_N_ELEMENTS(cases); i++)
         twins_add(cases[i].path, &cases[i], run_case);
     g_test_add_func("/input/bt709-values", test_bt709_values);
+    twins_add("/input/table", NULL, test_table);
     return g_test_run();
 }

@@ -330,6 +330,8 @@ static void run_case(const void *data)
     free(bench);
 }
 
+TWINS_DEFINE_TABLE_TEST(test_table, C266InterDsp, c266_inter_dsp_init)
+
 int main(int argc, char **argv)
 {
     static const Case cases[] = {
@@ -345,5 +347,6 @@ int main(int argc, char **argv)
     g_test_init(&argc, &argv, NULL);
     for (size_t i = 0; i < G_N_ELEMENTS(cases); i++)
         twins_add(cases[i].path, &cases[i], run_case);
+    twins_add("/inter/table", NULL, test_table);
     return g_test_run();
 }

@@ -162,6 +162,8 @@ static void test_twins(gconstpointer depth)
     g_rand_free(twins.rand);
 }
 
+TWINS_DEFINE_TABLE_TEST(test_table, C266MatchingDsp, c266_matching_dsp_init)
+
 int main(int argc, char **argv)
 {
     static const int depths[] = {8, 10};
@@ -169,5 +171,6 @@ int main(int argc, char **argv)
     g_test_init(&argc, &argv, NULL);
     twins_add("/matching/8-bit", &depths[0], test_twins);
     twins_add("/matching/10-bit", &depths[1], test_twins);
+    twins_add("/matching/table", NULL, test_table);
     return g_test_run();
 }

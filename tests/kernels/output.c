@@ -30,9 +30,17 @@ static void test_pack(G_GNUC_UNUSED const void *data)
     TWINS_TIME("pack", 1, vector.pack(pixels, 4 * STRIDE, planes, STRIDE, STRIDE, HEIGHT, false));
 }
 
+static void fill_table(C266OutputDsp *dsp, G_GNUC_UNUSED int bit_depth, C266Cpu cpu)
+{
+    c266_output_dsp_init(dsp, cpu);
+}
+
+TWINS_DEFINE_TABLE_TEST(test_table, C266OutputDsp, fill_table)
+
 int main(int argc, char **argv)
 {
     g_test_init(&argc, &argv, NULL);
     twins_add("/output/pack", NULL, test_pack);
+    twins_add("/output/table", NULL, test_table);
     return g_test_run();
 }

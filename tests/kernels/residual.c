@@ -145,6 +145,8 @@ static void run_case(const void *data)
     free(rig);
 }
 
+TWINS_DEFINE_TABLE_TEST(test_table, C266ResidualDsp, c266_residual_dsp_init)
+
 int main(int argc, char **argv)
 {
     static const Case cases[] = {
@@ -155,5 +157,6 @@ int main(int argc, char **argv)
     g_test_init(&argc, &argv, NULL);
     for (size_t i = 0; i < G_N_ELEMENTS(cases); i++)
         twins_add(cases[i].name, &cases[i], run_case);
+    twins_add("/residual/table", NULL, test_table);
     return g_test_run();
 }

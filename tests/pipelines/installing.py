@@ -1,10 +1,9 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 """Builds the committed sources in the ways that packagers do, and runs the result with those sources gone."""
-import os
 import shutil
 from pathlib import Path
 
-from support import BUILD, PIPELINES, SOURCE, ProgramTest, run_as_tap
+from support import PIPELINES, SOURCE, ProgramTest, run_as_tap
 
 BUILD_PATIENCE = 900
 QUICK_BUILD = ["-Doptimization=0", "-Ddebug=false"]
@@ -20,26 +19,6 @@ revision = HEAD
 
 [provide]
 dependency_names = crisp266
-"""
-
-CROSS_FILE = """[binaries]
-c = 'aarch64-linux-gnu-gcc'
-ar = 'aarch64-linux-gnu-ar'
-strip = 'aarch64-linux-gnu-strip'
-pkgconfig = 'pkg-config'
-
-[properties]
-sys_root = '{root}'
-pkg_config_libdir = '{root}/usr/lib/aarch64-linux-gnu/pkgconfig'
-
-[built-in options]
-c_link_args = ['-Wl,-rpath-link,{root}/usr/lib/aarch64-linux-gnu']
-
-[host_machine]
-system = 'linux'
-cpu_family = 'aarch64'
-cpu = 'aarch64'
-endian = 'little'
 """
 
 
@@ -97,28 +76,6 @@ class Packaging(ProgramTest):
         self.install_and_remove(parent, "--force-fallback-for=crisp266", "-Dcrisp266:tests=false")
         self.check_main_job()
         self.assertIn("identical", self.run_program(self.prefix / "bin/example"))
-
-    def test_aarch64(self) -> None:
-        root = os.environ.get("CRISP266_ARM64_ROOT")
-        if not root or not shutil.which("aarch64-linux-gnu-gcc") or not shutil.which("qemu-aarch64"):
-            self.skipTest("needs CRISP266_ARM64_ROOT (see .ci/arm64-root), a cross compiler and qemu-user")
-        (self.scratch / "cross.ini").write_text(CROSS_FILE.format(root=root))
-        self.run_program("meson", "setup", self.work, SOURCE, "--cross-file", self.scratch / "cross.ini",
-                         "-Dgstreamer=disabled", "-Dwerror=true", *QUICK_BUILD)
-        encode, decode = "tests/interop/crisp266-encode", "tests/crisp266-md5"
-        self.run_program("ninja", "-C", self.work, encode, decode, patience=BUILD_PATIENCE)
-
-        raw, native, emulated = (self.scratch / name for name in ("clip.bgr0", "native.266", "emulated.266"))
-        self.launch("videotestsrc num-buffers=4 horizontal-speed=3 ! video/x-raw,format=BGRx,width=160,height=96 "
-                    f"! filesink location={raw}")
-        qemu = ["qemu-aarch64", "-L", "/usr/aarch64-linux-gnu",
-                "-E", f"LD_LIBRARY_PATH={root}/usr/lib/aarch64-linux-gnu"]
-        self.run_program(*qemu, self.work / encode, raw, "--size=160x96", "--hash", "--output", emulated)
-        self.run_program(BUILD / encode, raw, "--size=160x96", "--hash", "--output", native)
-        self.assertTrue(emulated.read_bytes() == native.read_bytes())
-        report = self.run_program(*qemu, self.work / decode, "--verify", emulated)
-        self.assertIn("4 pictures, 4 verified", report)
-        self.assertEqual(report.split()[0], self.run_program(BUILD / decode, emulated).split()[0])
 
 
 if __name__ == "__main__":

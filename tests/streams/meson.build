@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 # These streams of synthetic pictures freeze format version 1. If one stops matching, the decoder is wrong.
-foreach name, cpu : {'stored-streams': '', 'stored-streams-plain-c': 'c'}
+foreach name, cpu : {'stored-streams': '', 'stored-streams-vec128': 'sse4', 'stored-streams-plain-c': 'c'}
   test(
     name,
     conformance_runner,
