@@ -83,15 +83,26 @@ static void end_stream(GstCrisp266CastSrc *self, const char *cause)
     GST_OBJECT_UNLOCK(self);
 }
 
+static void note_event(GstCrisp266CastSrc *self, GstEvent *event)
+{
+    if (GST_EVENT_TYPE(event) == GST_EVENT_EOS) {
+        end_stream(self, "pipewiresrc has ended");
+    } else if (GST_EVENT_TYPE(event) == GST_EVENT_CAPS) {
+        GstCaps *caps;
+
+        gst_event_parse_caps(event, &caps);
+        GST_INFO_OBJECT(self, "the cast is %" GST_PTR_FORMAT, caps);
+        gst_clear_buffer(&self->picture);
+    }
+}
+
 static GstPadProbeReturn pass(G_GNUC_UNUSED GstPad *pad, GstPadProbeInfo *info, gpointer element)
 {
     GstCrisp266CastSrc *self = element;
     gboolean is_buffer = (info->type & GST_PAD_PROBE_TYPE_BUFFER) != 0;
 
-    if (!is_buffer && GST_EVENT_TYPE(GST_PAD_PROBE_INFO_EVENT(info)) == GST_EVENT_CAPS)
-        gst_clear_buffer(&self->picture);
-    if (!is_buffer && GST_EVENT_TYPE(GST_PAD_PROBE_INFO_EVENT(info)) == GST_EVENT_EOS)
-        end_stream(self, "pipewiresrc has ended");
+    if (!is_buffer)
+        note_event(self, GST_PAD_PROBE_INFO_EVENT(info));
     if (g_atomic_int_get(&self->ending))
         return GST_PAD_PROBE_DROP;
     return is_buffer ? pass_buffer(self, info) : GST_PAD_PROBE_OK;

@@ -78,7 +78,7 @@ class CompositorTest(ProgramTest):
                         lambda: "true" in self.call(bus, "/", f"{bus}.NameHasOwner", f"('{name}',)"))
 
     def open_terminal(self, script: str) -> "subprocess.Popen[bytes]":
-        """It is red, and fills the screen."""
+        """It is red, fills the screen, and takes the keyboard from a dialog."""
         return self.start_quietly("foot", "--fullscreen", "--override=colors.background=ff0000", "sh", "-c", script)
 
     def cast_nodes(self) -> list[int]:

@@ -1,9 +1,11 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 """Builds the committed sources in the ways that packagers do, and runs the result with those sources gone."""
 import shutil
+import subprocess
 from pathlib import Path
 
 from support import PIPELINES, SOURCE, ProgramTest, run_as_tap
+from viewer import PATIENT, SHARE, Viewer, link_of
 
 BUILD_PATIENCE = 900
 QUICK_BUILD = ["-Doptimization=0", "-Ddebug=false"]
@@ -49,6 +51,12 @@ class Packaging(ProgramTest):
         self.run_program(PIPELINES / "with-desktop", "320x200", "gst-launch-1.0", *pipeline.split())
         self.assertEqual((self.scratch / "shown").stat().st_size, 3 * 320 * 200 * 3)
 
+    def check_sharing(self) -> None:
+        sharer = self.start(PIPELINES / "with-desktop", "320x200", self.prefix / "bin/crisp266-share", PATIENT,
+                            stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, GST_PLUGIN_PATH="")
+        Viewer(self, link_of(sharer)).first_picture(320, 200)
+        self.interrupt(sharer)
+
     def test_tarball(self) -> None:
         checkout = self.clone()
         self.run_program("meson", "setup", checkout / "build", checkout, "-Dtests=false")
@@ -57,6 +65,8 @@ class Packaging(ProgramTest):
         self.run_program("tar", "-xf", tarball, "-C", self.work)
         self.install_and_remove(self.work / tarball.name.removesuffix(".tar.gz"), "-Dtests=false")
         self.check_main_job()
+        if SHARE.exists():
+            self.check_sharing()
 
         symbols = self.run_program("nm", "-D", "--defined-only", "-j", self.prefix / "lib/libcrisp266.so").split()
         self.assertIn("crisp266_encoder_new", symbols)

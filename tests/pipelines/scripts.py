@@ -3,14 +3,13 @@
 import json
 import re
 import shutil
-import signal
 import socket
 import struct
 from pathlib import Path
 from typing import Any
 
-from support import (BUILD, FRAME_BYTES, HEIGHT, PATIENCE, PIPELINES, RAW, WIDTH, ProgramTest, frames_in, free_ports,
-                     into_file, pattern, run_as_tap)
+from support import (BUILD, FRAME_BYTES, HEIGHT, PIPELINES, RAW, WIDTH, ProgramTest, frames_in, free_ports, into_file,
+                     pattern, run_as_tap)
 
 LOSSLESS = "rate-control=lossless"
 LISTENING = {"tcp": "0A", "udp": "07"}
@@ -64,6 +63,12 @@ class Scripts(ProgramTest):
         self.run_program(PIPELINES / "play", recording, SINK=into_file(shown))
         self.assert_same_frames(frames_in(shown), self.pattern_frames(10))
 
+    def test_recording_is_ycbcr_unless_lossless(self) -> None:
+        recording = self.scratch / "recording.266"
+        for encoder, coded in (("", "Y444"), (LOSSLESS, "GBR")):
+            self.run_program(PIPELINES / "record", recording, SOURCE=pattern(2), ENCODER=encoder)
+            self.launch(f"filesrc location={recording} ! crisp266dec ! video/x-raw,format={coded} ! fakesink")
+
     def played(self, recording: Path) -> tuple[str, list[bytes]]:
         """The frame rate and the frames."""
         shown = self.scratch / "shown"
@@ -103,7 +108,7 @@ class Scripts(ProgramTest):
         self.assertNotIn("WARNING", self.run_program(PIPELINES / "play", recording, SINK=into_file(shown)))
         self.assertTrue(frames_in(shown))
 
-    def test_containers_without_h266parse_are_explained(self) -> None:
+    def test_containers_that_cannot_hold_the_stream_are_explained(self) -> None:
         message = self.run_program(PIPELINES / "record", self.scratch / "recording.mp4", status=1,
                                    GST_PLUGIN_SYSTEM_PATH_1_0="", GST_REGISTRY=str(self.scratch / "registry"))
         self.assertIn("need GStreamer 1.26", message)
@@ -121,12 +126,13 @@ class Scripts(ProgramTest):
     def test_rtp_receiver_outlives_its_senders(self) -> None:
         port, shown = free_ports(3), self.scratch / "shown"
         receiver = self.start(PIPELINES / "receive-rtp", PORT=str(port), SINK=into_file(shown))
-        # The first sender says goodbye, and the second does not.
-        for level, end in ((40, signal.SIGINT), (90, signal.SIGKILL), (140, signal.SIGINT)):
+        for level, says_goodbye in ((40, True), (90, False), (140, True)):
             sender = self.start(PIPELINES / "send-rtp", PORT=str(port), ENCODER=LOSSLESS, SOURCE=grey(level))
             self.wait_until(f"grey {level} is shown", lambda: bytes([level]) * FRAME_BYTES in frames_in(shown))
-            sender.send_signal(end)
-            self.assertEqual(sender.wait(PATIENCE), 0 if end == signal.SIGINT else -end)
+            if says_goodbye:
+                self.interrupt(sender)
+            sender.kill()
+            sender.wait()
         self.interrupt(receiver)
 
     def test_receivers_end_without_a_sender(self) -> None:

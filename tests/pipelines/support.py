@@ -54,6 +54,11 @@ def free_ports(count: int) -> int:
                 if all(is_free(port) for port in range(first, first + count)))
 
 
+def catches_interrupts(pid: int) -> bool:
+    caught = Path(f"/proc/{pid}/status").read_text().split("SigCgt:")[1].split()[0]
+    return bool(int(caught, 16) >> (signal.SIGINT - 1) & 1)
+
+
 class ProgramTest(unittest.TestCase):
     def setUp(self) -> None:
         scratch = tempfile.TemporaryDirectory(prefix="crisp266-")
@@ -82,6 +87,7 @@ class ProgramTest(unittest.TestCase):
         return process
 
     def interrupt(self, process: "subprocess.Popen[bytes]") -> None:
+        self.wait_until("the program is ready for Ctrl-C", lambda: catches_interrupts(process.pid))
         process.send_signal(signal.SIGINT)
         self.assertEqual(process.wait(PATIENCE), 0)
 
