@@ -86,6 +86,7 @@ void c266_assemble_packet(C266FrameJob *frame)
         for (int row = 0; row < frame->config->ctu_rows; row++)
             c266_backlog_pay_row(&frame->coding.backlog, row);
     }
+    frame->header.ph_pic_output_flag = c266_allotment_shows(&frame->allotment, frame->config, frame->plan.current);
     write_units(frame, parcel->bytes);
     frame->coding.size = parcel->bytes->len;
     parcel->packet = (Crisp266Packet){
@@ -94,10 +95,11 @@ void c266_assemble_packet(C266FrameJob *frame)
         .timestamp = frame->request.settings.timestamp,
         .user_data = frame->request.settings.user_data,
         .type = type_of(frame),
-        .key_cause = frame->request.key_cause,
-        .owes_keyframe = frame->request.owes_keyframe,
+        .key_cause = frame->occasion.key_cause,
+        .owes_keyframe = frame->occasion.owes_keyframe,
         .hidden = !frame->header.ph_pic_output_flag,
-        .settled = c266_allotment_is_met(&frame->allotment, frame->config, frame->plan.current),
+        .settled = !frame->occasion.owes_keyframe &&
+                   c266_allotment_is_met(&frame->allotment, frame->config, frame->plan.current),
         .stats = {.frames = 1, .keyframes = c266_frame_job_is_keyframe(frame), .bytes = frame->coding.size},
     };
     sum_slices(frame, &parcel->packet);

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Carries out the order for one CTU within the room that its slice has left. */
 #include "encoder/frame/steps.h"
+#include "encoder/screen/truth.h"
 
 /* No CTU takes more bits than the first, and none without work more than the second. */
 #define MAX_CTU_BITS (1 << 20)
@@ -13,6 +14,9 @@
 #define COARSE_ERROR (1.0 / 12)
 /* Of its room, a second attempt aims at this share, since the model errs by as much. */
 #define RETRY_SHARE 0.75
+/* Optional work leaves this many times their prediction to the CTUs still due in its slice. */
+#define DUE_MARGIN 1.5
+#define LOSSY_USES (C266_USE_JOINT_CHROMA | C266_USE_ISP | C266_USE_RATE_AWARE_QUANTISATION | C266_USE_BLOCK_QP)
 /* The standard allows a slice this many bins for each bit, beyond a 32nd of its raw size. */
 #define BINS_PER_BIT (4.0 / 3)
 
@@ -24,84 +28,155 @@ static double bits_spent(const C266SliceJob *job)
     return MAX((double)c266_writer_bits(writer), ((double)writer->bins - job->free_bins) / BINS_PER_BIT);
 }
 
-static const C266CtuOrder *order_at(const C266SliceJob *job, int column, int row)
+typedef struct {
+    C266SliceJob *job;
+    const C266Workbench *bench;
+    int column, row, address;
+    const C266CtuOrder *order;
+    C266CtuResult *result;
+    double start; /* the slice's bits before the CTU */
+    double room;  /* the most that it may take */
+} Ctu;
+
+static double bits_taken(const Ctu *ctu)
 {
-    return &job->frame->allotment.orders[row * job->frame->config->ctu_columns + column];
+    return bits_spent(ctu->job) - ctu->start;
 }
 
-static C266CtuOutcome search_and_write(C266SliceJob *job, const C266Workbench *bench, const C266CtuPlan *plan,
-                                       int column, int row)
+void c266_forget_ctu(C266FrameJob *frame, int address)
 {
-    c266_trial_begin_ctu(bench->trial, &job->coder, &job->frame->plan, plan, column, row);
+    c266_backlog_set(&frame->coding.backlog, address, (C266OwedCopy){0});
+    frame->plan.current->frame.picture.stamps[address] = C266_STAMP_UNKNOWN;
+}
 
-    C266CtuOutcome outcome = c266_search_ctu(bench->search, bench->trial, job->frame->matches, plan);
+static void take_back(const Ctu *ctu, const C266SliceCoder *mark)
+{
+    c266_slice_coder_rewind(&ctu->job->coder, mark);
+    c266_forget_ctu(ctu->job->frame, ctu->address);
+}
 
-    c266_trial_write_ctu(bench->trial);
+static C266CtuOutcome search(const Ctu *ctu, const C266FramePlan *frame_plan, const C266CtuPlan *plan)
+{
+    c266_trial_begin_ctu(ctu->bench->trial, &ctu->job->coder, frame_plan, plan, ctu->column, ctu->row);
+    return c266_search_ctu(ctu->bench->search, ctu->bench->trial, ctu->job->frame->matches, plan);
+}
+
+static bool shows_false_glyph(const Ctu *ctu, const C266CtuPlan *plan)
+{
+    C266Backlog *backlog = &ctu->job->frame->coding.backlog;
+
+    if (!ctu->job->frame->allotment.owes_quality || !ctu->order->changed)
+        return false;
+    if (plan->goal == C266_CTU_CHEAPEST)
+        c266_backlog_pay(backlog, ctu->row, ctu->column, ctu->column + 1);
+    return !backlog->copies[ctu->address].from && c266_ctu_shows_false_glyph(ctu->bench->trial);
+}
+
+/* A CTU that shows a false glyph is coded without other pictures, which blurs it if bits are short. */
+static C266CtuOutcome search_and_write(const Ctu *ctu, const C266CtuPlan *plan)
+{
+    C266FrameJob *frame = ctu->job->frame;
+    C266CtuOutcome outcome = search(ctu, &frame->plan, plan);
+    C266CtuPlan alone = {.goal = plan->goal, .qp = plan->qp};
+
+    if (shows_false_glyph(ctu, plan)) {
+        c266_forget_ctu(frame, ctu->address);
+        outcome = search(ctu, &frame->plan, &alone);
+    }
+    c266_trial_write_ctu(ctu->bench->trial);
     return outcome;
 }
 
-static C266CtuOutcome code_ctu(C266SliceJob *job, const C266Workbench *bench, const C266CtuPlan *plan, int column,
-                               int row)
+static bool equals_source(const Ctu *ctu)
 {
-    double before = bits_spent(job);
-    C266CtuOutcome outcome = search_and_write(job, bench, plan, column, row);
+    const C266CodedPicture *current = ctu->job->frame->plan.current;
+    const C266Picture *source = &current->source, *picture = &current->frame.picture;
 
-    /* Sharpening that would be no finer is not carried out. */
-    if (plan->goal == C266_CTU_CODE || outcome.photographic_area + outcome.graphic_area > 0)
-        c266_pacer_learn(job->pacer, order_at(job, column, row), plan->qp, bits_spent(job) - before);
+    c266_backlog_pay(&ctu->job->frame->coding.backlog, ctu->row, ctu->column, ctu->column + 1);
+    for (int plane = 0; plane < source->plane_count; plane++) {
+        C266Rect area =
+            c266_area_in_plane(&source->planes[plane], c266_picture_ctu_area(source, ctu->column, ctu->row));
+
+        for (int y = area.y; y < area.y + area.height; y++) {
+            if (memcmp(c266_picture_at(source, plane, area.x, y), c266_picture_at(picture, plane, area.x, y),
+                       (size_t)area.width << source->sample_shift) != 0)
+                return false;
+        }
+    }
+    return true;
+}
+
+/* To the search, this one CTU is part of a lossless frame. */
+static C266CtuOutcome search_and_write_exactly(const Ctu *ctu, const C266CtuPlan *plan)
+{
+    C266FramePlan lossless = ctu->job->frame->plan;
+
+    lossless.lossless = true;
+    lossless.tools &= ~(unsigned)LOSSY_USES;
+
+    C266CtuOutcome outcome = search(ctu, &lossless, plan);
+
+    c266_trial_write_ctu(ctu->bench->trial);
+    lossless.current->quality[ctu->address] = equals_source(ctu) ? C266_QP_EXACT : 0;
     return outcome;
 }
 
-static void take_back(C266SliceJob *job, const C266SliceCoder *mark, int column, int row)
+static C266CtuOutcome attempt(const Ctu *ctu, const C266CtuPlan *plan)
 {
-    c266_slice_coder_rewind(&job->coder, mark);
-    c266_backlog_set(&job->frame->coding.backlog, row * job->frame->config->ctu_columns + column, (C266OwedCopy){0});
-    *c266_picture_stamp(&job->slice.frame->picture, column, row) = C266_STAMP_UNKNOWN;
+    C266CtuOutcome outcome = (plan->qp == C266_QP_EXACT ? search_and_write_exactly : search_and_write)(ctu, plan);
+    double bits = bits_taken(ctu);
+
+    if (plan->goal == C266_CTU_CHEAPEST || !c266_order_has_work(ctu->order))
+        return outcome;
+    c266_pacer_learn(ctu->job->pacer, ctu->order, plan->qp, bits);
+    ctu->result->complexity = (float)MAX(bits, 1) / c266_size_factor(ctu->order->kind, plan->qp - C266_MODEL_QP);
+    return outcome;
 }
 
 /* The quantiser at which a CTU should shrink from so many bits to well within the room; past the last if none. */
-static int coarser_qp(const C266CtuOrder *order, int qp, double bits, double room)
+static int coarser_qp(const Ctu *ctu, int qp, double bits)
 {
     int step = 1;
 
-    while (qp + step <= CRISP266_MAX_QP && bits * c266_size_factor(order->kind, step) > RETRY_SHARE * room)
+    while (qp + step <= CRISP266_MAX_QP && bits * c266_size_factor(ctu->order->kind, step) > RETRY_SHARE * ctu->room)
         step++;
     return qp + step;
 }
 
 /* A CTU that would leave too little for the rest of the slice is taken back, and tried again for less. */
-static C266CtuOutcome code_within(C266SliceJob *job, const C266Workbench *bench, C266CtuPlan *plan, int column, int row,
-                                  double room)
+static C266CtuOutcome code_within_room(const Ctu *ctu, C266CtuPlan *plan)
 {
-    const C266CtuOrder *order = order_at(job, column, row);
-    C266SliceCoder mark = job->coder;
-    double before = bits_spent(job);
+    if (ctu->room >= (c266_order_has_work(ctu->order) ? MAX_CTU_BITS : MAX_IDLE_CTU_BITS))
+        return attempt(ctu, plan);
 
-    for (int attempt = 0; attempt < MAX_ATTEMPTS && plan->qp <= CRISP266_MAX_QP; attempt++) {
-        C266CtuOutcome outcome = code_ctu(job, bench, plan, column, row);
-        double bits = bits_spent(job) - before;
+    C266SliceCoder mark = ctu->job->coder;
 
-        if (bits <= room)
+    for (int i = 0; i < MAX_ATTEMPTS && plan->qp <= CRISP266_MAX_QP; i++) {
+        C266CtuOutcome outcome = attempt(ctu, plan);
+        double bits = bits_taken(ctu);
+
+        if (bits <= ctu->room)
             return outcome;
-        take_back(job, &mark, column, row);
-        plan->qp = coarser_qp(order, plan->qp, bits, room);
+        take_back(ctu, &mark);
+        plan->qp = coarser_qp(ctu, plan->qp, bits);
     }
     plan->qp = MIN(plan->qp, CRISP266_MAX_QP);
     plan->goal = C266_CTU_CHEAPEST;
-    return code_ctu(job, bench, plan, column, row);
+    return attempt(ctu, plan);
 }
 
 /* The quality map holds only the worst of all that a CTU copies from, so the samples have the last word. */
-static bool looks_coarse(const C266SliceJob *job, const C266Workbench *bench, int qp, int column, int row)
+static bool looks_coarse(const Ctu *ctu, int qp)
 {
+    const C266SliceJob *job = ctu->job;
     const C266Picture *source = &job->frame->plan.current->source, *picture = &job->slice.frame->picture;
-    C266Rect area = c266_picture_ctu_area(source, column, row);
+    C266Rect area = c266_picture_ctu_area(source, ctu->column, ctu->row);
     double error = 0, squared_step = 1 / c266_size_factor(C266_KIND_PHOTOGRAPHIC, qp - 4);
 
-    c266_backlog_pay(&job->frame->coding.backlog, row, column, column + 1);
+    c266_backlog_pay(&job->frame->coding.backlog, ctu->row, ctu->column, ctu->column + 1);
     for (int x = area.x; x < area.x + area.width; x += 8) {
         for (int y = area.y; y < area.y + area.height; y += 8)
-            error += (double)bench->trial->dsp.sse(
+            error += (double)ctu->bench->trial->dsp.sse(
                 (C266Samples){c266_picture_at(source, 0, x, y), source->planes[0].stride},
                 (C266Samples){c266_picture_at(picture, 0, x, y), picture->planes[0].stride}, 8, 8);
     }
@@ -110,58 +185,80 @@ static bool looks_coarse(const C266SliceJob *job, const C266Workbench *bench, in
 }
 
 /* Codes a CTU again, if its copies look worse than its quantiser should. */
-static C266CtuOutcome code_sharp_copies(C266SliceJob *job, const C266Workbench *bench, C266CtuPlan *plan, int column,
-                                        int row, double room)
+static C266CtuOutcome code_with_sharp_copies(const Ctu *ctu, C266CtuPlan *plan)
 {
-    C266SliceCoder mark = job->coder;
+    C266Pacer *pacer = ctu->job->pacer;
+    C266SliceCoder mark = ctu->job->coder;
     C266CtuPlan ordered = *plan, afresh = *plan;
-    double before = bits_spent(job);
-    C266CtuOutcome outcome = code_within(job, bench, plan, column, row, room);
+    C266CtuOutcome outcome = code_within_room(ctu, plan);
 
-    if (plan->qp != ordered.qp || outcome.quality < plan->qp + C266_MIN_SHARPENING_STEP ||
-        !looks_coarse(job, bench, plan->qp, column, row))
+    if (plan->qp != ordered.qp || outcome.quality < plan->qp + C266_MIN_SHARPENING_STEP || !looks_coarse(ctu, plan->qp))
         return outcome;
-    take_back(job, &mark, column, row);
+    take_back(ctu, &mark);
     afresh.goal = C266_CTU_COPY_SHARP;
-    outcome = search_and_write(job, bench, &afresh, column, row);
-
-    double bits = bits_spent(job) - before;
-    job->pacer->sharpening -= bits;
-    if (bits <= room - c266_scaled_sum(&job->pacer->left, 0))
+    outcome = search_and_write(ctu, &afresh);
+    pacer->for_moving -= bits_taken(ctu);
+    if (bits_taken(ctu) <= ctu->room - DUE_MARGIN * c266_scaled_sum(&pacer->left, 0))
         return outcome;
-    job->pacer->sharpening = 0;
-    take_back(job, &mark, column, row);
+    pacer->for_moving = 0;
+    take_back(ctu, &mark);
     *plan = ordered;
-    return code_within(job, bench, plan, column, row, room);
+    return code_within_room(ctu, plan);
+}
+
+/* Sharpens a still CTU if the slice has bits to spare, and else keeps it. */
+static C266CtuOutcome code_optional(Ctu *ctu, C266CtuPlan *plan)
+{
+    C266Pacer *pacer = ctu->job->pacer;
+
+    ctu->room -= DUE_MARGIN * c266_scaled_sum(&pacer->left, 0);
+    if (pacer->for_still <= 0 || ctu->room < MIN_USEFUL_BITS) {
+        plan->goal = C266_CTU_CHEAPEST;
+        return attempt(ctu, plan);
+    }
+
+    C266CtuOutcome outcome = code_within_room(ctu, plan);
+
+    pacer->for_still -= bits_taken(ctu);
+    return outcome;
+}
+
+static C266CtuOutcome carry_out_order(Ctu *ctu, C266CtuPlan *plan)
+{
+    if (c266_order_is_optional(ctu->order))
+        return code_optional(ctu, plan);
+    if (c266_order_has_work(ctu->order) && ctu->room < MIN_USEFUL_BITS) {
+        plan->goal = C266_CTU_CHEAPEST;
+        return attempt(ctu, plan);
+    }
+    if (ctu->order->may_be_coarse && ctu->job->pacer->for_moving > 0)
+        return code_with_sharp_copies(ctu, plan);
+    return code_within_room(ctu, plan);
 }
 
 void c266_code_ctu(C266SliceJob *job, const C266Workbench *bench, C266CtuPlan *plan, int column, int row)
 {
     const C266FrameJob *frame = job->frame;
-    const C266CtuOrder *order = order_at(job, column, row);
-    bool idle = !c266_order_has_work(order);
-    double spent = bits_spent(job);
+    int address = row * frame->config->ctu_columns + column;
+    const C266CtuOrder *order = &frame->allotment.orders[address];
+    Ctu ctu = {job, bench, column, row, address, order, &frame->allotment.results[address], bits_spent(job), 0};
 
-    plan->qp = c266_pacer_qp(job->pacer, order, spent);
+    *ctu.result = (C266CtuResult){0};
+    plan->qp = c266_pacer_qp(job->pacer, order, ctu.start);
+    plan->goal = order->goal;
+    ctu.room = c266_pacer_admit(job->pacer, frame->config, column, row) - ctu.start;
 
-    double room = c266_pacer_admit(job->pacer, frame->config, column, row) - spent;
+    C266CtuOutcome outcome = carry_out_order(&ctu, plan);
+    bool starved = plan->goal == C266_CTU_CHEAPEST && outcome.quality == C266_QUALITY_STALE;
 
-    plan->goal = idle || room >= MIN_USEFUL_BITS ? order->goal : C266_CTU_CHEAPEST;
-
-    bool safe = plan->goal == C266_CTU_CHEAPEST || room >= (idle ? MAX_IDLE_CTU_BITS : MAX_CTU_BITS);
-    C266CtuOutcome outcome;
-
-    if (order->may_be_coarse && job->pacer->sharpening > 0 && plan->goal != C266_CTU_CHEAPEST)
-        outcome = code_sharp_copies(job, bench, plan, column, row, room);
-    else
-        outcome = safe ? code_ctu(job, bench, plan, column, row) : code_within(job, bench, plan, column, row, room);
+    ctu.result->qp = (int8_t)(starved ? C266_QUALITY_STALE : plan->qp);
     c266_pacer_pass(job->pacer, order);
     c266_count_areas(job, c266_ctu_at(&frame->coding.map, column, row),
                      plan->goal == C266_CTU_SHARPEN && !order->changed);
     job->tally.photographic_area += outcome.photographic_area;
     job->tally.graphic_area += outcome.graphic_area;
-    job->tally.qp_sum += plan->qp;
-    job->tally.starved += plan->goal == C266_CTU_CHEAPEST;
+    job->tally.qp_sum += MAX(plan->qp, 0);
+    job->tally.starved += starved;
 }
 
 double c266_slice_missing_bits(const C266SliceJob *job)

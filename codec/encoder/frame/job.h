@@ -28,13 +28,11 @@ typedef struct {
     void *owner;
 } C266Venue;
 
-/* What the caller asked for, and what became of its requests for a keyframe. */
+/* What the caller asked for. */
 typedef struct {
     Crisp266FrameSettings settings;
     int64_t start_time;
     C266Parcel *parcel;
-    Crisp266KeyCause key_cause;
-    bool owes_keyframe;
 } C266FrameRequest;
 
 /* What the CTUs of a slice have come to. */
@@ -81,6 +79,7 @@ struct C266FrameJob {
     const C266StreamHeaders *sets;
 
     C266FrameRequest request;
+    C266Occasion occasion;
     C266FramePlan plan;
     C266RefreshRows refresh;
     C266Backlog source_backlog;

@@ -98,7 +98,22 @@ static void publish(C266SliceJob *job, int final_lines)
         if (reached < end_row(other) * C266_ENCODER_CTU)
             lines = MIN(lines, reached);
     }
-    c266_pool_advance(frame->venue->pool, &job->slice.frame->final_rows, lines);
+    if (!frame->allotment.may_repeat)
+        c266_pool_advance(frame->venue->pool, &job->slice.frame->final_rows, lines);
+}
+
+/* Whether some of the slice stands still or only moves, and is meant to be exact. */
+static bool guards_exact_samples(const C266SliceJob *job)
+{
+    const C266FrameJob *frame = job->frame;
+
+    for (int i = 0; i < job->ctus.width * job->ctus.height && frame->allotment.exact; i++) {
+        const C266CtuMatches *found = &frame->matches->ctus[c266_ctu_address(frame->config, job->ctus, i)];
+
+        if (!found->changed || found->whole)
+            return true;
+    }
+    return false;
 }
 
 /* Filtering across the edge of a refresh would spoil its clean side. */
@@ -107,7 +122,7 @@ static bool may_deblock(const C266SliceJob *job)
     const C266FrameJob *frame = job->frame;
 
     return (frame->config->tools & CRISP266_TOOL_DEBLOCKING) && frame->plan.effort != C266_EFFORT_ULTRAFAST &&
-           (frame->refresh.end <= job->ctus.y || frame->refresh.end >= end_row(job));
+           (frame->refresh.end <= job->ctus.y || frame->refresh.end >= end_row(job)) && !guards_exact_samples(job);
 }
 
 static void deblock_row(const C266SliceJob *job, const C266Workbench *bench, int row)
@@ -115,6 +130,12 @@ static void deblock_row(const C266SliceJob *job, const C266Workbench *bench, int
     const C266BlockMap *map = &job->frame->coding.map;
 
     c266_backlog_pay(&job->frame->coding.backlog, row, job->ctus.x, end_column(job));
+    for (int column = job->ctus.x; column < end_column(job); column++) {
+        int8_t *quality = &job->frame->plan.current->quality[row * map->ctu_columns + column];
+
+        /* The filter changes exact samples too. */
+        *quality = (int8_t)MAX(*quality, 0);
+    }
     for (int column = job->ctus.x; column <= end_column(job); column++) {
         if (column < end_column(job))
             c266_deblock_vertical_edges(bench->deblocker, c266_ctu_at(map, column, row));
@@ -134,6 +155,24 @@ static void stream_row(C266SliceJob *job, const C266Workbench *bench, int row)
     }
 }
 
+static void submit_slices(C266FrameJob *frame, bool may_run_here);
+
+static void finish_frame(C266FrameJob *frame)
+{
+    const C266Venue *venue = frame->venue;
+
+    if (c266_allotment_review(&frame->allotment, frame->config)) {
+        for (int i = 0; i < c266_ctu_count(frame->config); i++)
+            c266_forget_ctu(frame, i);
+        submit_slices(frame, false);
+        return;
+    }
+    c266_pool_advance(venue->pool, &frame->plan.current->frame.final_rows, frame->config->ctu_rows * C266_ENCODER_CTU);
+    c266_assemble_packet(frame);
+    venue->deliver(venue->owner, frame->request.parcel);
+    c266_pool_advance(venue->pool, &frame->coding.done, 1);
+}
+
 static void finish_slice(C266SliceJob *job, const C266Workbench *bench)
 {
     C266FrameJob *frame = job->frame;
@@ -145,13 +184,8 @@ static void finish_slice(C266SliceJob *job, const C266Workbench *bench)
     for (int row = job->streams ? end_row(job) - 1 : job->ctus.y; row < end_row(job) && !*unfiltered; row++)
         deblock_row(job, bench, row);
     publish(job, end_row(job) * C266_ENCODER_CTU);
-    if (atomic_fetch_sub(&frame->coding.slices_left, 1) == 1) {
-        const C266Venue *venue = frame->venue;
-
-        c266_assemble_packet(frame);
-        venue->deliver(venue->owner, frame->request.parcel);
-        c266_pool_advance(venue->pool, &frame->coding.done, 1);
-    }
+    if (atomic_fetch_sub(&frame->coding.slices_left, 1) == 1)
+        finish_frame(frame);
 }
 
 static void run_slice(C266Job *base, int worker)
@@ -182,7 +216,7 @@ static int first_qp(C266SliceJob *job)
         const C266CtuOrder *order = &job->frame->allotment.orders[c266_ctu_address(job->frame->config, job->ctus, i)];
 
         if (c266_order_has_work(order))
-            return c266_pacer_qp(job->pacer, order, 0);
+            return MAX(c266_pacer_qp(job->pacer, order, 0), -job->slice.sps->qp_bd_offset);
     }
     return CRISP266_MAX_QP;
 }
@@ -219,22 +253,29 @@ static int by_priority(const void *a, const void *b)
     return (first > second) - (first < second);
 }
 
-void c266_start_slices(C266FrameJob *frame)
+static void submit_slices(C266FrameJob *frame, bool may_run_here)
 {
     C266Job *jobs[C266_MAX_CTU_ROWS];
 
     atomic_store(&frame->coding.slices_left, frame->coding.slice_count);
-    c266_progress_reset(&frame->coding.done);
     for (int i = 0; i < frame->coding.slice_count; i++) {
         prepare_job(&frame->coding.slices[i]);
         jobs[i] = &frame->coding.slices[i].job;
     }
-    /* The caller is about to wait, and a hand-over would only make it wait longer. */
-    if (frame->coding.slice_count == 1 && !c266_frame_job_overlaps(frame)) {
+    if (frame->coding.slice_count == 1 && may_run_here) {
         run_slice(jobs[0], 0);
         return;
     }
     qsort(jobs, (size_t)frame->coding.slice_count, sizeof(C266Job *), by_priority);
-    for (int i = 0; i < frame->coding.slice_count; i++)
-        c266_pool_submit(frame->venue->pool, jobs[i]);
+    /* The frame may be done and gone as soon as its last slice is submitted. */
+    C266Pool *pool = frame->venue->pool;
+    for (int i = 0, count = frame->coding.slice_count; i < count; i++)
+        c266_pool_submit(pool, jobs[i]);
+}
+
+/* Unless frames overlap, the caller is about to wait, and a hand-over would only make it wait longer. */
+void c266_start_slices(C266FrameJob *frame)
+{
+    c266_progress_reset(&frame->coding.done);
+    submit_slices(frame, !c266_frame_job_overlaps(frame));
 }

@@ -80,6 +80,7 @@ void c266_weigh_slices(C266FrameJob *frame)
 
         job->streams =
             2 * own.photographic > job->ctus.width * job->ctus.height && 2 * own.novelty > (float)own.changed;
-        job->effort = job->pacer->planned + SEARCH_EFFORT * own.searched + LEAD_EFFORT * own.leads;
+        job->effort = job->pacer->planned + MIN(job->pacer->for_still, INT32_MAX) + SEARCH_EFFORT * own.searched +
+                      LEAD_EFFORT * own.leads;
     }
 }

@@ -78,10 +78,12 @@ static C266RateFrame show_to_rate_control(const C266Stages *stages, const C266Fr
     return (C266RateFrame){
         .config = frame->config,
         .settings = &frame->request.settings,
+        .occasion = frame->occasion,
         .plan = &frame->plan,
         .refresh = frame->refresh,
         .looks = stages->input.looks,
         .matches = frame->matches,
+        .frame_threads = stages->venue->frame_threads,
         .entry_bytes = frame->header.ph_gdr_or_irap_pic_flag ? c266_stream_headers_size(frame->sets) : 0,
     };
 }
@@ -94,6 +96,11 @@ void c266_stages_allot(C266Stages *stages, C266FrameJob *frame)
     c266_divide_frame(frame);
     c266_rate_share(stages->rate, &shown, frame->coding.slice_count, &frame->allotment);
     c266_weigh_slices(frame);
+    /* Where bits are counted, video that has stopped waits for its turn like anything else that is coarse. */
+    for (int i = 0; frame->allotment.owes_quality && i < c266_ctu_count(frame->config); i++)
+        frame->matches->ctus[i].was_restless = false;
+    /* Text is made exact from the glyphs that are exact already, and those must be found. */
+    frame->plan.has_coarse_graphics |= frame->allotment.exact && frame->allotment.for_still > 0;
     c266_intake_follow_orders(stages, frame);
 }
 

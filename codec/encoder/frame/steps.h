@@ -22,6 +22,8 @@ void c266_weigh_slices(C266FrameJob *frame);
 void c266_start_slices(C266FrameJob *frame);
 /* ctu_job.c: carries out the order for one CTU, and writes it. The plan must have its reach. */
 void c266_code_ctu(C266SliceJob *job, const C266Workbench *bench, C266CtuPlan *plan, int column, int row);
+/* The same: undoes what coding a CTU has left in the picture. */
+void c266_forget_ctu(C266FrameJob *frame, int address);
 /* The same: how much too short a finished slice is for its number of bins; negative if it has room to spare. */
 double c266_slice_missing_bits(const C266SliceJob *job);
 /* areas.c: adds a CTU that has just been written to the areas of its slice. */

@@ -1,40 +1,14 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "encoder/rate/bucket.h"
 
-#define ASSUMED_INTERVAL (1.0 / 30)
-/* However rare the frames, the next one may come soon. */
-#define MAX_INTERVAL 0.1
-/* A gap of this many intervals is no jitter: a frame is missing. */
-#define MISSING_FRAME_GAP 1.5
-
-void c266_bucket_init(C266Bucket *bucket)
-{
-    *bucket = (C266Bucket){.timestamp = CRISP266_NO_TIMESTAMP, .interval = ASSUMED_INTERVAL};
-}
-
-/* The seconds since the frame before. At a fixed frame rate, timestamps count only where frames are missing. */
-static double advance_clock(C266Bucket *bucket, const Crisp266StreamSettings *stream, int64_t timestamp)
-{
-    bool known = timestamp != CRISP266_NO_TIMESTAMP && bucket->timestamp != CRISP266_NO_TIMESTAMP &&
-                 timestamp >= bucket->timestamp;
-    double gap = known ? (double)((uint64_t)timestamp - (uint64_t)bucket->timestamp) / 1e9 : bucket->interval;
-
-    bucket->timestamp = timestamp;
-    if (stream->rate_num > 0) {
-        bucket->interval = (double)stream->rate_den / stream->rate_num;
-        return known && gap > MISSING_FRAME_GAP * bucket->interval ? gap : bucket->interval;
-    }
-    bucket->interval += (MIN(gap, MAX_INTERVAL) - bucket->interval) / 2;
-    return gap;
-}
-
 static double drained(double fullness, const C266Promise *promise)
 {
     return MAX(0, fullness * promise->rescale - promise->drain);
 }
 
 /* A lower bitrate shrinks the bucket with what is in it, so that it holds at once. */
-C266Room c266_bucket_open(C266Bucket *bucket, const C266Config *config, const Crisp266FrameSettings *settings)
+C266Room c266_bucket_open(C266Bucket *bucket, const C266Config *config, const Crisp266FrameSettings *settings,
+                          C266Time time)
 {
     C266Room room = {.bitrate = config->level.bitrate,
                      .capacity = config->level.buffer,
@@ -48,16 +22,16 @@ C266Room c266_bucket_open(C266Bucket *bucket, const C266Config *config, const Cr
     }
     C266Promise *own = &bucket->promises[bucket->promise_count++];
     *own = (C266Promise){.rescale = room.bitrate < bucket->bitrate ? room.bitrate / bucket->bitrate : 1,
-                         .drain = room.bitrate * advance_clock(bucket, &config->settings, settings->timestamp)};
+                         .drain = room.bitrate * time.gap};
     if (!c266_has_bucket(config))
         own->rescale = 0;
+    room.is_new = bucket->bitrate > 0 && room.bitrate != bucket->bitrate;
     bucket->bitrate = room.bitrate;
     for (const C266Promise *promise = bucket->promises; promise <= own; promise++) {
         room.worst = drained(room.worst, promise) + promise->cap;
         room.expected = drained(room.expected, promise) + promise->expected;
     }
-    room.shrinkage = 1 - own->rescale;
-    room.interval = bucket->interval;
+    room.interval = time.interval;
     room.frame_allowance = MIN(room.bitrate * room.interval, room.capacity);
     return room;
 }

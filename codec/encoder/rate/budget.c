@@ -1,57 +1,91 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* The squared error is least if the quantiser stays even. So each frame gets the finest quantiser at which it and the
+ * frames expected after it would bring the bucket to a target. A change borrows from the bucket, and a pause repays. */
 #include "encoder/rate/budget.h"
 
 #include <math.h>
 
+#include "encoder/rate/shares.h"
+
 /* Under constant bitrate, still areas are not sharpened beyond this: no eye would see it. */
 #define CBR_FINAL_QP 8
-/* The bucket is steered back to its target within about this time, in seconds: a few frames. */
-#define STEERING_TIME 0.16
-/* Load that lasts for this many seconds is no longer a burst. */
-#define BUSY_TIME 0.4
-/* The model's bias is averaged over so many frames, since single ones scatter widely. */
-#define EXCESS_FRAMES 10
-/* The mean complexity follows a rise over this many frames, but a fall at once, to within the second factor. */
-#define SMOOTHING 4
-#define MAX_MEAN_OVER_OWN 1.25F
-/* A frame may turn out this many times as large as planned before its slices step in. */
-#define MAX_SURPRISE 1.7
-/* A smaller one than this was more likely a pause than a fault of the model. */
-#define MIN_SURPRISE 0.7
+
+/* A change is expected to last for this many seconds, and the longer it has lasted, the longer still. */
+#define FIRST_HORIZON 0.2
+#define HORIZON_PER_AGE 0.7
+#define MAX_HORIZON 0.6
+/* A pause of this many seconds ends it. */
+#define REST_TIME 0.15
+/* It may fill this share of the bucket, but leaves room for some frames' surprises, more where frames overlap. */
+#define BORROWED_FILL 0.8
+#define SURPRISE_FRAMES 2.5
+#define OVERLAP_FRAMES 1.5
+/* After so many seconds it is lasting load, and gives this share of the bitrate to bring the delay down again. That
+ * costs a fifth of a decibel. */
+#define BORROWING_TIME 1.3
+#define LASTING_REPAYMENT 0.04
+/* The bucket counts as empty below this share. */
+#define CALM_FILL 0.1
+/* Constant bitrate keeps this share filled, so that what one frame leaves unused is not lost. */
+#define CBR_FILL 0.12
+/* No frame gives up more than this share of the bitrate to empty the bucket, or quality would dip visibly. */
+#define MAX_REPAYMENT 0.35
+
+/* A frame is planned at up to this share of its cap, since the model errs. If bits that it leaves are lost, or if it
+ * is the dear start of something, it takes the risk of the second. */
+#define SAFE_SHARE 0.6
+#define BOLD_SHARE 0.82
 /* Slices aim below the cap, where CTUs would be taken back. */
-#define LIMIT_SHARE 0.9
-/* A burst leaves some of the bucket for the frames that follow. */
-#define BURST_SHARE 0.85
-/* Of that burst: graphics come to stay, but a photograph is likely to move on, and its next frames need bits too. */
-#define GRAPHIC_BURST_SHARE 0.95
-#define PHOTOGRAPHIC_BURST_SHARE 0.35
-/* A frame gives up at most this share of its allowance to empty the bucket, or quality would dip visibly. */
-#define MAX_REPAYMENT 0.4
-/* The bucket counts as empty below the first share. Above the second, the room that is left is kept for changes. */
-#define CALM_FILL 0.2
-#define SHARPENING_FILL 0.5
+#define LIMIT_SHARE 0.92
+/* A frame may turn out this many times as large as it could afford before its slices step in. */
+#define ONSET_SURPRISE 1.25
+#define MAX_SURPRISE 2.2
+/* While frames overlap, each reserves at most this many times its prediction. */
+#define RESERVED_SURPRISE 6
+/* Coding finer than the reference costs far more than the model says, so the quantiser falls by steps. */
+#define MAX_QP_FALL 3
+/* A keyframe that will be hidden and coded again takes only this share of its cap. */
+#define HIDDEN_SHARE 0.3
+
+/* Sharpening fills the bucket to between these shares by its urgency, and gets there within so many seconds. */
+#define IDLE_SHARPENING_FILL 0.2
+#define URGENT_SHARPENING_FILL 0.7
+#define SHARPENING_TIME 0.13
 /* Still areas get at least this share of the bitrate while they are coarse. */
 #define SHARPENING_SHARE 0.2
 
-/* Constant bitrate keeps a frame in the bucket, so that what one frame leaves unused is not lost. */
-static double steered_allowance(const C266Steering *steering, const C266Room *room, bool constant)
-{
-    double target = constant ? MIN(room->frame_allowance, CALM_FILL * room->capacity)
-                             : CALM_FILL * room->capacity * (1 - steering->busy);
-    double correction = (target - room->expected) * MIN(1, room->interval / STEERING_TIME);
+typedef struct {
+    const C266RateFrame *frame;
+    const C266Room *room;
+    const C266Outlook *outlook;
+    double overhead;
+    double frames; /* that are expected after this one */
+} Problem;
 
-    return room->frame_allowance + MAX(correction, -room->frame_allowance * MAX_REPAYMENT);
+static double highest_fill(const C266RateFrame *frame, const C266Room *room)
+{
+    double margin = (SURPRISE_FRAMES + OVERLAP_FRAMES * (frame->frame_threads - 1)) * room->frame_allowance;
+
+    return CLAMP(room->capacity - margin, 0, BORROWED_FILL * room->capacity);
 }
 
-/* Quality stays even over a short burst, and a quiet frame does not pay for the one before. */
-static C266Complexity smooth(C266Steering *steering, const C266Complexity *complexity)
+/* The bucket is emptied in time for a periodic keyframe. */
+static double saving_for_keyframe(const Problem *problem, double target)
 {
-    for (int kind = 0; kind < C266_KINDS; kind++) {
-        float own = complexity->of_kind[kind], *mean = &steering->mean.of_kind[kind];
+    const C266Room *room = problem->room;
+    double time_left = problem->frame->occasion.time_to_key - (problem->frames + 1) * room->interval;
 
-        *mean = MIN(*mean + (own - *mean) / SMOOTHING, MAX_MEAN_OVER_OWN * own);
-    }
-    return steering->mean;
+    return MIN(target, MAX_REPAYMENT * room->bitrate * MAX(0, time_left));
+}
+
+/* The bits for this frame and those expected after it. */
+static double allowance_of(const Problem *problem, double target)
+{
+    const C266Room *room = problem->room;
+    double drained = (problem->frames + 1) * room->frame_allowance;
+
+    return MAX(drained + saving_for_keyframe(problem, target) - room->expected, (1 - MAX_REPAYMENT) * drained) -
+           (problem->frames + 1) * c266_overhead_bits(problem->frame->config, 0) - 8 * problem->frame->entry_bytes;
 }
 
 static int finest_fitting_qp(const C266Complexity *complexity, int qp, double bits)
@@ -61,73 +95,157 @@ static int finest_fitting_qp(const C266Complexity *complexity, int qp, double bi
     return qp;
 }
 
-static double planned_share(const C266Complexity *complexity)
+static double follow_strain(C266Steering *steering, const C266RateFrame *frame, const C266Room *room)
 {
-    const float *of_kind = complexity->of_kind;
-    float photographic = of_kind[C266_KIND_PHOTOGRAPHIC] + of_kind[C266_KIND_PHOTOGRAPHIC | C266_KIND_FRESH];
+    double fill = room->expected / room->capacity, highest = highest_fill(frame, room);
 
-    return 2 * photographic > c266_scaled_sum(complexity, 0) ? PHOTOGRAPHIC_BURST_SHARE : GRAPHIC_BURST_SHARE;
+    /* A new bitrate must hold at once. */
+    if (room->is_new)
+        steering->strain = MAX(steering->strain, BORROWING_TIME);
+    if (steering->strain < BORROWING_TIME) {
+        steering->borrowed = 1;
+        return highest;
+    }
+    steering->borrowed = steering->borrowed == 1 || room->is_new ? fill : steering->borrowed;
+    steering->borrowed =
+        MAX(0, steering->borrowed - LASTING_REPAYMENT * room->bitrate * frame->occasion.time.gap / room->capacity);
+    return MIN(highest, MAX(steering->borrowed, CALM_FILL) * room->capacity);
 }
 
-static void plan_in_bucket(C266Steering *steering, const C266Room *room, const C266Complexity *complexity,
-                           double overhead, bool constant, C266Budget *budget)
+static void note_strain(C266Steering *steering, bool limited, bool busy, double gap)
 {
-    double allowance = steered_allowance(steering, room, constant) - overhead;
-    double burst = BURST_SHARE * room->capacity - room->expected;
-    C266Complexity mean = smooth(steering, complexity);
-    double calm_fill = CALM_FILL * room->capacity * (1 - 2 * steering->busy);
-    bool calm = room->expected <= calm_fill;
-    int wanted_qp = budget->qp;
+    steering->lull = busy ? 0 : steering->lull + gap;
+    steering->age = steering->lull > REST_TIME || gap > BORROWING_TIME ? 0 : steering->age + gap;
+    steering->rest = limited ? 0 : steering->rest + gap;
+    steering->strain = steering->rest > REST_TIME || gap > BORROWING_TIME ? 0 : steering->strain + (limited ? gap : 0);
+}
 
-    /* After a quiet time, a frame may take much of the bucket. */
-    if (!calm)
-        budget->qp = finest_fitting_qp(&mean, budget->qp, allowance / (1 + steering->excess));
-    else if (c266_predict_bits(complexity, budget->qp) > burst)
-        budget->qp = finest_fitting_qp(complexity, budget->qp, MAX(allowance, burst * planned_share(complexity)));
+static double frames_ahead(const C266Steering *steering, const C266RateFrame *frame, const C266Room *room)
+{
+    double horizon = MIN(FIRST_HORIZON + HORIZON_PER_AGE * steering->age, MAX_HORIZON);
 
-    double predicted = c266_predict_bits(complexity, budget->qp), left = room->capacity - room->worst;
-    /* Frames that overlap share the room, since none knows what the others will take. */
-    double share = MAX(left / steering->frame_threads, MAX(2 * predicted, 2 * allowance) + overhead);
+    return MAX(0, MIN(horizon, frame->occasion.time_to_key - room->interval)) / room->interval;
+}
 
-    budget->cap = MIN(budget->cap, MIN(left, share));
-    budget->limit = calm ? INFINITY : MAX(MIN(burst, MAX_SURPRISE * predicted), MAX_SURPRISE * allowance) + overhead;
-    /* What earlier frames left unused is spare too, as long as the next frame finds the bucket calm. */
-    double unused = calm ? calm_fill + room->frame_allowance / 2 - room->expected : 0;
+/* Sets the quantiser, and returns the bits that the frame can afford. Constant bitrate borrows just as variable
+ * bitrate does to be sharp, and goes finer only with what an empty bucket would lose. */
+static double choose_qp(const Problem *problem, double target, C266Budget *budget)
+{
+    const C266Outlook *outlook = problem->outlook;
+    const C266Room *room = problem->room;
+    C266Complexity load = c266_mix(&outlook->own, 1, &outlook->next, (float)problem->frames);
+    bool constant = problem->frame->config->settings.rate_control == CRISP266_RATE_CBR;
+    int wanted = budget->qp, sharp = constant ? MAX(wanted, C266_SHARP_QP) : wanted;
+    double allowance = allowance_of(problem, target);
 
-    if (room->expected < SHARPENING_FILL * room->capacity)
-        budget->spare = MAX(MAX(allowance, unused) - predicted, SHARPENING_SHARE * allowance);
-    budget->steered = !calm && budget->qp > wanted_qp;
-    steering->busy += ((budget->qp > wanted_qp) - steering->busy) * MIN(1, room->interval / BUSY_TIME);
+    budget->qp = finest_fitting_qp(&load, sharp, allowance);
+    budget->limited = budget->qp > sharp;
+    if (constant && !budget->limited) {
+        allowance = allowance_of(problem, MIN(target, CBR_FILL * room->capacity));
+        budget->qp = MIN(sharp, finest_fitting_qp(&load, wanted, allowance));
+    }
+
+    double all = c266_predict_bits(&load, budget->qp);
+    return all > 0 ? allowance * c266_predict_bits(&outlook->own, budget->qp) / all : allowance;
+}
+
+static void fit_under_cap(const Problem *problem, bool hidden, C266Budget *budget)
+{
+    const C266Outlook *outlook = problem->outlook;
+    double room = budget->cap - problem->overhead, bold = BOLD_SHARE * room;
+    double most = outlook->is_onset ? bold : MAX(SAFE_SHARE * room, MIN(bold, problem->room->frame_allowance));
+    int qp = finest_fitting_qp(&outlook->own, budget->qp, most);
+
+    if (hidden && problem->frame->plan->ref_count == 0 && qp >= budget->final_qp + C266_MIN_SHARPENING_STEP &&
+        qp > C266_SHARP_QP)
+        qp = finest_fitting_qp(&outlook->own, qp, HIDDEN_SHARE * room);
+    budget->fills = qp > budget->qp && !hidden;
+    budget->limited |= qp > MAX(budget->qp, C266_SHARP_QP);
+    budget->qp = qp;
+}
+
+static double spare_bits(const Problem *problem, double highest, C266Need need, const C266Budget *budget)
+{
+    const C266Room *room = problem->room;
+    double fill = IDLE_SHARPENING_FILL + need.urgency * (URGENT_SHARPENING_FILL - IDLE_SHARPENING_FILL);
+    double target = need.hidden ? highest : saving_for_keyframe(problem, MIN(highest, fill * room->capacity));
+    double pace = need.hidden ? 1 : MIN(1, room->interval / SHARPENING_TIME);
+    double allowance = room->frame_allowance + MAX((target - room->expected) * pace, -room->frame_allowance / 2);
+    double left = allowance - problem->overhead - c266_predict_bits(&problem->outlook->own, budget->qp);
+    double least = need.urgency > 0 && room->expected <= highest ? SHARPENING_SHARE * room->frame_allowance : 0;
+
+    return MAX(budget->limited ? 0 : left, least);
+}
+
+/* Frames that overlap share the room, since none knows what the others will take. */
+static double reserved_bits(const Problem *problem, const C266Budget *budget)
+{
+    const C266Room *room = problem->room;
+    double predicted = c266_predict_bits(&problem->outlook->own, budget->qp) + budget->spare;
+    double fair = (room->capacity - room->worst) / problem->frame->frame_threads;
+
+    return problem->overhead + MAX(MIN(fair, RESERVED_SURPRISE * predicted), 2 * MAX(predicted, room->frame_allowance));
+}
+
+static void plan_in_bucket(C266Steering *steering, Problem *problem, C266Need need, C266Budget *budget)
+{
+    const C266RateFrame *frame = problem->frame;
+    const C266Outlook *outlook = problem->outlook;
+    const C266Room *room = problem->room;
+    int most_qp = c266_has_bitrate(frame->config) ? MAX(frame->settings->qp_max, budget->qp) : CRISP266_MAX_QP;
+    double target = follow_strain(steering, frame, room);
+
+    if (outlook->is_onset && frame->plan->ref_count > 0)
+        steering->age = 0;
+    problem->frames = frames_ahead(steering, frame, room);
+
+    double affordable = choose_qp(problem, target, budget);
+    bool busy = c266_predict_bits(&outlook->own, budget->qp) > room->frame_allowance / 2;
+
+    if (busy && !outlook->is_onset && !room->is_new && steering->strain > 0)
+        budget->qp = MAX(budget->qp, steering->qp - MAX_QP_FALL);
+    budget->qp = MIN(budget->qp, most_qp);
+    budget->cap = MIN(budget->cap, MIN(frame->config->level.frame, room->capacity - room->worst));
+    fit_under_cap(problem, need.hidden, budget);
+    steering->qp = outlook->is_onset ? 0 : busy ? budget->qp : steering->qp - MAX_QP_FALL;
+    steering->qp = MAX(steering->qp, 0);
+    note_strain(steering, budget->limited, busy, frame->occasion.time.gap);
+    budget->spare = spare_bits(problem, highest_fill(frame, room), need, budget);
+    budget->fills |= room->capacity < 2 * room->frame_allowance;
+    if (frame->frame_threads > 1)
+        budget->cap = MIN(budget->cap, reserved_bits(problem, budget));
+    if (most_qp == CRISP266_MAX_QP) {
+        double planned = MAX(affordable, c266_predict_bits(&outlook->own, budget->qp));
+
+        budget->limit =
+            problem->overhead + budget->spare +
+            MAX((outlook->is_onset ? ONSET_SURPRISE : MAX_SURPRISE) * planned, MAX_SURPRISE * room->frame_allowance);
+    }
 }
 
 C266Budget c266_plan_budget(C266Steering *steering, const C266RateFrame *frame, const C266Room *room,
-                            const C266Complexity *complexity, double overhead)
+                            const C266Outlook *outlook, C266Need need)
 {
     const C266Config *config = frame->config;
     const Crisp266FrameSettings *settings = frame->settings;
     bool constant = config->settings.rate_control == CRISP266_RATE_CBR;
+    Problem problem = {frame, room, outlook, c266_overhead_bits(config, frame->entry_bytes), 0};
     C266Budget budget = {.cap = INFINITY,
                          .limit = INFINITY,
+                         .spare = INFINITY,
                          .qp = constant ? 0 : settings->qp,
                          .final_qp = constant ? CBR_FINAL_QP : settings->qp};
 
-    steering->busy = MAX(steering->busy, room->shrinkage);
+    if (c266_has_bitrate(config)) {
+        budget.qp = MAX(MIN(budget.qp, settings->qp_max), settings->qp_min);
+        budget.final_qp = MAX(MIN(budget.final_qp, settings->qp_max), settings->qp_min);
+    }
     if (settings->max_frame_size > 0 && !config->lossless)
         budget.cap = 8.0 * settings->max_frame_size;
-    if (c266_has_bucket(config)) {
-        budget.cap = MIN(budget.cap, config->level.frame);
-        plan_in_bucket(steering, room, complexity, overhead, constant, &budget);
-    } else {
-        budget.spare = INFINITY;
-    }
+    if (c266_has_bucket(config))
+        plan_in_bucket(steering, &problem, need, &budget);
     budget.cap = MAX(budget.cap, 8.0 * config->info.min_frame_size);
     budget.limit = MIN(budget.limit, LIMIT_SHARE * budget.cap);
-    budget.spare = MIN(budget.spare, budget.limit - overhead - c266_predict_bits(complexity, budget.qp));
-    budget.limited = budget.qp > budget.final_qp;
+    budget.spare = MIN(budget.spare, budget.limit - problem.overhead - c266_predict_bits(&outlook->own, budget.qp));
     return budget;
-}
-
-void c266_steering_learn(C266Steering *steering, double ratio)
-{
-    steering->excess += (CLAMP(ratio, MIN_SURPRISE, MAX_SURPRISE) - 1 - steering->excess) / EXCESS_FRAMES;
 }

@@ -3,26 +3,33 @@
 #pragma once
 
 #include "encoder/rate/bucket.h"
-#include "encoder/rate/order.h"
+#include "encoder/rate/forecast.h"
 
 typedef struct {
     double cap;   /* never exceeded; infinite if nothing limits the frame */
     double limit; /* slices raise their quantisers to stay below it */
-    double spare; /* for sharpening still areas */
+    double spare; /* for sharpening */
     int qp;
-    int final_qp; /* that still areas are sharpened to */
-    bool limited; /* qp is coarser than that */
-    bool steered; /* qp was chosen to meet the bitrate */
+    int final_qp; /* that still areas are sharpened to, short of exact */
+    bool limited; /* the bitrate has kept qp from being sharp */
+    bool fills;   /* bits that this frame leaves unused are lost, so slices lower their quantisers to use them */
 } C266Budget;
 
+/* How badly the still areas need bits. */
 typedef struct {
-    int frame_threads;
-    double busy;         /* the recent share of frames that were limited */
-    double excess;       /* by what share steered frames have lately come out larger than expected */
-    C266Complexity mean; /* of recent frames */
+    double urgency; /* from 0 for a luxury to 1 */
+    bool hidden;    /* the viewer is waiting for them */
+} C266Need;
+
+/* All zero is a valid start. */
+typedef struct {
+    double age;      /* for how many seconds there has been much to do */
+    double lull;     /* and since when there is little */
+    double strain;   /* for how many seconds the bitrate has been too low for the load */
+    double rest;     /* and since when it no longer is */
+    double borrowed; /* the share of the bucket that a lasting load may still keep filled */
+    int qp;          /* of the last frame with much to do */
 } C266Steering;
 
 C266Budget c266_plan_budget(C266Steering *steering, const C266RateFrame *frame, const C266Room *room,
-                            const C266Complexity *complexity, double overhead);
-/* From a steered frame that came out so many times as large as expected. */
-void c266_steering_learn(C266Steering *steering, double ratio);
+                            const C266Outlook *outlook, C266Need need);

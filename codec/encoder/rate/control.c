@@ -6,39 +6,71 @@
 #include "encoder/rate/orders.h"
 #include "encoder/rate/shares.h"
 
-void c266_rate_init(C266RateControl *rate, int frame_threads)
+/* A frame may be coded twice if this many times its prediction would reach its cap. */
+#define RISKY_SURPRISE 8
+/* Keyframes on request take at most this share of the link, but come at least every so many seconds. */
+#define KEYFRAME_SHARE 0.4
+#define MAX_KEYFRAME_PAUSE 2.0
+
+void c266_rate_init(C266RateControl *rate)
 {
-    *rate = (C266RateControl){.steering.frame_threads = frame_threads};
-    c266_bucket_init(&rate->bucket);
+    *rate = (C266RateControl){0};
     c266_size_model_init(&rate->model);
 }
 
 void c266_rate_restart(C266RateControl *rate, const C266Config *config)
 {
     C266_ASSERT(rate->bucket.promise_count == 0);
-    c266_ledger_clear(&rate->ledger);
+    c266_rate_clear(rate);
     c266_ledger_init(&rate->ledger, config);
+    c266_hold_init(&rate->hold, config);
+    rate->forecast = (C266Forecast){0};
 }
 
 void c266_rate_clear(C266RateControl *rate)
 {
     c266_ledger_clear(&rate->ledger);
+    c266_hold_clear(&rate->hold);
+}
+
+static void begin_allotment(C266RateControl *rate, const C266RateFrame *frame, C266Allotment *allotment)
+{
+    const C266Config *config = frame->config;
+    C266Ledger *ledger = &rate->ledger;
+    bool capped = c266_has_bucket(config) || (frame->settings->max_frame_size > 0 && !config->lossless);
+
+    ledger->owes_quality = capped || (ledger->owes_quality && frame->plan->ref_count > 0);
+    *allotment = (C266Allotment){
+        .fixed_bits = c266_fixed_bits(frame),
+        .shown_error = c266_hold_advance(&rate->hold, frame, ledger),
+        .model = rate->model,
+        .orders = allotment->orders,
+        .owes_quality = ledger->owes_quality,
+        .exact = c266_refines_exactly(config, frame->settings),
+        .pacers = allotment->pacers,
+        .results = allotment->results,
+    };
 }
 
 void c266_rate_order(C266RateControl *rate, const C266RateFrame *frame, C266Allotment *allotment)
 {
     C266Ledger *ledger = &rate->ledger;
 
-    allotment->model = rate->model;
+    begin_allotment(rate, frame, allotment);
 
     C266Complexity work = c266_find_work(frame, ledger, allotment);
-    C266Room room = c266_bucket_open(&rate->bucket, frame->config, frame->settings);
+    C266Room room = c266_bucket_open(&rate->bucket, frame->config, frame->settings, frame->occasion.time);
 
+    allotment->outlook = c266_forecast(&rate->forecast, frame, &rate->model, &work);
+    if (allotment->outlook.is_onset && frame->plan->ref_count > 0)
+        c266_size_model_doubt(&rate->model);
     allotment->budget =
-        c266_plan_budget(&rate->steering, frame, &room, &work, c266_overhead_bits(frame->config, frame->entry_bytes));
-    ledger->owes_quality = !isinf(allotment->budget.cap) || (ledger->owes_quality && frame->plan->ref_count > 0);
-    allotment->owes_quality = ledger->owes_quality;
-    allotment->sharpens = false;
+        c266_plan_budget(&rate->steering, frame, &room, &allotment->outlook, c266_judge_need(frame, ledger, allotment));
+    allotment->may_repeat = RISKY_SURPRISE * c266_predict_bits(&work, allotment->budget.qp) > allotment->budget.cap &&
+                            (allotment->outlook.is_onset || allotment->budget.limit > allotment->budget.cap * 0.9) &&
+                            isinf(allotment->shown_error);
+    if (frame->plan->ref_count == 0)
+        rate->keyframe_bits = c266_predict_bits(&work, MAX(allotment->budget.final_qp, C266_SHARP_QP));
     c266_set_quantisers(frame->config, allotment);
     if (allotment->owes_quality)
         c266_order_sharpening(frame, ledger, allotment);
@@ -50,35 +82,31 @@ void c266_rate_share(C266RateControl *rate, const C266RateFrame *frame, int slic
     C266_ASSERT(slice_count == 1 || slice_count == frame->config->info.slices);
     allotment->slice_count = slice_count;
 
-    double expected = c266_share_among_slices(frame, allotment);
+    double expected = c266_share_among_slices(frame->config, allotment);
 
     c266_bucket_promise(&rate->bucket, c266_has_bucket(frame->config) ? allotment->budget.cap : 0, expected);
 }
 
-static C266Spending total_spending(const C266Allotment *allotment)
-{
-    C266Spending sum = {0};
-
-    for (const C266Pacer *pacer = allotment->pacers; pacer < allotment->pacers + allotment->slice_count; pacer++) {
-        for (int kind = 0; kind < C266_KINDS; kind++) {
-            sum.predicted.of_kind[kind] += pacer->spending.predicted.of_kind[kind];
-            sum.spent.of_kind[kind] += pacer->spending.spent.of_kind[kind];
-        }
-    }
-    return sum;
-}
-
 void c266_rate_settle(C266RateControl *rate, const C266RateFrame *frame, const C266Allotment *allotment, size_t bytes)
 {
-    C266Spending spending = total_spending(allotment);
     double bits = 8.0 * (double)bytes;
 
     C266_ASSERT(bits <= allotment->budget.cap);
-    c266_size_model_learn(&rate->model, &allotment->model, &spending);
-    if (allotment->budget.steered)
-        c266_steering_learn(&rate->steering, bits / rate->bucket.promises[0].expected);
+    c266_size_model_learn(&rate->model, &allotment->model, &allotment->spending);
     c266_bucket_settle(&rate->bucket, bits);
-    c266_ledger_settle(&rate->ledger, frame, allotment->orders, allotment->owes_quality);
+    c266_ledger_settle(&rate->ledger, frame, allotment->orders, allotment->results, allotment->owes_quality);
+    if (c266_allotment_shows(allotment, frame->config, frame->plan->current))
+        c266_hold_release(&rate->hold, frame->plan->current->number);
+}
+
+double c266_rate_keyframe_pause(const C266RateControl *rate, const C266Config *config,
+                                const Crisp266FrameSettings *settings)
+{
+    if (!c266_has_bitrate(config))
+        return 0;
+
+    double pause = rate->keyframe_bits / (KEYFRAME_SHARE * MIN(settings->bitrate * 1000.0, config->level.bitrate));
+    return isinf(rate->hold.error) ? MIN(pause, MAX_KEYFRAME_PAUSE) : MAX_KEYFRAME_PAUSE;
 }
 
 int c266_min_frame_size(const C266Config *config, int entry_bytes)

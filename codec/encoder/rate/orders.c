@@ -3,6 +3,8 @@
 
 /* The share of a CTU's detail that costs bits although it was seen before. */
 #define KNOWN_SHARE 0.04F
+/* A change goes on if the last one there is at most so many frames old: film may be slower than the screen. */
+#define LASTING_CHANGE_FRAMES 2
 
 /* Leaves each CTU's offset in its qp. */
 static void mark_regions(const C266RateFrame *frame, C266CtuOrder *orders)
@@ -26,6 +28,13 @@ static void mark_regions(const C266RateFrame *frame, C266CtuOrder *orders)
     }
 }
 
+static int kind_of_change(const C266RateFrame *frame, const C266Ledger *ledger, int address)
+{
+    int64_t since = frame->plan->current->number - ledger->novel_at[address];
+
+    return since <= LASTING_CHANGE_FRAMES && ledger->novel_at[address] > 0 ? C266_KIND_AGAIN : 0;
+}
+
 static void find_work_in_ctu(const C266RateFrame *frame, const C266Ledger *ledger, C266Allotment *allotment,
                              int address, bool intra)
 {
@@ -36,12 +45,12 @@ static void find_work_in_ctu(const C266RateFrame *frame, const C266Ledger *ledge
 
     order->changed = intra || found->changed;
     order->goal = stale && !intra ? C266_CTU_SHARPEN : C266_CTU_CODE;
-    /* The search sharpens video that has stopped of its own accord. */
-    if (intra || (!found->changed && (stale || found->was_restless)))
-        c266_order_give_work(order, &frame->looks[address], &allotment->model, true, 1);
+    /* Unless bits are counted, the search sharpens video that has stopped of its own accord. */
+    if (intra || (!found->changed && (stale || (found->was_restless && !allotment->owes_quality))))
+        c266_order_give_work(order, &frame->looks[address], &allotment->model, C266_KIND_FRESH, 1);
     else if (found->changed)
-        c266_order_give_work(order, &frame->looks[address], &allotment->model, false,
-                             MIN(1, found->novelty + KNOWN_SHARE));
+        c266_order_give_work(order, &frame->looks[address], &allotment->model, kind_of_change(frame, ledger, address),
+                             stale ? 1 : MIN(1, found->novelty + KNOWN_SHARE));
 }
 
 C266Complexity c266_find_work(const C266RateFrame *frame, const C266Ledger *ledger, C266Allotment *allotment)

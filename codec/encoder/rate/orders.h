@@ -7,7 +7,9 @@
 
 /* Begins the orders, with each CTU's offset in its qp. Returns the work in all of them. */
 C266Complexity c266_find_work(const C266RateFrame *frame, const C266Ledger *ledger, C266Allotment *allotment);
+/* After that. */
+C266Need c266_judge_need(const C266RateFrame *frame, const C266Ledger *ledger, const C266Allotment *allotment);
 /* Once the allotment has its budget. */
 void c266_set_quantisers(const C266Config *config, C266Allotment *allotment);
-/* After that: gives the spare bits to what is coarse, and leaves in the budget those for text that keeps moving. */
+/* After that: chooses what the spare bits are for. */
 void c266_order_sharpening(const C266RateFrame *frame, const C266Ledger *ledger, C266Allotment *allotment);

@@ -39,7 +39,7 @@ void c266_pacer_init(C266Pacer *pacer, const C266Config *config, const C266CtuOr
     for (int i = 0; i < ctus.width * ctus.height; i++) {
         const C266CtuOrder *order = &orders[c266_ctu_address(config, ctus, i)];
 
-        if (c266_order_has_work(order))
+        if (c266_order_has_work(order) && !c266_order_is_optional(order))
             pacer->left.of_kind[order->kind] += c266_order_bits(order, order->qp);
     }
     pacer->planned = c266_scaled_sum(&pacer->left, 0);
@@ -47,12 +47,11 @@ void c266_pacer_init(C266Pacer *pacer, const C266Config *config, const C266CtuOr
 
 int c266_pacer_qp(C266Pacer *pacer, const C266CtuOrder *order, double spent)
 {
-    if (isinf(pacer->limit) || !c266_order_has_work(order))
+    if (isinf(pacer->limit) || !c266_order_has_work(order) || c266_order_is_optional(order))
         return order->qp;
 
     double prior = PRIOR_SHARE * MIN(pacer->planned, pacer->limit) + PRIOR_BITS;
-    double error =
-        (c266_scaled_sum(&pacer->spending.spent, 0) + prior) / (c266_scaled_sum(&pacer->spending.predicted, 0) + prior);
+    double error = (pacer->spent + prior) / (pacer->predicted + prior);
     /* A slice that has overspent still grants the rest of its CTUs half their share, if the cap allows. */
     double granted = pacer->limit / 2 * c266_scaled_sum(&pacer->left, 0) / pacer->planned;
     double most = MAX(pacer->limit - spent, MIN(granted, (pacer->cap - pacer->reserve - spent) / 2)) / error;
@@ -79,6 +78,10 @@ void c266_pacer_learn(C266Pacer *pacer, const C266CtuOrder *order, int qp, doubl
         return;
     pacer->spending.predicted.of_kind[order->kind] += c266_order_bits(order, qp);
     pacer->spending.spent.of_kind[order->kind] += (float)bits;
+    if (c266_order_is_optional(order))
+        return;
+    pacer->predicted += c266_order_bits(order, qp);
+    pacer->spent += bits;
 }
 
 void c266_pacer_pass(C266Pacer *pacer, const C266CtuOrder *order)

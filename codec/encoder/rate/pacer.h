@@ -5,12 +5,14 @@
 #include "encoder/rate/order.h"
 
 typedef struct {
-    alignas(64) double cap; /* never exceeded */
-    double least, limit;    /* below the first, quantisers fall as far as their final ones */
-    double reserve;         /* what the CTUs still to come need at the least */
-    C266Complexity left;    /* their predicted bits, at the quantisers ordered */
-    double planned;         /* those of all its CTUs */
-    double sharpening;      /* what may still go into CTUs that may be coarse */
+    alignas(64) double cap;  /* never exceeded */
+    double least, limit;     /* below the first, quantisers fall as far as their final ones */
+    double reserve;          /* what the CTUs still to come need at the least */
+    C266Complexity left;     /* the predicted bits of those that are due, at the quantisers ordered */
+    double planned;          /* those of all its CTUs */
+    double for_still;        /* what may still go into optional orders */
+    double for_moving;       /* what may still go into CTUs that may be coarse */
+    double predicted, spent; /* for the attempts at those so far */
     int raise;
     C266Spending spending;
 } C266Pacer;

@@ -28,8 +28,14 @@ int c266_least_frame_bits(const C266Config *config, int entry_bytes)
     return bits;
 }
 
+int c266_fixed_bits(const C266RateFrame *frame)
+{
+    return c266_overhead_bits(frame->config, frame->entry_bytes) + (frame->plan->ref_count > 0 ? REFERENCE_BITS : 0);
+}
+
 typedef struct {
     int busy, may_be_coarse;
+    double due, optional; /* predicted bits */
 } Census;
 
 static Census take_census(const C266Config *config, const C266CtuOrder *orders, C266Rect ctus)
@@ -39,8 +45,11 @@ static Census take_census(const C266Config *config, const C266CtuOrder *orders, 
     for (int i = 0; i < ctus.width * ctus.height; i++) {
         const C266CtuOrder *order = &orders[c266_ctu_address(config, ctus, i)];
 
-        census.busy += c266_order_has_work(order);
-        census.may_be_coarse += c266_order_has_work(order) && order->may_be_coarse;
+        if (!c266_order_has_work(order))
+            continue;
+        census.busy++;
+        census.may_be_coarse += order->may_be_coarse;
+        *(c266_order_is_optional(order) ? &census.optional : &census.due) += c266_order_bits(order, order->qp);
     }
     return census;
 }
@@ -50,31 +59,34 @@ static C266Rect ctus_of(const C266Config *config, const C266Allotment *allotment
     return allotment->slice_count == 1 ? c266_all_ctus(config) : c266_slice_ctus(config, slice);
 }
 
-double c266_share_among_slices(const C266RateFrame *frame, C266Allotment *allotment)
+static double part_of(double amount, double part, double whole)
 {
-    const C266Config *config = frame->config;
+    return part > 0 ? amount * part / whole : 0;
+}
+
+double c266_share_among_slices(const C266Config *config, C266Allotment *allotment)
+{
     const C266Budget *budget = &allotment->budget;
-    int overhead = c266_overhead_bits(config, frame->entry_bytes);
-    double fixed = overhead + (frame->plan->ref_count > 0 ? REFERENCE_BITS : 0), predicted = 0;
     Census all = take_census(config, allotment->orders, c266_all_ctus(config));
+    double fixed = allotment->fixed_bits, optional = MIN(all.optional, allotment->for_still);
 
     for (int i = 0; i < allotment->slice_count; i++) {
-        C266Pacer *pacer = &allotment->pacers[i];
-
-        c266_pacer_init(pacer, config, allotment->orders, ctus_of(config, allotment, i));
-        fixed += pacer->reserve;
-        predicted += pacer->planned;
+        c266_pacer_init(&allotment->pacers[i], config, allotment->orders, ctus_of(config, allotment, i));
+        fixed += allotment->pacers[i].reserve;
     }
     for (int i = 0; i < allotment->slice_count; i++) {
         C266Pacer *pacer = &allotment->pacers[i];
         Census own = take_census(config, allotment->orders, ctus_of(config, allotment, i));
-        double share = all.busy == 0 ? 1.0 / allotment->slice_count
-                                     : (1 - EVEN_SHARE) * pacer->planned / predicted + EVEN_SHARE * own.busy / all.busy;
+        double planned = own.due + part_of(optional, own.optional, all.optional);
+        double share = all.busy == 0
+                           ? 1.0 / allotment->slice_count
+                           : part_of(1 - EVEN_SHARE, planned, all.due + optional) + EVEN_SHARE * own.busy / all.busy;
 
         pacer->cap = isinf(budget->cap) ? INFINITY : pacer->reserve + share * MAX(0, budget->cap - fixed);
         pacer->limit = isinf(budget->limit) ? INFINITY : share * MAX(0, budget->limit - fixed);
-        pacer->least = budget->limited ? LEAST_SHARE * MIN(pacer->planned, pacer->limit) : 0;
-        pacer->sharpening = own.may_be_coarse > 0 ? budget->spare * own.may_be_coarse / all.may_be_coarse : 0;
+        pacer->least = budget->fills && !allotment->is_repeated ? LEAST_SHARE * MIN(pacer->planned, pacer->limit) : 0;
+        pacer->for_still = part_of(allotment->for_still, own.optional, all.optional);
+        pacer->for_moving = part_of(allotment->for_moving, own.may_be_coarse, all.may_be_coarse);
     }
-    return MIN(predicted + (all.may_be_coarse > 0 ? budget->spare : 0) + overhead, budget->limit);
+    return MIN(all.due + optional + allotment->for_moving + c266_overhead_bits(config, 0), budget->limit);
 }

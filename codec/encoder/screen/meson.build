@@ -9,5 +9,6 @@ codec_sources += files(
   'search.c',
   'sharpness.c',
   'survey.c',
+  'truth.c',
   'tuning.c',
 )

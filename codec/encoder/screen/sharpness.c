@@ -17,7 +17,8 @@ C266Sharpness c266_sharpness_of(const C266Trial *trial, const C266MatchingDsp *d
         .trial = trial,
         .dsp = dsp,
         .scroll = matches->dominant_count > 0 ? matches->dominant[0] : (C266Shift){0},
-        .worst_quality = trial->qp + (trial->ctu_plan->goal == C266_CTU_SHARPEN ? 0 : C266_COPY_QP_MARGIN),
+        .worst_quality = MIN(trial->qp, trial->plan->lossless ? trial->ctu_plan->qp : INT8_MAX) +
+                         (trial->ctu_plan->goal == C266_CTU_SHARPEN ? 0 : C266_COPY_QP_MARGIN),
         .tolerance = (int)MIN(step * C266_COPY_TOLERANCE_PERCENT / (64 * 100), (1 << bit_depth) - 1),
     };
 }

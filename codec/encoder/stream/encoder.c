@@ -44,7 +44,8 @@ Crisp266Encoder *crisp266_encoder_new(int threads, int frame_threads)
     venue->cpu = c266_cpu_detect();
     venue->deliver = deliver;
     venue->owner = encoder;
-    c266_rate_init(&encoder->stream.rate, venue->frame_threads);
+    encoder->stream.clock = c266_clock_start();
+    c266_rate_init(&encoder->stream.rate);
     pthread_mutex_init(&encoder->lock, NULL);
     return encoder;
 }

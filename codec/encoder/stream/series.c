@@ -2,10 +2,8 @@
 #include "encoder/stream/series.h"
 
 #include "encoder/frame/stages.h"
+#include "encoder/stream/keyframes.h"
 #include "encoder/stream/references.h"
-
-/* Picture order counts must not overflow. */
-#define MAX_FRAMES_AFTER_KEYFRAME (1 << 30)
 
 struct C266Series {
     C266Stream *stream;
@@ -14,7 +12,8 @@ struct C266Series {
     C266References references;
     C266Stages stages;
     C266FrameJob jobs[CRISP266_MAX_FRAME_THREADS + 1]; /* by frame number, modulo job_count() */
-    int64_t first_unsettled, keyframe_number;
+    C266Keyframes keyframes;
+    int64_t first_unsettled;
 };
 
 C266Series *c266_series_new(C266Stream *stream, const C266Config *config, C266StreamHeaders *sets)
@@ -99,13 +98,21 @@ void c266_series_invalidate(C266Series *series, int64_t timestamp)
     c266_references_invalidate(&series->references, timestamp);
 }
 
-static bool needs_keyframe(const C266Series *series, const Crisp266FrameSettings *settings)
+/* Moves the copies on to the next frame, so that a frame which then fails has changed nothing. */
+static C266Occasion next_occasion(const C266Series *series, const Crisp266FrameSettings *settings, C266Clock *clock,
+                                  C266Keyframes *keyframes)
 {
-    int64_t since = series->stream->next_number - series->keyframe_number;
-    int interval = series->config.refresh_period > 0 ? 0 : series->config.settings.key_interval;
+    *clock = c266_clock_advance(*clock, &series->config.settings, settings->timestamp);
 
-    return settings->keyframe || settings->wants_keyframe ||
-           since >= (interval > 0 ? interval : MAX_FRAMES_AFTER_KEYFRAME);
+    C266KeyQuestion question = {
+        .config = &series->config,
+        .settings = settings,
+        .number = series->stream->next_number,
+        .time = clock->time,
+        .has_references = series->references.count > 0,
+        .pause = c266_rate_keyframe_pause(&series->stream->rate, &series->config, settings),
+    };
+    return c266_keyframes_advance(keyframes, &question);
 }
 
 static C266Source source_of(C266StoredPicture *picture)
@@ -141,6 +148,8 @@ C266FrameJob *c266_series_prepare(C266Series *series, const Crisp266Image *image
     C266References *references = &series->references;
     int64_t number = series->stream->next_number;
     C266FrameJob *frame = job_of(series, number);
+    C266Clock clock = series->stream->clock;
+    C266Keyframes keyframes = series->keyframes;
     C266FramePictures pictures;
 
     if (!image && !references->latest) {
@@ -149,18 +158,21 @@ C266FrameJob *c266_series_prepare(C266Series *series, const Crisp266Image *image
     }
     c266_team_finish(&series->stages.team);
     settle_until(series, number - job_count(series) + 1);
-    if (needs_keyframe(series, settings))
+
+    C266Occasion occasion = next_occasion(series, settings, &clock, &keyframes);
+    if (occasion.key_cause != CRISP266_KEY_NONE)
         references->count = 0;
     c266_references_prune(references, (C266Effort)settings->preset, number);
 
     C266StoredPicture *picture = c266_references_take(references, number, series->first_unsettled, error);
     if (!picture || !c266_frame_job_equip(frame, &series->stages, error))
         return NULL;
-    if (references->count == 0)
-        series->keyframe_number = number;
+    series->stream->clock = clock;
+    series->keyframes = keyframes;
     picture->timestamp = settings->timestamp;
-    picture->coded.frame.poc = (int32_t)(number - series->keyframe_number);
+    picture->coded.frame.poc = (int32_t)(number - keyframes.number);
     frame->request = *request;
+    frame->occasion = occasion;
     gather_pictures(references, picture, &pictures);
     c266_stages_analyse(&series->stages, frame, image, &pictures);
     settle_until(series, number - series->stream->venue.frame_threads + 1);

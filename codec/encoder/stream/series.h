@@ -8,6 +8,7 @@
 typedef struct {
     C266Venue venue;
     int64_t next_number;
+    C266Clock clock;
     C266RateControl rate;
 } C266Stream;
 
