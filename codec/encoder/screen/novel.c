@@ -3,6 +3,7 @@
 #include "encoder/photo/photographic.h"
 #include "encoder/screen/context.h"
 #include "encoder/screen/palette.h"
+#include "encoder/screen/truth.h"
 #include "encoder/trial/contest.h"
 #include "encoder/trial/intra.h"
 #include "encoder/trial/residual.h"
@@ -108,7 +109,10 @@ static void try_shift(C266Search *search, C266Contest *contest, C266Shift shift,
     c266_contest_next(contest);
     c266_signaller_init(&signaller, search->trial, contest->node);
     c266_signal_shift(&signaller, shift, &cu);
-    offer_unit(contest, &cu, c266_code_residual(search->trial, contest->node, &cu, residual));
+
+    C266Cost cost = c266_code_residual(search->trial, contest->node, &cu, residual);
+    if (cost < contest->best && !c266_unit_shows_false_glyph(search->trial, &cu))
+        offer_unit(contest, &cu, cost);
 }
 
 static void try_fade(C266Search *search, C266Contest *contest)

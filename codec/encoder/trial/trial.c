@@ -102,7 +102,7 @@ void c266_trial_set_qp(C266Trial *trial, int qp)
     bool lossless = trial->lossless;
 
     qp = c266_clip(qp, -slice->sps->qp_bd_offset, C266_MAX_QP);
-    trial->qp = slice->pps->pps_cu_qp_delta_enabled_flag && !lossless ? qp : slice->sh->slice_qp;
+    trial->qp = slice->pps->pps_cu_qp_delta_enabled_flag ? qp : slice->sh->slice_qp;
     trial->lambda = lossless ? LOSSLESS_LAMBDA : lambda_of(qp + slice->sps->qp_bd_offset);
     trial->rough_lambda = (int)sqrtf((float)(trial->lambda * C266_ROUGH_LAMBDA_SQUARED));
 }
