@@ -97,6 +97,7 @@ static const GFlagsValue extensions[] = {
     {CRISP266_EXTENSION_TWO_SIDED_INTRA, "Intra references on the right and below too", "two-sided-intra"},
     {CRISP266_EXTENSION_SHARED_WEIGHTS, "Prediction weights that both lists share", "shared-weights"},
     {CRISP266_EXTENSION_WEIGHTED_MERGE, "Merge candidates that pair two others", "weighted-merge"},
+    {CRISP266_EXTENSION_PALETTE_ONE_SWITCH, "palette-runs with no bypass bin after its indices", "palette-one-switch"},
     {0},
 };
 

@@ -94,6 +94,7 @@ typedef struct {
     uint8_t width, height; /* 0 where the unit lacks this component */
     uint8_t used_width, used_height;
     bool coded, transform_skip;
+    bool lowered_for_bits; /* the encoder has put a level below the nearest one, since that was cheaper */
 } C266TransformBlock;
 
 typedef struct {

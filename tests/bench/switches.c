@@ -52,7 +52,7 @@ static void count_unit(const C266Sps *sps, const C266Cu *cu)
     put_palette_map(&standard, sps, cu);
     standard_switches += standard.switches;
 
-    c266_plan_unit_runs(&plan, cu->palette, shape);
+    c266_plan_unit_runs(&plan, cu->palette, shape, false);
 
     put_palette_stretch(&extended, cu->palette, shape, sps->bit_depth, &plan);
     stretch_switches += extended.switches;

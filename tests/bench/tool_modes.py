@@ -11,7 +11,8 @@ from curves import Point, interpolate
 from machine import BenchError
 from tables import print_figures, print_table
 
-EXTENSIONS = ("palette-runs", "chroma-lines", "far-mpm", "two-sided-intra", "shared-weights", "weighted-merge")
+EXTENSIONS = ("palette-runs", "palette-one-switch", "chroma-lines", "far-mpm", "two-sided-intra", "shared-weights",
+              "weighted-merge")
 ALL = "all"
 # The plain stream is also coded this much finer and coarser, to find its size at a variant's PSNR.
 QUANTISER_MARGIN = 4

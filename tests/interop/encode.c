@@ -49,7 +49,8 @@ static const char *const tool_names[] = {
 };
 
 static const char *const extension_names[] = {
-    "palette-runs", "chroma-lines", "far-mpm", "two-sided-intra", "shared-weights", "weighted-merge", NULL,
+    "palette-runs",   "chroma-lines",       "far-mpm", "two-sided-intra", "shared-weights",
+    "weighted-merge", "palette-one-switch", NULL,
 };
 
 static G_GNUC_NORETURN void fail(const char *what, const char *detail)

@@ -4,6 +4,10 @@
 #include "coding/ext/contexts.h"
 
 const C266TracedElement c266_traced_elements[] = {
+    {"palette_qp_sign", C266_CTX_PALETTE_QP_SIGN},
+    {"palette_qp_suffix", C266_CTX_PALETTE_QP_SUFFIX},
+    {"run_suffix", C266_CTX_RUN_SUFFIX},
+    {"run_long_prefix", C266_CTX_RUN_LONG_PREFIX},
     {"run_prefix", C266_CTX_RUN_PREFIX},
     {"run_type", C266_CTX_RUN_TYPE},
     {"last_run_type", C266_CTX_LAST_RUN_TYPE},

@@ -37,6 +37,18 @@ static const uint8_t initial_states[C266_EXTENSION_CONTEXTS] = {
      82,  66, 111,  37, 106, 108,
      87,  74, 113,  35, 104, 111,
      54,  48, 111,  35, 108, 104,
+    /* run_prefix from bin 5 on, a row for each kind of run */
+    109,  31,  85,  58,
+     84,  80,  85,  61,
+     69,  70,  49,  69,
+     63,  57,  19,  43,
+    /* run_suffix, likewise */
+     48,  27, 107,  27,  49,  66, 115,  64,  64,
+     48,  39, 105,  62,  40,  69, 100,  64,  64,
+     54,  33,  86,  61,  50,  61,  83,  64,  64,
+     51,  16,  98,  23,  37,  76,  85,  64,  64,
+     64,  64, /* palette_qp_suffix */
+     64, /* palette_qp_sign */
 };
 /* clang-format on */
 

@@ -32,7 +32,7 @@ bool c266_parse_preamble(unsigned *extensions, const uint8_t *rbsp, size_t size,
         return c266_fail(error, CRISP266_ERROR_UNSUPPORTED,
                          "the extended stream has format version %u; this decoder knows only version %d", version,
                          C266_FORMAT_VERSION);
-    *extensions = c266_get_bits(&reader, 16);
+    *extensions = c266_with_implied_extensions(c266_get_bits(&reader, 16));
     if (*extensions & ~C266_ALL_EXTENSIONS)
         return c266_fail(error, CRISP266_ERROR_UNSUPPORTED,
                          "the extended stream has the unknown extension flags 0x%04x",

@@ -6,7 +6,13 @@
 
 #define C266_FORMAT_VERSION 1
 #define C266_PREAMBLE_BYTES 7
-#define C266_ALL_EXTENSIONS (2U * CRISP266_EXTENSION_WEIGHTED_MERGE - 1)
+#define C266_ALL_EXTENSIONS (2U * CRISP266_EXTENSION_PALETTE_ONE_SWITCH - 1)
+
+static inline unsigned c266_with_implied_extensions(unsigned extensions)
+{
+    return extensions & CRISP266_EXTENSION_PALETTE_ONE_SWITCH ? extensions | CRISP266_EXTENSION_PALETTE_RUNS
+                                                              : extensions;
+}
 
 /* extensions holds Crisp266Extension flags. */
 void c266_put_preamble(C266BitWriter *bits, unsigned extensions);

@@ -1,29 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "coding/ext/palette_runs.h"
 
-void c266_plan_runs(C266RunPlan *plan, const C266Palette *palette, int samples)
-{
-    uint8_t *indices = plan->map.indices;
-
-    if (c266_runs_have_tail(palette)) {
-        while (indices[samples - 1] == 0)
-            samples--;
-        indices[samples] = C266_NO_INDEX;
-    }
-    plan->run_count = c266_find_runs(&plan->map, samples, plan->runs);
-    plan->index_count = 0;
-    for (int i = 0; i < plan->run_count; i++)
-        plan->index_count += !plan->runs[i].copy_above;
-}
-
-void c266_plan_unit_runs(C266RunPlan *plan, const C266Palette *palette, C266PaletteShape shape)
-{
-    plan->run_count = 0;
-    if (palette->size == 1 && !palette->has_escapes)
-        return;
-    c266_scan_map(&plan->map, palette, shape.width, shape.height);
-    c266_plan_runs(plan, palette, shape.width * shape.height);
-}
+#include "coding/ext/palette_one_switch.h"
 
 static int read_index_count(C266CabacReader *cabac, int symbols)
 {
@@ -116,12 +94,29 @@ typedef struct {
     C266Context *contexts;
     C266RunHistory history;
     C266RunOutlook outlook;
-    bool copy_above;
+    bool copy_above, one_switch;
 } Walk;
+
+/* What follows the first bins of a prefix of 2 or more. A bit that would take the run past max_run is not coded. */
+C266_INLINE int read_rest_in_contexts(Walk *walk, C266RunContexts contexts, int prefix, int max_run)
+{
+    while (prefix >= C266_RUN_PREFIX_BINS && prefix < c266_bit_length(max_run) &&
+           c266_cabac_flag(&walk->cabac, &walk->contexts[c266_long_prefix_ctx(contexts, prefix)]))
+        prefix++;
+
+    int run = 1 << (prefix - 1);
+    for (int bit = prefix - 2; bit >= 0; bit--) {
+        if (run + (1 << bit) > max_run)
+            continue;
+        run += (int)c266_cabac_value(&walk->cabac, &walk->contexts[c266_run_suffix_ctx(contexts, run, bit)]) << bit;
+        c266_cabac_refill(&walk->cabac);
+    }
+    return run;
+}
 
 C266_INLINE int read_run(Walk *walk, int index, int max_run)
 {
-    C266PrefixContexts contexts = c266_prefix_contexts(&walk->history, walk->outlook, walk->copy_above, index);
+    C266RunContexts contexts = c266_run_contexts(&walk->history, walk->outlook, walk->copy_above, index);
     int max_prefix = c266_bit_length(max_run), prefix = 0;
 
     while (prefix < MIN(max_prefix, C266_RUN_PREFIX_BINS) &&
@@ -129,6 +124,8 @@ C266_INLINE int read_run(Walk *walk, int index, int max_run)
         prefix++;
     if (prefix < 2)
         return prefix;
+    if (walk->one_switch)
+        return read_rest_in_contexts(walk, contexts, prefix, max_run);
     if (prefix == C266_RUN_PREFIX_BINS)
         prefix += c266_cabac_unary(&walk->cabac, max_prefix - prefix);
     return (1 << (prefix - 1)) + c266_cabac_truncated_binary(&walk->cabac, c266_run_suffix_symbols(prefix, max_run));
@@ -205,7 +202,7 @@ C266_INLINE bool walk_runs(Walk *walk, const C266RunReader *reader, uint8_t *ind
 
 C266_INLINE bool read_runs(const C266RunReader *reader, uint8_t *indices)
 {
-    Walk walk = {.cabac = *reader->cabac, .contexts = reader->contexts->at};
+    Walk walk = {.cabac = *reader->cabac, .contexts = reader->contexts->at, .one_switch = reader->one_switch};
     bool fits = walk_runs(&walk, reader, indices);
 
     *reader->cabac = walk.cabac;

@@ -33,6 +33,8 @@ typedef struct {
     int above;  /* the index there; not defined in the first line */
     int steady; /* for how many further samples of the line it stays */
     bool flat;  /* that is all of them, as it always is in the first line */
+    int rest;   /* the further samples of the line */
+    int line_length;
 } C266RunOutlook;
 
 /* The indices are in scan order, with a word of room before them. */
@@ -41,7 +43,7 @@ C266_INLINE C266RunOutlook c266_run_outlook(const uint8_t *indices, int position
     int along = position & (line_length - 1), rest = line_length - 1 - along;
 
     if (position < line_length)
-        return (C266RunOutlook){0, rest, true};
+        return (C266RunOutlook){0, rest, true, rest, line_length};
 
     const uint8_t *above = indices + position - 2 * along - 1;
     for (int steady = 0; steady < rest; steady += C266_RUN_WORD) {
@@ -49,10 +51,10 @@ C266_INLINE C266RunOutlook c266_run_outlook(const uint8_t *indices, int position
 
         if (difference) {
             steady = MIN(steady + __builtin_clzll(difference) / 8, rest);
-            return (C266RunOutlook){*above, steady, steady == rest};
+            return (C266RunOutlook){*above, steady, steady == rest, rest, line_length};
         }
     }
-    return (C266RunOutlook){*above, rest, true};
+    return (C266RunOutlook){*above, rest, true, rest, line_length};
 }
 
 /* What the runs so far leave for the contexts of the next. All zero at the start of a unit. */
@@ -79,24 +81,26 @@ C266_INLINE int c266_run_type_ctx(const C266RunHistory *history, C266RunOutlook 
     return C266_CTX_RUN_TYPE + (outlook.above != history->index) * kind;
 }
 
-/* What the contexts of all bins of a run's prefix have in common. */
+/* What the contexts of all bins of a run's length have in common. */
 typedef struct {
-    int first;
+    C266RunOutlook outlook;
+    int kind;
+    int first;    /* of the prefix */
     int expected; /* the prefix of a run that ends where the line before changes */
-} C266PrefixContexts;
+} C266RunContexts;
 
 /* index is that of the run's first sample. */
-C266_INLINE C266PrefixContexts c266_prefix_contexts(const C266RunHistory *history, C266RunOutlook outlook,
-                                                    bool copy_above, int index)
+C266_INLINE C266RunContexts c266_run_contexts(const C266RunHistory *history, C266RunOutlook outlook, bool copy_above,
+                                              int index)
 {
     int kind = 2 * copy_above + c266_is_background(history, index);
 
-    return (C266PrefixContexts){C266_CTX_RUN_PREFIX + kind * C266_RUN_PREFIX_BINS * C266_RUN_PREFIX_CLASSES +
-                                    3 * outlook.flat,
-                                c266_bit_length(outlook.steady)};
+    return (C266RunContexts){
+        outlook, kind, C266_CTX_RUN_PREFIX + kind * C266_RUN_PREFIX_BINS * C266_RUN_PREFIX_CLASSES + 3 * outlook.flat,
+        c266_bit_length(outlook.steady)};
 }
 
-C266_INLINE int c266_run_prefix_ctx(C266PrefixContexts contexts, int bin)
+C266_INLINE int c266_run_prefix_ctx(C266RunContexts contexts, int bin)
 {
     return contexts.first + bin * C266_RUN_PREFIX_CLASSES + (contexts.expected >= bin) + (contexts.expected > bin);
 }
@@ -107,24 +111,11 @@ C266_INLINE int c266_run_suffix_symbols(int prefix, int max_run)
     return MIN(1 << (prefix - 1), max_run + 1 - (1 << (prefix - 1)));
 }
 
-/* An index map, cut into the runs that are coded. */
-typedef struct {
-    C266ScannedMap map;
-    C266PaletteRun runs[C266_MAX_PALETTE_SAMPLES + 1];
-    int run_count, index_count;
-} C266RunPlan;
-
-/* Takes the longer kind of run at each step. The map must be set; a tail is cut off it. */
-void c266_plan_runs(C266RunPlan *plan, const C266Palette *palette, int samples);
-
-/* The same from a unit's indices. A single colour has no runs. */
-void c266_plan_unit_runs(C266RunPlan *plan, const C266Palette *palette, C266PaletteShape shape);
-
 typedef struct {
     /* Set by the caller. */
     C266PaletteShape shape;
     int bit_depth;
-    bool has_bmi;
+    bool has_bmi, one_switch;
     C266Palette *palette; /* with its entries, has_escapes and the memory for its escapes */
     C266CabacReader *cabac;
     C266Contexts *contexts;

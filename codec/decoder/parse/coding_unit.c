@@ -1,10 +1,12 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* A unit's prediction mode and quantiser, and the order of its other parts. */
 #include "coding/blocks/qp.h"
+#include "coding/ext/palette_one_switch.h"
 #include "decoder/parse/state.h"
 
 enum {
-    QP_DELTA_PREFIX = 5
+    QP_DELTA_PREFIX = 5,
+    QP_SUFFIX_MOST_BITS = 8 /* more than any valid delta has */
 };
 
 static void inherit_qp(C266SliceParser *parser, C266Cu *cu)
@@ -19,15 +21,28 @@ static void inherit_qp(C266SliceParser *parser, C266Cu *cu)
     memcpy(cu->chroma_qp_offset, parser->chroma_qp_offset, sizeof(cu->chroma_qp_offset));
 }
 
+/* Exp-Golomb of order 0. */
+static int read_qp_suffix_in_contexts(C266SliceParser *parser)
+{
+    int length = 0, value = 1;
+
+    while (length < QP_SUFFIX_MOST_BITS && c266_read_flag(parser, C266_CTX_PALETTE_QP_SUFFIX))
+        length++;
+    while (length-- > 0)
+        value = 2 * value + c266_read_flag(parser, C266_CTX_PALETTE_QP_SUFFIX + 1);
+    return value - 1;
+}
+
 void c266_parse_qp_delta(C266SliceParser *parser, C266Cu *cu)
 {
     int delta = 0, limit = c266_qp_delta_limit(parser->sps);
+    bool in_contexts = cu->pred_mode == C266_MODE_PALETTE && c266_has_one_switch(parser->sps);
 
     while (delta < QP_DELTA_PREFIX && c266_read_flag(parser, C266_CTX_CU_QP_DELTA_ABS + (delta > 0)))
         delta++;
     if (delta == QP_DELTA_PREFIX)
-        delta += c266_read_exp_golomb(parser, 0);
-    if (delta && c266_read_bits(parser, 1))
+        delta += in_contexts ? read_qp_suffix_in_contexts(parser) : c266_read_exp_golomb(parser, 0);
+    if (delta && (in_contexts ? c266_read_flag(parser, C266_CTX_PALETTE_QP_SIGN) : c266_read_bits(parser, 1)))
         delta = -delta;
     if (delta < -limit || delta >= limit)
         parser->bad_element = "cu_qp_delta_abs";

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* palette_coding(): the entries, then the index map with its escapes. */
-#include "coding/ext/palette_runs.h"
+#include "coding/ext/palette_one_switch.h"
 #include "decoder/parse/state.h"
 
 /* The indices are gathered in scan order, where the line above reads backwards from the start of the current one. */
@@ -226,6 +226,7 @@ static void parse_extended_map(C266SliceParser *parser, C266Cu *cu, C266PaletteS
     reader.shape = shape;
     reader.bit_depth = parser->sps->bit_depth;
     reader.has_bmi = parser->has_bmi;
+    reader.one_switch = c266_has_one_switch(parser->sps);
     reader.palette = cu->palette;
     reader.cabac = &parser->cabac;
     reader.contexts = &parser->live.contexts;

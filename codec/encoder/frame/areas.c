@@ -1,8 +1,9 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Counts the area that each tool covers. */
-#include "coding/ext/shared_weights.h"
+#include "coding/ext/palette_one_switch.h"
 #include "coding/intra/modes.h"
 #include "encoder/frame/steps.h"
+#include "encoder/headers/weight_sharing.h"
 
 #define MAX_GLYPH_AREA 256
 
@@ -47,6 +48,7 @@ static const char *const names[CRISP266_AREA_COUNT] = {
     [CRISP266_AREA_WEIGHTED_MERGE] = "weighted-merge",
     [CRISP266_AREA_COMMON_WEIGHTS] = "common-weights",
     [CRISP266_AREA_AFFINE] = "affine",
+    [CRISP266_AREA_PALETTE_ONE_SWITCH] = "palette-one-switch",
 };
 
 const char *crisp266_area_name(Crisp266Area area)
@@ -138,15 +140,15 @@ static Uses residual_uses(const C266SliceJob *job, const C266Cu *cu)
             const C266TransformBlock *block = &tu->blocks[plane];
 
             uses |=
-                use_if(block->coded, block->transform_skip ? CRISP266_AREA_TRANSFORM_SKIP : CRISP266_AREA_TRANSFORM);
+                use_if(block->coded, block->transform_skip ? CRISP266_AREA_TRANSFORM_SKIP : CRISP266_AREA_TRANSFORM) |
+                use_if(block->coded && block->lowered_for_bits, CRISP266_AREA_RATE_AWARE_QUANTISATION);
         }
         if (tu->joint_mode)
             uses |= use_if(true, CRISP266_AREA_JOINT_CHROMA_CB + tu->joint_mode - 1) | use_if(true, sign);
     }
     if (!uses)
         return 0;
-    return uses | use_if(cu->act, CRISP266_AREA_ACT) | use_if(cu->qp != job->header.slice_qp, CRISP266_AREA_BLOCK_QP) |
-           use_if(job->frame->plan.tools & C266_USE_RATE_AWARE_QUANTISATION, CRISP266_AREA_RATE_AWARE_QUANTISATION);
+    return uses | use_if(cu->act, CRISP266_AREA_ACT) | use_if(cu->qp != job->header.slice_qp, CRISP266_AREA_BLOCK_QP);
 }
 
 static bool has_far_mode(const C266Cu *cu)
@@ -166,20 +168,28 @@ static bool has_shared_weights(const C266SliceJob *job, const C266Motion *motion
     return false;
 }
 
+static Uses index_map_uses(const C266Sps *sps, const C266Palette *palette)
+{
+    if (palette->size + palette->has_escapes == 1)
+        return 0;
+    return use_if(sps->extensions & CRISP266_EXTENSION_PALETTE_RUNS, CRISP266_AREA_PALETTE_RUNS) |
+           use_if(c266_has_one_switch(sps), CRISP266_AREA_PALETTE_ONE_SWITCH);
+}
+
 static Uses extension_uses(const C266SliceJob *job, const C266Cu *cu, unsigned extensions)
 {
     if (cu->pred_mode == C266_MODE_PALETTE)
-        return use_if(extensions & CRISP266_EXTENSION_PALETTE_RUNS && cu->palette->size + cu->palette->has_escapes > 1,
-                      CRISP266_AREA_PALETTE_RUNS);
+        return index_map_uses(job->slice.sps, cu->palette);
     if (cu->pred_mode == C266_MODE_INTRA)
         return use_if(cu->intra.chroma_lines, CRISP266_AREA_CHROMA_LINES) |
                use_if(extensions & CRISP266_EXTENSION_FAR_MPM && has_far_mode(cu), CRISP266_AREA_FAR_MPM) |
                use_if(cu->intra.two_sided, CRISP266_AREA_TWO_SIDED_INTRA);
 
+    const C266PictureHeader *ph = job->slice.ph;
     bool shared = extensions & CRISP266_EXTENSION_SHARED_WEIGHTS && cu->pred_mode == C266_MODE_INTER &&
                   has_shared_weights(job, &cu->inter.motion);
     return use_if(cu->inter.merges_pair, CRISP266_AREA_WEIGHTED_MERGE) | use_if(shared, CRISP266_AREA_SHARED_WEIGHTS) |
-           use_if(shared && job->frame->outline.common_weights, CRISP266_AREA_COMMON_WEIGHTS);
+           use_if(shared && c266_takes_common_form(&ph->weights, ph->ref_lists), CRISP266_AREA_COMMON_WEIGHTS);
 }
 
 void c266_count_areas(C266SliceJob *job, const C266Ctu *ctu, bool sharpened)

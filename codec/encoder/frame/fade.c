@@ -59,7 +59,6 @@ static C266WeightTable weigh_references(C266FrameJob *frame, const C266Fade *fad
     int newest = whole ? 0 : repeat_reference(frame, 0);
     int other = !dissolve ? -1 : whole ? fade->other_ref : repeat_reference(frame, fade->other_ref);
 
-    frame->outline.common_weights = whole;
     plan->fading = true;
     plan->fade = (C266Motion){.ref_idx = {(int8_t)newest, (int8_t)other}};
     plan->weighted_refs = 1U << newest | (dissolve ? 1U << other : 0);

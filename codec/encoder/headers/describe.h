@@ -13,7 +13,6 @@ typedef struct {
     int reference_count;
     unsigned past_references; /* a bit for each that was kept for the long term */
     bool weighted;            /* in a fade; the table then decides between P and B */
-    bool common_weights;      /* each picture has one set of weights, so the common index can be used */
     C266WeightTable weights;
     bool chroma_opposed; /* ph_joint_cbcr_sign_flag */
 } C266Outline;

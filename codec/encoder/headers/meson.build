@@ -4,4 +4,5 @@ codec_sources += files(
   'picture_writer.c',
   'sequence_writer.c',
   'stream_headers.c',
+  'weight_sharing.c',
 )

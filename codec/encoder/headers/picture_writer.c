@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Writes picture and slice headers. */
-#include "coding/ext/shared_weights.h"
 #include "encoder/headers/units.h"
+#include "encoder/headers/weight_sharing.h"
 #include "syntax/headers/weights.h"
 
 static C266NalType unit_type(const C266PictureHeader *ph)

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "encoder/headers/stream_headers.h"
 
+#include "coding/ext/extended_sps.h"
 #include "encoder/headers/units.h"
 
 #define INITIAL_QP 26
@@ -94,7 +95,7 @@ static void enable_tools(C266Sps *sps, const C266Config *config)
     sps->sps_palette_enabled_flag = tools & CRISP266_TOOL_PALETTE;
     sps->sps_act_enabled_flag = tools & CRISP266_TOOL_ACT;
     sps->sps_ibc_enabled_flag = tools & CRISP266_TOOL_IBC;
-    sps->extensions = config->settings.extensions;
+    sps->extensions = c266_with_implied_extensions(config->settings.extensions);
 }
 
 static void divide_into_slices(C266Pps *pps, const C266Config *config, int count)

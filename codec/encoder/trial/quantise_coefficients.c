@@ -9,6 +9,7 @@ typedef struct {
     int log2_width, log2_height;
     C266CoeffOutcome total;
     uint64_t coded;
+    bool lowered;
     /* The levels that are not 0, as x + 32 * y. */
     int count;
     uint16_t places[32 * 32];
@@ -63,6 +64,7 @@ static C266Bits last_coordinate_bits(const Pass *pass, unsigned context, int pos
 
 static void drop_levels(Pass *pass, int kept)
 {
+    pass->lowered |= pass->count > kept;
     while (pass->count > kept) {
         int place = pass->places[--pass->count], x = place % 32, y = place / 32;
 
@@ -123,6 +125,7 @@ C266_INLINE bool choose_position(Pass *pass, C266WrittenSubblock sub, C266ScanSt
                    try_as_last(pass, x, y, magnitude, pass->count ? going_on : INT64_MIN, &choice);
 
     add_outcome(&pass->total, choice.outcome);
+    pass->lowered |= choice.level < c266_rounded_level(quantiser, magnitude);
     if (choice.level) {
         sub.levels[step.y * pass->walk.stride + step.x] = (int16_t)(value < 0 ? -choice.level : choice.level);
         sub.cells[step.cell] = c266_coeff_cell(choice.level);
@@ -241,11 +244,13 @@ C266CoeffOutcome c266_quantise_coefficients(const C266Quantiser *quantiser, C266
     pass.total = (C266CoeffOutcome){0};
     pass.coded = 0;
     pass.count = 0;
+    pass.lowered = false;
     memset(block->levels, 0, sizeof *block->levels * block->width * block->used_height);
     if (quantiser->lambda)
         choose_subblocks(&pass, block, promising);
     for (; !quantiser->lambda && promising; promising &= promising - 1)
         round_subblock(&pass, __builtin_ctzll(promising) % 8, __builtin_ctzll(promising) / 8);
     set_extent(block, pass.walk.layout, pass.coded);
+    block->lowered_for_bits = pass.lowered;
     return pass.total;
 }

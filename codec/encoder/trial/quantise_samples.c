@@ -9,6 +9,7 @@ typedef struct {
     C266Quantiser quantiser;
     const int16_t *residual;
     C266Direction bdpcm;
+    bool lowered;
     /* The sum of the levels so far along each row or column; always 0 without BDPCM. */
     int16_t sums[32];
     C266CoeffWalk walk;
@@ -40,7 +41,7 @@ C266_INLINE int64_t net_gain(const Pass *pass, C266CoeffOutcome outcome)
 }
 
 /* The level for what is missing at a position; its outcome is added to the total. */
-C266_INLINE int choose_level(const Pass *pass, C266CoeffCell *cell, int32_t missing, C266CoeffOutcome *total)
+C266_INLINE int choose_level(Pass *pass, C266CoeffCell *cell, int32_t missing, C266CoeffOutcome *total)
 {
     int32_t magnitude = abs(missing);
     unsigned level = c266_rounded_level(&pass->quantiser, magnitude);
@@ -53,6 +54,7 @@ C266_INLINE int choose_level(const Pass *pass, C266CoeffCell *cell, int32_t miss
         if (net_gain(pass, lower) > net_gain(pass, best)) {
             best = lower;
             level--;
+            pass->lowered = true;
         }
     }
     *cell = c266_ts_coeff_cell(level, missing < 0);
@@ -133,6 +135,7 @@ static bool choose_subblock(Pass *pass, C266ScanStep place, unsigned flag, bool 
         total->bits += c266_bin_bits(pass->quantiser.contexts, flag, 1);
         if (choose_levels(pass, sub, total) && net_gain(pass, *total) > net_gain(pass, empty))
             return true;
+        pass->lowered |= total->gain > empty.gain;
         drop_levels(pass, sub);
     }
     *total = empty;
@@ -146,6 +149,7 @@ C266CoeffOutcome c266_quantise_samples(const C266Quantiser *quantiser, C266Trans
     uint64_t coded = 0;
     Pass pass;
 
+    pass.lowered = false;
     c266_walk_begin(&pass.walk, block, false);
 
     C266CoeffLayout layout = pass.walk.layout;
@@ -169,6 +173,7 @@ C266CoeffOutcome c266_quantise_samples(const C266Quantiser *quantiser, C266Trans
         coded |= choose_subblock(&pass, place, flag, promising & bit, &total) ? bit : 0;
     }
     set_extent(block, layout, coded);
+    block->lowered_for_bits = pass.lowered;
     return total;
 }
 

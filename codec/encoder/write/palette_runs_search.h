@@ -17,6 +17,7 @@ typedef struct {
     const C266ScannedMap *map;
     Sink sink;
     int samples, end, line_length, symbols;
+    bool one_switch;
     uint8_t reached[C266_MAX_PALETTE_SAMPLES + 1]; /* a bit for each kind */
     RunPath paths[C266_MAX_PALETTE_SAMPLES + 1][2];
 } RunSearch;
@@ -24,7 +25,7 @@ typedef struct {
 /* A run that is about to be priced for several lengths. */
 typedef struct {
     RunPath path; /* without the bits of its length */
-    C266PrefixContexts contexts;
+    C266RunContexts contexts;
     bool copy_above;
 } OpenRun;
 
@@ -36,7 +37,7 @@ C266_INLINE void close_run(RunSearch *search, const OpenRun *run, int end)
     Sink sink = search->sink;
 
     if (end < search->end)
-        put_run(&sink, run->contexts, length, search->samples - path.start - 1);
+        put_run(&sink, run->contexts, length, search->samples - path.start - 1, search->one_switch);
     path.bits += sink.bits;
     if (search->reached[end] >> run->copy_above & 1 && best->bits <= path.bits)
         return;
@@ -60,7 +61,7 @@ C266_INLINE OpenRun open_run(const RunSearch *search, int start, bool after_copy
         put_bin(&sink, (unsigned)c266_run_type_ctx(&history, outlook), copy_above);
     if (!copy_above && start > 0)
         put_truncated_binary(&sink, (uint32_t)(index - (index > continued)), (uint32_t)search->symbols - 1);
-    run.contexts = c266_prefix_contexts(&history, outlook, copy_above, index);
+    run.contexts = c266_run_contexts(&history, outlook, copy_above, index);
     run.path.bits += sink.bits;
     run.path.start = (uint16_t)start;
     run.path.after_copy = after_copy;
@@ -125,6 +126,7 @@ static void search_runs(Sink sink, const C266Palette *palette, C266PaletteShape 
 
     search.map = &plan->map;
     search.sink = sink;
+    search.one_switch = plan->one_switch;
     search.samples = shape.width * shape.height;
     search.end = plan->runs[plan->run_count].start;
     search.line_length = palette->transposed ? shape.height : shape.width;

@@ -3,8 +3,9 @@
  * codes, so that it is compiled once to write and once to count. */
 #pragma once
 
-#include "coding/ext/palette_runs.h"
+#include "coding/ext/palette_one_switch.h"
 #include "encoder/write/binarization.h"
+#include "encoder/write/run_plan.h"
 
 static void put_index_count(Sink *sink, int count, int symbols)
 {
@@ -79,12 +80,44 @@ static void put_palette_stretch(Sink *sink, const C266Palette *palette, C266Pale
     }
 }
 
-C266_INLINE void put_run(Sink *sink, C266PrefixContexts contexts, int length, int max_run)
+/* What follows the first bins of the prefix, under palette-one-switch. */
+C266_INLINE void put_rest_in_contexts(Sink *sink, C266RunContexts contexts, int length, int max_run)
+{
+    int prefix = c266_bit_length(length);
+
+    for (int bin = C266_RUN_PREFIX_BINS; bin <= prefix && bin < c266_bit_length(max_run); bin++)
+        put_bin(sink, (unsigned)c266_long_prefix_ctx(contexts, bin), bin < prefix);
+    for (int bit = prefix - 2; bit >= 0; bit--) {
+        int known = length & -(2 << bit);
+
+        if (known + (1 << bit) <= max_run)
+            put_bin(sink, (unsigned)c266_run_suffix_ctx(contexts, known, bit), length >> bit & 1);
+    }
+}
+
+/* The bins of a QP delta that H.266 leaves without a context, likewise. rest is negative if there is no suffix. */
+C266_INLINE void put_qp_rest_in_contexts(Sink *sink, int rest, int delta)
+{
+    int length = rest >= 0 ? c266_log2((uint32_t)rest + 1) : -1;
+
+    for (int i = 0; i <= length; i++)
+        put_bin(sink, C266_CTX_PALETTE_QP_SUFFIX, i < length);
+    for (int bit = length - 1; bit >= 0; bit--)
+        put_bin(sink, C266_CTX_PALETTE_QP_SUFFIX + 1, (rest + 1) >> bit & 1);
+    if (delta != 0)
+        put_bin(sink, C266_CTX_PALETTE_QP_SIGN, delta < 0);
+}
+
+C266_INLINE void put_run(Sink *sink, C266RunContexts contexts, int length, int max_run, bool one_switch)
 {
     int prefix = c266_bit_length(length), max_prefix = c266_bit_length(max_run);
 
     for (int bin = 0; bin <= prefix && bin < MIN(max_prefix, C266_RUN_PREFIX_BINS); bin++)
         put_bin(sink, (unsigned)c266_run_prefix_ctx(contexts, bin), bin < prefix);
+    if (one_switch) {
+        put_rest_in_contexts(sink, contexts, length, max_run);
+        return;
+    }
     if (prefix >= C266_RUN_PREFIX_BINS)
         put_unary(sink, prefix - C266_RUN_PREFIX_BINS, max_prefix - C266_RUN_PREFIX_BINS);
     if (prefix >= 2)
@@ -108,8 +141,8 @@ static void put_palette_runs(Sink *outer, const C266Palette *palette, C266Palett
             put_bin(&sink, (unsigned)c266_run_type_ctx(&history, outlook), run->copy_above);
         indices += !run->copy_above;
         if (i < plan->run_count - 1)
-            put_run(&sink, c266_prefix_contexts(&history, outlook, run->copy_above, index), length,
-                    samples - run->start - 1 - (plan->index_count - indices));
+            put_run(&sink, c266_run_contexts(&history, outlook, run->copy_above, index), length,
+                    samples - run->start - 1 - (plan->index_count - indices), plan->one_switch);
         if (!run->copy_above)
             c266_note_index_run(&history, index, length);
     }

@@ -3,8 +3,8 @@
 #pragma once
 
 #include "coding/blocks/modes.h"
-#include "coding/ext/palette_runs.h"
 #include "coding/intra/modes.h"
+#include "encoder/write/run_plan.h"
 #include "syntax/entropy/contexts.h"
 
 /* In 1/256 bits. */

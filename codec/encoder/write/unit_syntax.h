@@ -20,16 +20,20 @@ typedef struct {
 
 #define QP_DELTA_PREFIX 5
 
-static void put_qp_delta(Sink *sink, UnitContext *context)
+static void put_qp_delta(Sink *sink, UnitContext *context, bool in_contexts)
 {
     int magnitude = abs(context->qp_delta);
 
     for (int i = 0; i <= magnitude && i < QP_DELTA_PREFIX; i++)
         put_bin(sink, C266_CTX_CU_QP_DELTA_ABS + (i > 0), i < magnitude);
+    context->qp_delta_due = false;
+    if (in_contexts) {
+        put_qp_rest_in_contexts(sink, magnitude - QP_DELTA_PREFIX, context->qp_delta);
+        return;
+    }
     if (magnitude >= QP_DELTA_PREFIX)
         put_exp_golomb(sink, (uint32_t)(magnitude - QP_DELTA_PREFIX), 0);
     put_bypass(sink, context->qp_delta < 0, magnitude != 0);
-    context->qp_delta_due = false;
 }
 
 static void put_transform_blocks(Sink *sink, const C266Slice *slice, const C266Cu *cu, const C266Tu *tu)
@@ -59,7 +63,7 @@ static void put_transform_unit(Sink *sink, UnitContext *context, const C266Cu *c
     if (tu->blocks[0].width && c266_tu_y_coded_flag_present(sps, cu, index))
         put_bin(sink, C266_CTX_TU_Y_CODED_FLAG + c266_tu_y_coded_flag_ctx(cu, index), tu->blocks[0].coded);
     if (context->qp_delta_due && c266_tu_takes_qp_delta(cu, tu))
-        put_qp_delta(sink, context);
+        put_qp_delta(sink, context, false);
     if (c266_joint_cbcr_flag_present(sps, cu, tu))
         put_bin(sink, C266_CTX_TU_JOINT_CBCR_RESIDUAL_FLAG + 2 * cb + cr - 1, tu->joint_mode != 0);
     if (!context->without_coeffs)
@@ -69,7 +73,7 @@ static void put_transform_unit(Sink *sink, UnitContext *context, const C266Cu *c
 static void put_escape_qp(Sink *sink, UnitContext *context, const C266Cu *cu)
 {
     if (context->qp_delta_due && cu->palette->has_escapes)
-        put_qp_delta(sink, context);
+        put_qp_delta(sink, context, c266_has_one_switch(context->slice->sps));
 }
 
 static void put_extended_map(Sink *sink, UnitContext *context, const C266Cu *cu)
@@ -78,7 +82,7 @@ static void put_extended_map(Sink *sink, UnitContext *context, const C266Cu *cu)
     C266PaletteShape shape = c266_palette_shape(sps, cu);
     C266RunPlan plan;
 
-    c266_plan_unit_runs(&plan, cu->palette, shape);
+    c266_plan_unit_runs(&plan, cu->palette, shape, c266_has_one_switch(sps));
     if (context->run_prices)
         c266_search_runs(context->run_prices, cu->palette, shape, &plan);
     put_palette_stretch(sink, cu->palette, shape, sps->bit_depth, &plan);

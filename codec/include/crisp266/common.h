@@ -92,6 +92,7 @@ typedef enum {
     CRISP266_EXTENSION_TWO_SIDED_INTRA = 1 << 3,
     CRISP266_EXTENSION_SHARED_WEIGHTS = 1 << 4,
     CRISP266_EXTENSION_WEIGHTED_MERGE = 1 << 5,
+    CRISP266_EXTENSION_PALETTE_ONE_SWITCH = 1 << 6, /* implies CRISP266_EXTENSION_PALETTE_RUNS */
 } Crisp266Extension;
 
 /* Names the kernels that a new encoder or decoder uses: "c", "sse4", "avx2", "neon" or "wasm128". They are the best

@@ -189,8 +189,8 @@ typedef enum {
     CRISP266_AREA_LONG_TERM_REFERENCE,
     CRISP266_AREA_GLYPH_MATCH, /* copies of at most 256 samples, moved by whole samples, with no residual */
     CRISP266_AREA_SUBSAMPLE_MOTION,
-    CRISP266_AREA_BLOCK_QP, /* coded at another quantiser than the slice's */
-    CRISP266_AREA_RATE_AWARE_QUANTISATION,
+    CRISP266_AREA_BLOCK_QP,                /* coded at another quantiser than the slice's */
+    CRISP266_AREA_RATE_AWARE_QUANTISATION, /* has a level below the nearest one, which was chosen for its price */
     CRISP266_AREA_DEBLOCKED,
     CRISP266_AREA_REFINED,      /* unchanged, and coded again to sharpen it */
     CRISP266_AREA_PALETTE_RUNS, /* the extensions */
@@ -201,6 +201,7 @@ typedef enum {
     CRISP266_AREA_WEIGHTED_MERGE,
     CRISP266_AREA_COMMON_WEIGHTS, /* shared weights that were sent by the common index */
     CRISP266_AREA_AFFINE,         /* motion that zooms, turns or shears, or that is precise to 1/16 sample */
+    CRISP266_AREA_PALETTE_ONE_SWITCH,
     CRISP266_AREA_COUNT,
 } Crisp266Area;
 

@@ -12,7 +12,7 @@ typedef struct {
 } C266Context;
 
 /* Room for the contexts of the extensions, which are defined only in a stream that has any. */
-#define C266_EXTENSION_CONTEXTS 133
+#define C266_EXTENSION_CONTEXTS 188
 
 typedef struct {
     C266Context at[C266_CTX_COUNT + C266_EXTENSION_CONTEXTS];

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* The syntax of palette-runs, through the real arithmetic coder and back. */
+/* The syntax of palette-runs and palette-one-switch, through the real arithmetic coder and back. */
 #include "encoder/write/arithmetic.h"
 
 #include "encoder/write/binarization.h"
@@ -12,6 +12,7 @@
 typedef struct {
     C266PaletteShape shape;
     C266Palette palette;
+    bool one_switch;
     uint8_t indices[C266_MAX_PALETTE_SAMPLES];
     uint16_t escapes[3][C266_MAX_PALETTE_SAMPLES];
 } Unit;
@@ -49,7 +50,7 @@ static GBytes *write_unit(const Unit *unit, bool searches)
     C266SliceWriter writer;
     Sink sink = begin_writing(&writer);
 
-    c266_plan_unit_runs(plan, &unit->palette, unit->shape);
+    c266_plan_unit_runs(plan, &unit->palette, unit->shape, unit->one_switch);
     if (searches)
         c266_search_runs(&writer.contexts, &unit->palette, unit->shape, plan);
     put_palette_stretch(&sink, &unit->palette, unit->shape, BIT_DEPTH, plan);
@@ -79,6 +80,7 @@ static const char *read_unit(Unit *unit, const uint8_t *bytes, size_t size, C266
     C266RunReader reader = {.shape = unit->shape,
                             .bit_depth = BIT_DEPTH,
                             .has_bmi = cpu >= C266_CPU_AVX2,
+                            .one_switch = unit->one_switch,
                             .palette = &unit->palette,
                             .cabac = &cabac,
                             .contexts = &contexts};
@@ -186,6 +188,7 @@ static Unit *random_unit(GRand *rand)
     Unit *unit = unit_new(shape, size, size == 0 || g_rand_boolean(rand));
 
     paint(unit, rand);
+    unit->one_switch = g_rand_boolean(rand);
     return unit;
 }
 
@@ -198,6 +201,7 @@ static void test_round_trip(void)
         g_autofree Unit *copy = unit_new(unit->shape, unit->palette.size, unit->palette.has_escapes);
         g_autoptr(GBytes) bytes = write_unit(unit, i % 4 < 2);
 
+        copy->one_switch = unit->one_switch;
         g_assert_cmpstr(read_unit(copy, g_bytes_get_data(bytes, NULL), g_bytes_get_size(bytes),
                                   i % 2 ? c266_cpu_detect() : C266_CPU_PLAIN),
                         ==, NULL);

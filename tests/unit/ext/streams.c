@@ -4,9 +4,15 @@
 #include "coding/ext/extended_sps.h"
 #include "syntax/headers/nal.h"
 
-#define EXTENSION_COUNT 6
+#define EXTENSION_COUNT 7
 /* In a keyframe: after the start code, the unit's header and the signature. */
 #define VERSION_OFFSET 10
+
+/* By the bit of its flag. */
+static const Crisp266Area counters[EXTENSION_COUNT] = {CRISP266_AREA_PALETTE_RUNS,      CRISP266_AREA_CHROMA_LINES,
+                                                       CRISP266_AREA_FAR_MPM,           CRISP266_AREA_TWO_SIDED_INTRA,
+                                                       CRISP266_AREA_SHARED_WEIGHTS,    CRISP266_AREA_WEIGHTED_MERGE,
+                                                       CRISP266_AREA_PALETTE_ONE_SWITCH};
 
 /* Text, then angles, then a film that fades. */
 static int scene_medley(Spot spot)
@@ -70,21 +76,24 @@ static void round_trip(unsigned extensions, GRand *rand)
         g_assert_true(!lossless || images_equal(&rig.picture->image, &rig.image));
     }
     for (int i = 0; i < EXTENSION_COUNT; i++)
-        g_assert_true(extensions >> i & 1 || rig_area(&rig, CRISP266_AREA_PALETTE_RUNS + i) == 0);
+        g_assert_true(c266_with_implied_extensions(extensions) >> i & 1 || rig_area(&rig, counters[i]) == 0);
 }
 
 static void test_every_combination(void)
 {
     g_autoptr(GRand) rand = g_rand_new_with_seed(266);
 
-    for (unsigned i = 0; i < (g_test_thorough() ? 32 : 1) * (C266_ALL_EXTENSIONS + 1); i++)
-        round_trip(i & C266_ALL_EXTENSIONS, rand);
+    for (unsigned i = 0; i < (g_test_thorough() ? 32 : 1) * (C266_ALL_EXTENSIONS + 1); i++) {
+        /* The flag that another implies makes no further combination. */
+        if (!(i & CRISP266_EXTENSION_PALETTE_ONE_SWITCH && i & CRISP266_EXTENSION_PALETTE_RUNS))
+            round_trip(i & C266_ALL_EXTENSIONS, rand);
+    }
 }
 
 static void test_each_is_chosen(void)
 {
-    static const Scene scenes[EXTENSION_COUNT] = {scene_page,  scene_bars, scene_stripes,
-                                                  scene_photo, scene_fade, scene_drift};
+    static const Scene scenes[EXTENSION_COUNT] = {scene_page, scene_bars,  scene_stripes, scene_photo,
+                                                  scene_fade, scene_drift, scene_page};
 
     for (int i = 0; i < EXTENSION_COUNT; i++) {
         g_auto(Rig) rig;
@@ -93,8 +102,8 @@ static void test_each_is_chosen(void)
         rig.stream.extensions = 1U << i;
         rig.frame.preset = CRISP266_PRESET_SLOW;
         rig_code(&rig, scenes[i], scenes[i] == scene_drift ? 8 : 2);
-        g_test_message("%s", crisp266_area_name(CRISP266_AREA_PALETTE_RUNS + i));
-        g_assert_cmpuint(rig_area(&rig, CRISP266_AREA_PALETTE_RUNS + i), >, 0);
+        g_test_message("%s", crisp266_area_name(counters[i]));
+        g_assert_cmpuint(rig_area(&rig, counters[i]), >, 0);
     }
 }
 
@@ -220,7 +229,7 @@ static void test_unknown_is_refused(void)
 
     assert_refused(VERSION_OFFSET, 2, "version 2");
     assert_refused(VERSION_OFFSET + 1, 0x80, "flags 0x8000");
-    assert_refused(VERSION_OFFSET + 2, 0x44, "flags 0x0040");
+    assert_refused(VERSION_OFFSET + 2, 0x84, "flags 0x0080");
 
     rig_init(&rig, CRISP266_FORMAT_Y444, 64, 64);
     rig_configure(&rig);

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* shared-weights and weighted-merge. */
 #include "../motion/scene.h"
-#include "coding/ext/shared_weights.h"
+#include "encoder/headers/weight_sharing.h"
 
 #define POC 20
 
@@ -92,6 +92,7 @@ static void assert_coded_as(const Header *header, const char *text)
 
     c266_put_shared_weights(&bits, &header->table, header->lists, true);
     c266_put_trailing_bits(&bits);
+    g_assert_cmpint(c266_takes_common_form(&header->table, header->lists), ==, text[0] == '1');
     g_assert_cmpmem(bytes->data, bytes->len, expected->data, expected->len);
     g_assert_cmpstr(parse(header, text, &table), ==, NULL);
     g_assert_cmpmem(&table, sizeof table, &header->table, sizeof table);
@@ -134,6 +135,7 @@ static unsigned merge(Scene *scene, const C266Motion *neighbours, int count, int
                                  list);
 }
 
+/* Any one weight or offset of any plane is enough. */
 static void test_weights_make_a_pair(void)
 {
     /* Both refer to POC 4. */
@@ -146,9 +148,17 @@ static void test_weights_make_a_pair(void)
     scene->sh.weighted = true;
     scene->sh.weights.entries[0][0] = scene->sh.weights.entries[1][1] = dimmed(0);
     g_assert_cmpuint(merge(scene, neighbours, 2, 6, list), ==, 0);
-    scene->sh.weights.entries[1][1].offset[0] = 5;
-    g_assert_cmpuint(merge(scene, neighbours, 2, 6, list), ==, 1 << 2);
-    g_assert_true(c266_motion_equal(&list[2], &pair));
+    for (int i = 0; i < 6; i++) {
+        C266Weight *entry = &scene->sh.weights.entries[1][1];
+
+        *entry = dimmed(0);
+        (i < 3 ? entry->weight : entry->offset)[i % 3] += 5;
+        g_assert_cmpuint(merge(scene, neighbours, 2, 6, list), ==, 1 << 2);
+        g_assert_true(c266_motion_equal(&list[2], &pair));
+    }
+    scene->sh.weighted = false;
+    g_assert_cmpuint(merge(scene, neighbours, 2, 6, list), ==, 0);
+    scene->sh.weighted = true;
     scene->sps.extensions = 0;
     g_assert_cmpuint(merge(scene, neighbours, 2, 6, list), ==, 0);
 }
