@@ -137,6 +137,20 @@ GST_START_TEST(forcing_palette_mode_where_there_is_none_warns_once)
 }
 GST_END_TEST
 
+GST_START_TEST(qp_min_and_qp_max_bound_the_quantiser)
+{
+    g_autoptr(Rig) rig =
+        rig_new_encoder(__i__ ? "post-stats=true qp=45 qp-max=30" : "post-stats=true pass=cbr qp-min=30");
+
+    for (guint i = 0; i < 6; i++) {
+        rig_code_size(rig, CONTENT_VIDEO, i);
+        g_autoptr(GstStructure) stats = rig_pop_stats(rig);
+
+        fail_unless_equals_uint64(stats_number(stats, "qp"), 30);
+    }
+}
+GST_END_TEST
+
 GST_START_TEST(bitrate_past_the_level_warns_of_max_bitrate)
 {
     g_autoptr(Rig) rig = rig_new_encoder(__i__ ? "max-bitrate=200000" : "");
@@ -169,6 +183,7 @@ GST_START_TEST(log_tells_settings_keyframes_drops_and_clamps)
         "clamping slices=9 to 2",
         "clamping max-frame-size=1",
         "because of the start of the stream",
+        "because of the keyframe interval",
         "because of a force-key-unit event",
         "because of a flush",
         "because of new caps",
@@ -265,6 +280,7 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, post_stats_describes_each_frame);
     tcase_add_test(tests, disabled_tools_go_unused);
     tcase_add_loop_test(tests, forcing_palette_mode_where_there_is_none_warns_once, 0, 2);
+    tcase_add_loop_test(tests, qp_min_and_qp_max_bound_the_quantiser, 0, 2);
     tcase_add_loop_test(tests, bitrate_past_the_level_warns_of_max_bitrate, 0, 2);
     tcase_add_test(tests, log_tells_settings_keyframes_drops_and_clamps);
     tcase_add_test(tests, short_buffer_is_an_error);

@@ -37,6 +37,7 @@ element_tests = [
   'sources',
   'x264',
   'entry',
+  'packaging',
   'decoder',
   'typefind',
   'rtp',

@@ -84,43 +84,90 @@ GST_START_TEST(colour_and_delimiters_suit_the_destination)
 }
 GST_END_TEST
 
-/* GStreamer's own converter is the judge of what the samples of each format mean. From YCbCr it errs by up to 2. */
 static const struct {
-    const char *input, *properties, *judged_as;
-    double most_error;
-} conversions[] = {
-    {"RGB16", "rate-control=lossless", "GBR", 0},
-    {"RGB15", "rate-control=lossless", "GBR", 0},
-    {"r210", "rate-control=lossless", "GBR_10LE", 0},
-    {"BGR10A2_LE", "rate-control=lossless", "GBR_10LE", 0},
-    {"BGRx", "rate-control=cqp qp=0 rgb-coding=ycbcr", "GBR", 8},
-    {"GBR", "rate-control=cqp qp=0 rgb-coding=ycbcr", "GBR", 8},
-    {"RGB16", "rate-control=cqp qp=0 rgb-coding=ycbcr", "GBR", 8},
-    {"r210", "rate-control=cqp qp=0 rgb-coding=ycbcr", "GBR_10LE", 64},
-};
+    const char *packed, *planar;
+} rgb_formats[] = {{"RGB16", "GBR"},           {"RGB15", "GBR"}, {"r210", "GBR_10LE"},
+                   {"BGR10A2_LE", "GBR_10LE"}, {"BGRx", "GBR"},  {"GBR", "GBR"}};
 
-GST_START_TEST(rgb_comes_back_in_its_colours)
+static GstBuffer *process_one(const char *line, const char *format, GstBuffer *buffer, GstVideoInfo *output)
 {
-    g_autoptr(Rig) source =
-        rig_new("videoconvert dither=none ! video/x-raw,format=%s ! identity", conversions[__i__].input);
-    g_autoptr(Rig) judge =
-        rig_new("videoconvert dither=none ! video/x-raw,format=%s ! identity", conversions[__i__].judged_as);
-    g_autoptr(Rig) codec =
-        rig_new("crisp266enc %s ! crisp266dec ! videoconvert dither=none ! video/x-raw,format=%s ! identity",
-                conversions[__i__].properties, conversions[__i__].judged_as);
+    g_autoptr(Rig) rig = rig_new("%s ! identity", line);
 
-    rig_set_input(source, "format=GBR_10LE," SIZE);
-    rig_set_input(judge, "format=%s," SIZE, conversions[__i__].input);
-    rig_set_input(codec, "format=%s," SIZE, conversions[__i__].input);
-    for (Content content = CONTENT_TEXT; content < CONTENT_COUNT; content++) {
-        GstBuffer *frame = rig_code(source, content, 1);
-        g_autoptr(GstBuffer) expected = rig_process(judge, gst_buffer_ref(frame));
-        g_autoptr(GstBuffer) decoded = rig_process(codec, frame);
-        GstVideoInfo info = rig_output_info(judge);
-        double error = mean_squared_error(&info, expected, &info, decoded);
+    rig_set_input(rig, "format=%s," SIZE, format);
+    GstBuffer *result = rig_process(rig, buffer ? gst_buffer_ref(buffer) : rig_frame(rig, CONTENT_NOISE, 0));
 
-        fail_unless(error <= conversions[__i__].most_error, "the error is %f", error);
+    *output = rig_output_info(rig);
+    return result;
+}
+
+/* GStreamer's own converter is the judge of what the bits of each format mean. Without a buffer it converts noise. */
+static GstBuffer *convert(const char *from, const char *to, GstBuffer *buffer, GstVideoInfo *output)
+{
+    g_autofree gchar *line = g_strconcat("videoconvert dither=none ! video/x-raw,format=", to, NULL);
+
+    return process_one(line, from, buffer, output);
+}
+
+GST_START_TEST(rgb_of_any_packing_comes_back_exactly)
+{
+    const char *packed = rgb_formats[__i__].packed;
+    GstVideoInfo planar, output;
+    g_autoptr(GstBuffer) frame = convert("GBR_10LE", packed, NULL, &output);
+    g_autoptr(GstBuffer) expected = convert(packed, rgb_formats[__i__].planar, frame, &planar);
+    g_autoptr(GstBuffer) decoded =
+        process_one("crisp266enc rate-control=lossless ! crisp266dec", packed, frame, &output);
+
+    fail_unless(mean_squared_error(&planar, expected, &output, decoded) == 0);
+}
+GST_END_TEST
+
+static double sample_of(const GstVideoFrame *frame, guint component, int x, int y)
+{
+    const guint8 *row =
+        GST_VIDEO_FRAME_COMP_DATA(frame, component) + (gsize)y * (gsize)GST_VIDEO_FRAME_COMP_STRIDE(frame, component);
+
+    return GST_VIDEO_FRAME_COMP_DEPTH(frame, 0) > 8 ? ((const guint16 *)row)[x] : row[x];
+}
+
+/* Summed over Y, Cb and Cr. */
+static double squared_error_against_bt709(const GstVideoFrame *rgb, const GstVideoFrame *ycbcr, int x, int y)
+{
+    double peak = (1 << GST_VIDEO_FRAME_COMP_DEPTH(rgb, 0)) - 1, scale = (peak + 1) / 256, sum = 0;
+    double red = sample_of(rgb, GST_VIDEO_COMP_R, x, y) / peak, blue = sample_of(rgb, GST_VIDEO_COMP_B, x, y) / peak;
+    double luma = 0.2126 * red + 0.7152 * sample_of(rgb, GST_VIDEO_COMP_G, x, y) / peak + 0.0722 * blue;
+    double expected[] = {16 + 219 * luma, 128 + 224 * (blue - luma) / 1.8556, 128 + 224 * (red - luma) / 1.5748};
+
+    for (guint i = 0; i < 3; i++) {
+        double error = sample_of(ycbcr, i, x, y) - scale * expected[i];
+
+        sum += error * error;
     }
+    return sum;
+}
+
+GST_START_TEST(rgb_of_any_packing_becomes_bt709)
+{
+    const char *packed = rgb_formats[__i__].packed;
+    GstVideoInfo planar, output;
+    g_autoptr(GstBuffer) frame = convert("GBR_10LE", packed, NULL, &output);
+    g_autoptr(GstBuffer) source = convert(packed, rgb_formats[__i__].planar, frame, &planar);
+    g_autoptr(GstBuffer) decoded =
+        process_one("crisp266enc rgb-coding=ycbcr rate-control=cqp qp=0 ! crisp266dec", packed, frame, &output);
+    GstVideoFrame rgb, ycbcr;
+    double sum = 0;
+
+    fail_unless_equals_int(output.colorimetry.matrix, GST_VIDEO_COLOR_MATRIX_BT709);
+    fail_unless_equals_int(output.colorimetry.range, GST_VIDEO_COLOR_RANGE_16_235);
+    fail_unless(gst_video_frame_map(&rgb, &planar, source, GST_MAP_READ));
+    fail_unless(gst_video_frame_map(&ycbcr, &output, decoded, GST_MAP_READ));
+    for (int i = 0; i < planar.width * planar.height; i++)
+        sum += squared_error_against_bt709(&rgb, &ycbcr, i % planar.width, i / planar.width);
+    gst_video_frame_unmap(&ycbcr);
+    gst_video_frame_unmap(&rgb);
+
+    /* The finest quantiser leaves about this much. */
+    double error = sum / (3 * planar.width * planar.height), most = GST_VIDEO_INFO_COMP_DEPTH(&planar, 0) > 8 ? 4 : 0.5;
+    fail_unless(error <= most, "the error is %f", error);
 }
 GST_END_TEST
 
@@ -213,7 +260,8 @@ GST_END_TEST
 void add_tests(TCase *tests)
 {
     tcase_add_loop_test(tests, colour_and_delimiters_suit_the_destination, 0, G_N_ELEMENTS(destinations));
-    tcase_add_loop_test(tests, rgb_comes_back_in_its_colours, 0, G_N_ELEMENTS(conversions));
+    tcase_add_loop_test(tests, rgb_of_any_packing_comes_back_exactly, 0, G_N_ELEMENTS(rgb_formats));
+    tcase_add_loop_test(tests, rgb_of_any_packing_becomes_bt709, 0, G_N_ELEMENTS(rgb_formats));
     tcase_add_loop_test(tests, samples_have_lengths_and_caps_a_record, 0, 2);
     tcase_add_test(tests, record_names_profile_level_and_format);
     tcase_add_test(tests, max_frame_size_holds_with_lengths_and_delimiters);

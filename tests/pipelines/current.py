@@ -13,7 +13,7 @@ ENCODER = "rate-control=lossless key-int-max=15"
 SPS_START = b"\0\0\1\0\x79"
 
 
-class Current(ProgramTest):
+class CurrentTest(ProgramTest):
     def setUp(self) -> None:
         super().setUp()
         ffmpeg = shutil.which(os.environ.get("CRISP266_FFMPEG", ""))
@@ -34,6 +34,8 @@ class Current(ProgramTest):
         copy.chmod(0o755)
         return copy
 
+
+class Current(CurrentTest):
     def check_container(self, ending: str, demuxer: str) -> None:
         recording, shown = self.scratch / f"recording.{ending}", self.scratch / "shown"
         expected = self.pattern_frames(FRAMES)

@@ -9,7 +9,9 @@ caller = executable('caller', 'caller.c', dependencies: dependency('gio-2.0', in
 suites = {
   'scripts': 'pipelines',
   'wayland': 'pipelines',
+  'depths': 'pipelines',
   'current': 'interop',
+  'muxers': 'interop',
   'foreign': 'conformance',
   'live': 'long',
   'installing': 'packaging',
