@@ -12,6 +12,13 @@
 /* Tests a constant first, so that no call to a tier that was not built reaches the linker. */
 #define C266_HAS_TIER(cpu, TIER) (C266_HAVE_##TIER && (cpu)&C266_CPU_##TIER)
 
+/* WebAssembly always runs its 128-bit tier, so it is spared the download of the plain kernels that this replaces. */
+#if defined(__wasm_simd128__) && !defined(C266_WITH_TWINS)
+#define C266_NEEDS_TWINS false
+#else
+#define C266_NEEDS_TWINS true
+#endif
+
 /* A template's function that fills in a part of the table, and its form for a bit depth. */
 #define C266_DECLARE_PART(name, Table) \
     void name##_8(Table(*dsp));        \

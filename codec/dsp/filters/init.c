@@ -3,9 +3,11 @@
 
 void c266_filters_dsp_init(C266FiltersDsp *dsp, int bit_depth, C266Cpu cpu)
 {
-    C266_FOR_DEPTH(c266_deblock_init_plain, bit_depth)(dsp);
-    C266_FOR_DEPTH(c266_offsets_init_plain, bit_depth)(dsp);
-    C266_FOR_DEPTH(c266_alf_init_plain, bit_depth)(dsp);
+    if (C266_NEEDS_TWINS) {
+        C266_FOR_DEPTH(c266_deblock_init_plain, bit_depth)(dsp);
+        C266_FOR_DEPTH(c266_offsets_init_plain, bit_depth)(dsp);
+        C266_FOR_DEPTH(c266_alf_init_plain, bit_depth)(dsp);
+    }
     if (C266_HAS_TIER(cpu, VEC128))
         c266_filters_init_vec128(dsp, bit_depth);
     if (C266_HAS_TIER(cpu, AVX2))

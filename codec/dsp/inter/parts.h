@@ -11,6 +11,7 @@ C266_DECLARE_TIERS(inter, C266InterDsp);
 C266_DECLARE_PART(c266_edges_init, C266InterDsp);
 C266_DECLARE_PART(c266_interpolation_init, C266InterDsp);
 C266_DECLARE_PART(c266_refinement_init, C266InterDsp);
+C266_DECLARE_PART(c266_resampling_init, C266InterDsp);
 
 /* DMVR compares predictions of this depth. */
 #define C266_DMVR_BITS 10

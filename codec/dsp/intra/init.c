@@ -3,7 +3,8 @@
 
 void c266_intra_dsp_init(C266IntraDsp *dsp, int bit_depth, C266Cpu cpu)
 {
-    C266_FOR_DEPTH(c266_intra_plain, bit_depth)(dsp);
+    if (C266_NEEDS_TWINS)
+        C266_FOR_DEPTH(c266_intra_plain, bit_depth)(dsp);
     if (C266_HAS_TIER(cpu, VEC128))
         c266_intra_init_vec128(dsp, bit_depth);
     if (C266_HAS_TIER(cpu, AVX2))

@@ -3,8 +3,10 @@
 
 void c266_residual_dsp_init(C266ResidualDsp *dsp, int bit_depth, C266Cpu cpu)
 {
-    c266_residual_plain(dsp);
-    C266_FOR_DEPTH(c266_residual_add_plain, bit_depth)(dsp);
+    if (C266_NEEDS_TWINS) {
+        c266_residual_plain(dsp);
+        C266_FOR_DEPTH(c266_residual_add_plain, bit_depth)(dsp);
+    }
     if (C266_HAS_TIER(cpu, VEC128))
         c266_residual_init_vec128(dsp, bit_depth);
     if (C266_HAS_TIER(cpu, AVX2))

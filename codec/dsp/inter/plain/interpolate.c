@@ -301,6 +301,11 @@ void C266_TEMPLATE(c266_interpolation_init)(C266InterDsp *dsp)
     dsp->blend = blend;
     dsp->affine_luma = affine_luma;
     dsp->affine_chroma = affine_chroma;
+}
+
+/* No vector tier has these. */
+void C266_TEMPLATE(c266_resampling_init)(C266InterDsp *dsp)
+{
     dsp->resample[0] = resample_luma;
     dsp->resample[1] = resample_chroma;
 }

@@ -74,9 +74,9 @@ C266_INLINE void set_luma_taps(Filter *filter, C266SubblockPlace left, C266Subbl
 
     UNROLL
     for (int i = 0; i < 3; i++) {
-        filter->across[i] = first_factors(taps_by_half(low, high, i));
-        filter->down[i] = factors_by_half(repeat_pair(affine_taps(left.fraction_y), i),
-                                          repeat_pair(affine_taps(right.fraction_y), i));
+        filter->taps->across[i] = first_factors(taps_by_half(low, high, i));
+        filter->taps->down[i] = factors_by_half(repeat_pair(affine_taps(left.fraction_y), i),
+                                                repeat_pair(affine_taps(right.fraction_y), i));
     }
 }
 
@@ -88,7 +88,8 @@ static void affine_luma(int16_t *values, int stride, const C266AffineSource *sha
         for (int column = 0; column < source.columns; column += 2) {
             C266SubblockPlace left = c266_luma_subblock_place(&source, column, row, sizeof(Sample));
             C266SubblockPlace right = c266_luma_subblock_place(&source, column + 1, row, sizeof(Sample));
-            Filter filter = {.tap_count = 6, .directions = BOTH_DIRECTIONS, .split = true};
+            Taps taps;
+            Filter filter = {.taps = &taps, .tap_count = 6, .directions = BOTH_DIRECTIONS, .split = true};
             Words rows[4];
 
             set_luma_taps(&filter, left, right, source.bit_depth);
@@ -111,7 +112,8 @@ static void affine_chroma(int16_t *values, int stride, const C266AffineSource *s
     for (int row = 0; row < source.rows; row++) {
         for (int column = 0; column < source.columns; column++) {
             C266SubblockPlace place = c266_chroma_subblock_place(&source, column, row, sizeof(Sample));
-            Filter filter = {.tap_count = 4, .directions = BOTH_DIRECTIONS, .split = true};
+            Taps taps;
+            Filter filter = {.taps = &taps, .tap_count = 4, .directions = BOTH_DIRECTIONS, .split = true};
             Words rows[4];
 
             set_taps(&filter, c266_chroma_filters[0][place.fraction_x], c266_chroma_filters[0][place.fraction_y],

@@ -28,6 +28,11 @@ C266_INLINE Words coarse_values(Words samples, int bit_depth)
 /* By pairs of taps. Those that meet 8-bit samples take the form of byte_factors(), since their sums fit a word. */
 typedef struct {
     Pairs across[4], down[4];
+} Taps;
+
+/* Apart from the taps: in a structure with arrays, clang loses sight of the constants. */
+typedef struct {
+    Taps *taps;
     int tap_count, directions;
     bool split;
 } Filter;
@@ -71,10 +76,10 @@ C266_INLINE void set_taps(Filter *filter, const int16_t *taps_x, const int16_t *
 
     UNROLL
     for (int i = 0; i < 4; i++) {
-        filter->across[i] = first_factors(repeat_pair(across, i));
-        filter->down[i] = filter->directions & C266_FILTER_X
-                              ? spread_factors(repeat_pair(down, i))
-                              : first_factors(repeat_pair(scale_first_taps(down, bit_depth), i));
+        filter->taps->across[i] = first_factors(repeat_pair(across, i));
+        filter->taps->down[i] = filter->directions & C266_FILTER_X
+                                    ? spread_factors(repeat_pair(down, i))
+                                    : first_factors(repeat_pair(scale_first_taps(down, bit_depth), i));
     }
 }
 
@@ -156,12 +161,12 @@ C266_INLINE Words read_row(const Filter *filter, Row row)
     UNROLL
     for (int i = 0; i < filter->tap_count / 2; i++) {
         if (sizeof(Sample) == 1)
-            byte_sums += byte_products(sliding_bytes(row, filter->split, start, i), filter->across[i]);
+            byte_sums += byte_products(sliding_bytes(row, filter->split, start, i), filter->taps->across[i]);
         else
             sums = add_products(
                 sums,
                 (Pairs){load_row(row, filter->split, start + 2 * i), load_row(row, filter->split, start + 2 * i + 1)},
-                filter->across[i]);
+                filter->taps->across[i]);
     }
     return sizeof(Sample) == 1 ? byte_sums : narrow_sliding(sums, FIRST_SHIFT) - C266_INTER_BIAS;
 }
@@ -190,9 +195,9 @@ C266_INLINE Words filter_down(const Filter *filter, const Pairs *pairs, Pairs ne
     UNROLL
     for (ptrdiff_t i = 0; i <= last; i++) {
         if (takes_bytes_down(filter))
-            byte_sums += byte_products(i == last ? newest : pairs[2 * i], filter->down[i]);
+            byte_sums += byte_products(i == last ? newest : pairs[2 * i], filter->taps->down[i]);
         else
-            sums = add_products(sums, i == last ? newest : pairs[2 * i], filter->down[i]);
+            sums = add_products(sums, i == last ? newest : pairs[2 * i], filter->taps->down[i]);
     }
     if (filter->directions & C266_FILTER_X)
         return narrow_sums(sums, 6);

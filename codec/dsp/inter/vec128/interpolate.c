@@ -127,8 +127,9 @@ C266_INLINE void interpolate(const C266InterBlock *block, const C266InterSource 
                              C266InterOutput output, int directions)
 {
     bool chroma = family != LUMA, split = family == SPLIT_CHROMA;
+    Taps taps;
     Job job = {
-        .filter = {.tap_count = chroma ? 4 : 8, .directions = directions, .split = split},
+        .filter = {.taps = &taps, .tap_count = chroma ? 4 : 8, .directions = directions, .split = split},
         .output = output,
         .family = family,
         .from_stride = source->stride,
