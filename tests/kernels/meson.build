@@ -9,6 +9,7 @@ foreach area : dsp_areas
     c_args: '-DC266_WITH_TWINS',
     include_directories: test_includes,
     dependencies: codec_internal_dep,
+    build_by_default: not is_wasm,
   )
   test(area, program, suite: 'kernels', protocol: 'tap', timeout: 300)
 endforeach
