@@ -1,4 +1,6 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
+executable('count', 'count.c', dependencies: codec_internal_dep)
+
 foreach target : ['aarch64', 'wasm', 'decoder-alone']
   test(
     target,
