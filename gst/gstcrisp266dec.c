@@ -105,6 +105,7 @@ static void open_decoder(GstCrisp266Dec *self)
     Crisp266DecoderSettings settings = self->settings;
     GST_OBJECT_UNLOCK(self);
     settings.live = !upstream_is_file(GST_VIDEO_DECODER_SINK_PAD(self));
+    GST_INFO_OBJECT(self, "starting with %s kernels", crisp266_cpu_tier());
     GST_INFO_OBJECT(self,
                     "live=%d threads=%d max-pixels=%" G_GINT64_FORMAT " max-access-unit-size=%" G_GSIZE_FORMAT
                     " verify-hash=%d",

@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The encoder's interface, formats, headers and threads. */
+#include "base/cpu.h"
 #include "rig.h"
 
 static void assert_refused(const Crisp266StreamSettings *settings, Crisp266Error code, const char *cause)
@@ -282,12 +283,17 @@ static void test_same_bytes(const void *data)
     g_autoptr(GByteArray) constant = code_with(1, 1, CRISP266_RATE_CQP, format);
     g_autoptr(GByteArray) limited = code_with(1, 2, CRISP266_RATE_CBR, format);
     g_autofree char *cpu = g_strdup(g_getenv("CRISP266_CPU"));
+    int tier_count;
+    const C266CpuTier *tiers = c266_cpu_tiers(&tier_count);
 
     assert_same_bytes(constant, code_with(3, 1, CRISP266_RATE_CQP, format));
     assert_same_bytes(constant, code_with(4, 3, CRISP266_RATE_CQP, format));
     assert_same_bytes(limited, code_with(4, 2, CRISP266_RATE_CBR, format));
-    g_setenv("CRISP266_CPU", "c", true);
-    assert_same_bytes(constant, code_with(2, 1, CRISP266_RATE_CQP, format));
+    for (int i = 0; i < tier_count - 1; i++) {
+        g_setenv("CRISP266_CPU", tiers[i].name, true);
+        g_assert_cmpstr(crisp266_cpu_tier(), ==, tiers[i].name);
+        assert_same_bytes(constant, code_with(2, 1, CRISP266_RATE_CQP, format));
+    }
     g_setenv("CRISP266_CPU", cpu ? cpu : "", true);
 }
 
