@@ -103,7 +103,8 @@ static GstPadProbeReturn pass(G_GNUC_UNUSED GstPad *pad, GstPadProbeInfo *info, 
 
     if (!is_buffer)
         note_event(self, GST_PAD_PROBE_INFO_EVENT(info));
-    if (g_atomic_int_get(&self->ending))
+    /* Newer versions flush to get their buffers back. Downstream has only copies, and a muxer would lose its work. */
+    if (g_atomic_int_get(&self->ending) || info->type & GST_PAD_PROBE_TYPE_EVENT_FLUSH)
         return GST_PAD_PROBE_DROP;
     return is_buffer ? pass_buffer(self, info) : GST_PAD_PROBE_OK;
 }
@@ -301,7 +302,9 @@ static void adopt_pipewire(GstCrisp266CastSrc *self)
     g_object_set(self->pipewire, "always-copy", TRUE, NULL);
     gst_bin_add(GST_BIN(self), self->pipewire);
     self->pipewire_pad = pad;
-    gst_pad_add_probe(pad, GST_PAD_PROBE_TYPE_BUFFER | GST_PAD_PROBE_TYPE_EVENT_DOWNSTREAM, pass, self, NULL);
+    gst_pad_add_probe(pad,
+                      GST_PAD_PROBE_TYPE_BUFFER | GST_PAD_PROBE_TYPE_EVENT_DOWNSTREAM | GST_PAD_PROBE_TYPE_EVENT_FLUSH,
+                      pass, self, NULL);
     gst_ghost_pad_set_target(GST_GHOST_PAD(self->output), pad);
 }
 
