@@ -69,10 +69,10 @@ static gboolean sink_event(GstPad *pad, GstObject *parent, GstEvent *event)
     gboolean passed = TRUE;
 
     if (!GST_EVENT_IS_SERIALIZED(event))
-        return !is_followed(self, pad) || gst_pad_push_event(self->output, gst_event_ref(event));
+        return !is_followed(self, pad) || gst_pad_push_event(self->output, gst_event_ref(taken));
     GST_PAD_STREAM_LOCK(self->output);
     if (is_followed(self, pad) && GST_EVENT_TYPE(event) != GST_EVENT_EOS)
-        passed = gst_pad_push_event(self->output, gst_event_ref(event));
+        passed = gst_pad_push_event(self->output, gst_event_ref(taken));
     GST_PAD_STREAM_UNLOCK(self->output);
     return passed;
 }
@@ -82,7 +82,7 @@ static gboolean src_event(G_GNUC_UNUSED GstPad *pad, GstObject *parent, GstEvent
     g_autoptr(GstPad) sender = g_weak_ref_get(&GST_CRISP266_RTP_FOLLOW(parent)->sender);
     g_autoptr(GstEvent) taken = event;
 
-    return sender && gst_pad_push_event(sender, gst_event_ref(event));
+    return sender && gst_pad_push_event(sender, gst_event_ref(taken));
 }
 
 static void push_end(GstElement *element, gpointer event)
