@@ -6,9 +6,15 @@ endif
 seek = executable('seek', 'seek.c', dependencies: gst_deps)
 caller = executable('caller', 'caller.c', dependencies: dependency('gio-2.0', include_type: 'system'))
 
+programs = [plugin, utils_plugin, caller, demo, embed_example, library_example, md5_program, seek, stopwatch]
+if has_web
+  programs += [web_plugin, share]
+endif
+
 suites = {
   'scripts': 'pipelines',
   'wayland': 'pipelines',
+  'share': 'pipelines',
   'depths': 'pipelines',
   'current': 'interop',
   'muxers': 'interop',
@@ -22,7 +28,7 @@ foreach name, suite : suites
     find_program('python3'),
     args: files(name + '.py'),
     env: {'CRISP266_BUILD': meson.project_build_root()},
-    depends: [plugin, utils_plugin, caller, demo, embed_example, library_example, md5_program, seek, stopwatch],
+    depends: programs,
     suite: suite,
     protocol: 'tap',
     is_parallel: name != 'live',
