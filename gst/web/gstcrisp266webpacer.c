@@ -18,18 +18,21 @@
 /* On a slow link that is too few bytes to draw anything, so there a burst may take longer. */
 #define LEAST_BURST_BYTES 8000
 #define LONGEST_BURST_TIME (400 * MS)
-/* Lateness beyond a burst that is taken for jitter. The first frame has no queue before it. */
-#define JITTER (40 * MS)
-#define FIRST_JITTER (25 * MS)
+/* A frame that is later than expected by the first may have met jitter, so the rate gives way only a little.
+ * One that is later than a burst by the second has met a slower link. */
+#define SMALL_JITTER (20 * MS)
+#define LARGE_JITTER (40 * MS)
+#define GIVING_WAY 0.9
 /* Fewer bytes than this have not filled a queue, however late they are. */
 #define LEAST_QUEUE_BYTES 2000
 
 /* The error of a measured time. Without it a small frame would prove any rate. */
-#define CLOCK_ERROR MS
+#define CLOCK_ERROR (2 * MS)
 #define MOST_GROWTH 2
 #define RATE_MEMORY (200.0 * MS)
-/* A path that has become longer is believed after one or two of these. */
-#define ROUND_TRIP_PERIOD (5000 * MS)
+/* If this many heartbeats are late that should have met no queue, either the path has become longer or the rate is
+ * wrong. Frames then pause until the link is surely empty, and one more heartbeat tells which. */
+#define IDLE_TRIPS 4
 /* A tab that is this far behind gets nothing until it has caught up. */
 #define LONGEST_WAIT_IN_TAB (100 * MS)
 /* On a slow link, few frames that bring something beat many that hold little but their headers. */
@@ -37,7 +40,7 @@
 
 void gst_crisp266_web_pacer_init(GstCrisp266WebPacer *pacer)
 {
-    *pacer = (GstCrisp266WebPacer){.round_trips = {G_MAXINT64, G_MAXINT64}, .link_rate = FIRST_RATE};
+    *pacer = (GstCrisp266WebPacer){.link_rate = FIRST_RATE};
 }
 
 static guint place_of(guint64 count)
@@ -45,20 +48,37 @@ static guint place_of(guint64 count)
     return (guint)(count % GST_CRISP266_WEB_MAX_IN_FLIGHT);
 }
 
-gboolean gst_crisp266_web_pacer_has_room(const GstCrisp266WebPacer *pacer)
+static guint64 free_places(const GstCrisp266WebPacer *pacer)
 {
-    return pacer->sent - pacer->shown < GST_CRISP266_WEB_MAX_IN_FLIGHT;
+    return GST_CRISP266_WEB_MAX_IN_FLIGHT - (pacer->sent - pacer->shown);
+}
+
+gint64 gst_crisp266_web_pacer_heartbeat_time(const GstCrisp266WebPacer *pacer, gint64 interval)
+{
+    gint64 due = pacer->last_heartbeat + interval;
+
+    /* The last place is kept for a frame in the works. */
+    if (free_places(pacer) < 2)
+        return GST_CRISP266_WEB_NEVER;
+    if (pacer->suspected_trip > 0 && pacer->unreceived_bytes == 0)
+        return 0;
+    /* It waits a while for a moment at which the link is empty. */
+    return pacer->sent == 0 ? 0 : CLAMP(pacer->link_free_at, due, due + interval);
 }
 
 void gst_crisp266_web_pacer_sent(GstCrisp266WebPacer *pacer, GstCrisp266WebFlight flight)
 {
+    pacer->link_free_at = MAX(pacer->link_free_at, flight.sent) + (gint64)((double)flight.size / pacer->link_rate);
+    flight.link_rate = pacer->link_rate;
+    flight.expected = pacer->link_free_at - flight.sent;
+    if (flight.size == 0 && pacer->unreceived_bytes == 0) {
+        flight.suspected_trip = pacer->suspected_trip;
+        pacer->suspected_trip = 0;
+    }
     pacer->flights[place_of(pacer->sent++)] = flight;
     pacer->unreceived_bytes += flight.size;
-}
-
-gint64 gst_crisp266_web_pacer_round_trip(const GstCrisp266WebPacer *pacer)
-{
-    return pacer->received > 0 ? MIN(pacer->round_trips[0], pacer->round_trips[1]) : 0;
+    if (flight.size == 0)
+        pacer->last_heartbeat = flight.sent;
 }
 
 static gint64 burst_time(const GstCrisp266WebPacer *pacer)
@@ -68,31 +88,44 @@ static gint64 burst_time(const GstCrisp266WebPacer *pacer)
 
 static void note_round_trip(GstCrisp266WebPacer *pacer, const GstCrisp266WebFlight *flight)
 {
-    if (flight->received - pacer->round_trip_since > ROUND_TRIP_PERIOD) {
-        pacer->round_trips[1] = pacer->round_trips[0];
-        pacer->round_trips[0] = G_MAXINT64;
-        pacer->round_trip_since = flight->received;
-    }
-    pacer->round_trips[0] = MIN(pacer->round_trips[0], flight->received - flight->sent);
+    gint64 trip = flight->received - flight->sent;
+
+    pacer->round_trip = pacer->received == 1 ? trip : MIN(pacer->round_trip, trip);
+    if (flight->suspected_trip > 0 && trip >= flight->suspected_trip)
+        pacer->round_trip = flight->suspected_trip;
+    if (flight->size > 0 || flight->expected > 0)
+        return;
+    pacer->shortest_idle_trip = pacer->idle_trips == 0 ? trip : MIN(pacer->shortest_idle_trip, trip);
+    pacer->longest_idle_trip = pacer->idle_trips == 0 ? trip : MAX(pacer->longest_idle_trip, trip);
+    if (++pacer->idle_trips < IDLE_TRIPS)
+        return;
+    /* Too long a round trip hides a queue, so the jitter of these few is taken off. */
+    gint64 least = 2 * pacer->shortest_idle_trip - pacer->longest_idle_trip;
+    pacer->suspected_trip = least > pacer->round_trip + SMALL_JITTER / 2 ? least : 0;
+    pacer->idle_trips = 0;
 }
 
 /* Every frame proves a rate that the link has at least. Only a standing queue shows the rate that it has at most. */
 static void measure_link(GstCrisp266WebPacer *pacer, const GstCrisp266WebFlight *flight)
 {
-    gint64 earliest = flight->sent + gst_crisp266_web_pacer_round_trip(pacer), lateness = flight->received - earliest;
+    gint64 earliest = flight->sent + pacer->round_trip, lateness = flight->received - earliest;
     double busy = (double)(flight->received - MAX(earliest, pacer->last_received)), kept = exp(-busy / RATE_MEMORY);
     double proven = (double)flight->size / (double)(lateness + CLOCK_ERROR), rate = pacer->link_rate;
-    gint64 tolerance = pacer->link_is_measured ? burst_time(pacer) + JITTER : FIRST_JITTER;
+    gint64 tolerance = pacer->link_is_measured ? burst_time(pacer) + LARGE_JITTER : SMALL_JITTER;
 
     /* What went through an idle link says nothing of this queue. */
     if (earliest > pacer->last_received)
         kept = 0;
     pacer->recent_bytes = pacer->recent_bytes * kept + (double)flight->size;
     pacer->recent_time = pacer->recent_time * kept + busy;
-    if (lateness > tolerance && pacer->unreceived_bytes >= LEAST_QUEUE_BYTES)
-        rate = MIN(rate, pacer->recent_bytes / (pacer->recent_time + CLOCK_ERROR));
-    else
-        rate = CLAMP(proven, rate, MOST_GROWTH * rate);
+
+    double carried = pacer->recent_bytes / (pacer->recent_time + CLOCK_ERROR);
+    if (pacer->unreceived_bytes >= LEAST_QUEUE_BYTES && lateness > tolerance)
+        rate = MIN(rate, carried);
+    else if (pacer->unreceived_bytes >= LEAST_QUEUE_BYTES && lateness > flight->expected + SMALL_JITTER)
+        rate = CLAMP(carried, GIVING_WAY * rate, rate);
+    else if (lateness > 0) /* otherwise it has just shown that the round trip was wrong */
+        rate = MAX(rate, MIN(proven, MOST_GROWTH * flight->link_rate));
     pacer->link_rate = CLAMP(rate, LEAST_RATE, MOST_RATE);
     pacer->link_is_measured = TRUE;
 }
@@ -111,6 +144,8 @@ gboolean gst_crisp266_web_pacer_received(GstCrisp266WebPacer *pacer, guint32 id,
         pacer->last_received = now;
     }
     pacer->unreceived_bytes -= flight->size;
+    if (pacer->unreceived_bytes == 0)
+        pacer->link_free_at = 0;
     return TRUE;
 }
 
@@ -124,7 +159,7 @@ gboolean gst_crisp266_web_pacer_shown(GstCrisp266WebPacer *pacer, guint32 id, gi
     if (flight->size > 0) {
         pacer->show_times[1] = pacer->show_times[0];
         pacer->show_times[0] = now - MAX(flight->received, pacer->last_shown);
-        pacer->delay = MAX(0, now - gst_crisp266_web_pacer_round_trip(pacer) / 2 - flight->captured);
+        pacer->delay = MAX(0, now - pacer->round_trip / 2 - flight->captured);
         pacer->last_shown = now;
     }
     return TRUE;
@@ -136,8 +171,7 @@ static gboolean link_is_behind(const GstCrisp266WebPacer *pacer, gint64 now)
         return FALSE;
     if (!pacer->link_is_measured)
         return pacer->unreceived_bytes > 0;
-    return now - pacer->flights[place_of(pacer->received)].sent >
-           gst_crisp266_web_pacer_round_trip(pacer) + burst_time(pacer) + JITTER;
+    return now - pacer->flights[place_of(pacer->received)].sent > pacer->round_trip + burst_time(pacer) + LARGE_JITTER;
 }
 
 static gboolean tab_is_behind(const GstCrisp266WebPacer *pacer, gint64 now)
@@ -151,7 +185,7 @@ gint64 gst_crisp266_web_pacer_gap(const GstCrisp266WebPacer *pacer, int min_fram
     gint64 for_link = (gint64)(LEAST_FRAME_IN_MINIMA * min_frame_size / pacer->link_rate);
     gint64 for_tab = MIN(pacer->show_times[0], pacer->show_times[1]); /* one hard frame does not make a slow tab */
 
-    if (!gst_crisp266_web_pacer_has_room(pacer) || link_is_behind(pacer, now) || tab_is_behind(pacer, now))
+    if (free_places(pacer) == 0 || pacer->suspected_trip > 0 || link_is_behind(pacer, now) || tab_is_behind(pacer, now))
         return GST_CRISP266_WEB_NEVER;
     return MAX(for_link, for_tab);
 }

@@ -11,7 +11,13 @@
 typedef struct {
     guint32 id;
     gsize size; /* 0 for a heartbeat */
-    gint64 captured, sent, received;
+    gint64 captured, sent;
+
+    /* The pacer's own. */
+    double link_rate;      /* as it was thought to be then */
+    gint64 expected;       /* in the queue and on the wire, at that rate */
+    gint64 suspected_trip; /* what this heartbeat is to confirm, or 0 */
+    gint64 received;
 } GstCrisp266WebFlight;
 
 typedef struct {
@@ -19,11 +25,15 @@ typedef struct {
     guint64 sent, received, shown; /* counts of messages */
     gsize unreceived_bytes;
 
-    gint64 round_trips[2], round_trip_since; /* the least of this period, and of the one before */
-    double link_rate;                        /* bytes a microsecond */
+    gint64 round_trip;                            /* of the empty link */
+    gint64 shortest_idle_trip, longest_idle_trip; /* of the last few heartbeats that should have found it so */
+    int idle_trips;
+    gint64 suspected_trip; /* a longer one that awaits its test, or 0 */
+    double link_rate;      /* bytes a microsecond */
     gboolean link_is_measured;
     double recent_bytes, recent_time; /* what the link has carried lately, and how long it was busy with that */
-    gint64 last_received, last_shown;
+    gint64 link_free_at;              /* if the rate is right */
+    gint64 last_heartbeat, last_received, last_shown;
     gint64 show_times[2]; /* what the last two frames took in the viewer's tab */
     gint64 delay;         /* from the capture to the viewer's screen */
 } GstCrisp266WebPacer;
@@ -34,8 +44,8 @@ typedef struct {
 
 void gst_crisp266_web_pacer_init(GstCrisp266WebPacer *pacer);
 
-/* Whether another message can be kept track of. */
-gboolean gst_crisp266_web_pacer_has_room(const GstCrisp266WebPacer *pacer);
+/* Heartbeats measure the round trip, and tell each side that the other is there. */
+gint64 gst_crisp266_web_pacer_heartbeat_time(const GstCrisp266WebPacer *pacer, gint64 interval);
 void gst_crisp266_web_pacer_sent(GstCrisp266WebPacer *pacer, GstCrisp266WebFlight flight);
 
 /* False if the id is not that of the next message to be acknowledged so. */
@@ -47,5 +57,3 @@ gint64 gst_crisp266_web_pacer_gap(const GstCrisp266WebPacer *pacer, int min_fram
 
 /* What fits the link, within what the user allows. */
 GstCrisp266WebBudget gst_crisp266_web_pacer_budget(const GstCrisp266WebPacer *pacer, GstCrisp266WebBudget most);
-
-gint64 gst_crisp266_web_pacer_round_trip(const GstCrisp266WebPacer *pacer);

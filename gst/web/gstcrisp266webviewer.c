@@ -6,7 +6,6 @@
 
 #define NEVER GST_CRISP266_WEB_NEVER
 #define FAREWELL_MS 1000
-/* Heartbeats measure the round trip of the empty link, and tell each side that the other is there. */
 #define HEARTBEAT_INTERVAL G_USEC_PER_SEC
 #define HEARTBEATS_IN_TIMEOUT 4
 /* A source counts as silent after the first, and its last picture is then sharpened at the second. */
@@ -21,7 +20,7 @@ struct GstCrisp266WebViewer {
     GstCrisp266WebPacer pacer;
     GSource *wake;
     guint timeout_ms;
-    gint64 joined, next_heartbeat;
+    gint64 joined;
 
     /* Of the latest frame. */
     guint64 picture_number;
@@ -76,7 +75,7 @@ static void take_message(GstCrisp266WebViewer *viewer, gint type, GBytes *messag
     else
         gst_crisp266_web_connection_cut(viewer->peer.connection, "it sends nonsense");
     viewer->stats.delay = (GstClockTime)viewer->pacer.delay * GST_USECOND;
-    viewer->stats.round_trip = (GstClockTime)gst_crisp266_web_pacer_round_trip(&viewer->pacer) * GST_USECOND;
+    viewer->stats.round_trip = (GstClockTime)viewer->pacer.round_trip * GST_USECOND;
     wake_up(viewer);
 }
 
@@ -117,7 +116,8 @@ GstCrisp266WebCoder *gst_crisp266_web_viewer_free(GstCrisp266WebViewer *viewer)
 
 static void send_message(GstCrisp266WebViewer *viewer, const guint8 *data, gsize size, guint16 flags)
 {
-    GstCrisp266WebFlight flight = {g_random_int(), size, viewer->captured, g_get_monotonic_time(), 0};
+    GstCrisp266WebFlight flight = {
+        .id = g_random_int(), .size = size, .captured = viewer->captured, .sent = g_get_monotonic_time()};
     GstCrisp266WebHeader header = {
         .id = GUINT32_TO_LE(flight.id),
         .flags = GUINT16_TO_LE(flags | (viewer->stats.exact ? GST_CRISP266_WEB_FLAG_EXACT : 0)),
@@ -133,15 +133,11 @@ static void send_message(GstCrisp266WebViewer *viewer, const guint8 *data, gsize
         soup_websocket_connection_send_binary(viewer->peer.websocket, message->data, message->len);
 }
 
-/* The last place in the pacer is kept for a frame in the works. */
-static void send_heartbeat_if_due(GstCrisp266WebViewer *viewer, gint64 now)
+static gint64 next_heartbeat_time(const GstCrisp266WebViewer *viewer)
 {
-    if (now < viewer->next_heartbeat)
-        return;
-    if (viewer->pacer.sent - viewer->pacer.shown < GST_CRISP266_WEB_MAX_IN_FLIGHT - 1)
-        send_message(viewer, NULL, 0, 0);
-    viewer->next_heartbeat =
-        now + MIN(HEARTBEAT_INTERVAL, viewer->timeout_ms * G_TIME_SPAN_MILLISECOND / HEARTBEATS_IN_TIMEOUT);
+    gint64 longest = viewer->timeout_ms * G_TIME_SPAN_MILLISECOND / HEARTBEATS_IN_TIMEOUT;
+
+    return gst_crisp266_web_pacer_heartbeat_time(&viewer->pacer, MIN(HEARTBEAT_INTERVAL, longest));
 }
 
 static void finish_frame(GstCrisp266WebViewer *viewer, const GstCrisp266WebResult *result, GError **error)
@@ -203,12 +199,13 @@ gint64 gst_crisp266_web_viewer_step(GstCrisp266WebViewer *viewer, GstCrisp266Web
     const GstCrisp266WebResult *result = gst_crisp266_web_coder_take_result(viewer->coder);
     gint64 now = g_get_monotonic_time();
 
-    send_heartbeat_if_due(viewer, now);
+    if (next_heartbeat_time(viewer) <= now)
+        send_message(viewer, NULL, 0, 0);
     if (result)
         finish_frame(viewer, result, error);
     if (is_open(viewer->peer) && next_frame_time(viewer, newest, now) <= now)
         start_frame(viewer, newest, settings, now);
-    return MIN(next_frame_time(viewer, newest, now), viewer->next_heartbeat);
+    return MIN(next_frame_time(viewer, newest, now), next_heartbeat_time(viewer));
 }
 
 gboolean gst_crisp266_web_viewer_has_left(const GstCrisp266WebViewer *viewer)

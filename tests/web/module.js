@@ -123,7 +123,7 @@ test('a frame outlives its decoder, and refuses bad requests', async () => {
 test('what cannot be decoded closes the decoder with its cause', async () => {
     const cases = [
         [{ codec: 'avc1.42001e' }, 'NotSupportedError', /not H\.266/],
-        [{ description: new Uint8Array(2) }, 'NotSupportedError', /record/],
+        [{ description: Uint8Array.of(0xff) }, 'NotSupportedError', /record/],
         [{ maxPixels: 100 }, 'EncodingError', /past the limit/],
     ];
 

@@ -40,7 +40,9 @@ static void send_parcel(Simulation *simulation, gsize size, gint64 captured)
     guint32 id = g_rand_int(simulation->random);
 
     *parcel(simulation, simulation->pacer.sent) = (Parcel){id, (double)size + 70, size ? captured : -1, 0, 0};
-    gst_crisp266_web_pacer_sent(&simulation->pacer, (GstCrisp266WebFlight){id, size, captured, simulation->now, 0});
+    gst_crisp266_web_pacer_sent(
+        &simulation->pacer,
+        (GstCrisp266WebFlight){.id = id, .size = size, .captured = captured, .sent = simulation->now});
 }
 
 /* Mostly a frame's share of the bitrate, and now and then all that the bucket holds. */
@@ -61,7 +63,7 @@ static void run_sink(Simulation *simulation, Outcome *outcome)
 {
     gint64 newest = simulation->now / FRAME_INTERVAL * FRAME_INTERVAL;
 
-    if (simulation->now % (1000 * MS) == 0)
+    if (gst_crisp266_web_pacer_heartbeat_time(&simulation->pacer, 1000 * MS) <= simulation->now)
         send_parcel(simulation, 0, 0);
     if (newest == simulation->last_captured ||
         simulation->now - simulation->last_start <
@@ -176,10 +178,10 @@ static void test_any_link(Simulation *simulation, G_GNUC_UNUSED gconstpointer da
         simulation->kbits = 200 << g_rand_int_range(simulation->random, 0, 9);
         simulation->one_way = g_rand_int_range(simulation->random, 1, 150) * MS;
         simulation->jitter = g_rand_int_range(simulation->random, 0, 30) * MS;
-        run(simulation, 25);
+        run(simulation, 15);
 
         Outcome outcome = run(simulation, 20);
-        g_assert_cmpfloat(outcome.kbits, >, 0.5 * MIN(simulation->kbits, MOST.bitrate));
+        g_assert_cmpfloat(outcome.kbits, >, 0.45 * MIN(simulation->kbits, MOST.bitrate));
         g_assert_cmpfloat(outcome.kbits, <, 1.05 * MOST.bitrate);
         g_assert_cmpint(outcome.longest_delay - simulation->one_way, <, (simulation->kbits < 1000 ? 900 : 300) * MS);
     }

@@ -40,9 +40,10 @@ function draw(frame) {
 /** @param {number} stream */
 function decoderFor(stream) {
     if (current?.stream !== stream) {
-        if (current?.decoder.state === 'configured') current.decoder.close();
-        // Errors reach us through flush().
-        current = { stream, decoder: new VideoDecoder({ output: draw, error: () => undefined }) };
+        // An old decoder has its memory already. Errors reach us through flush().
+        const old = current?.decoder.state === 'configured' ? current.decoder : undefined;
+        old?.reset();
+        current = { stream, decoder: old ?? new VideoDecoder({ output: draw, error: () => undefined }) };
         current.decoder.configure({ codec: 'crisp266' });
     }
     return current.decoder;

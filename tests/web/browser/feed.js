@@ -53,8 +53,10 @@ export class Feed {
         return this.playFile(path, picture);
     }
 
-    async viewerCount() {
-        return (await this.#ask('get', 'stats')).split('crisp266-viewer').length - 1;
+    /** Their id, or 0 if nobody watches. */
+    async newestViewer() {
+        const stats = (await this.#ask('get', 'stats')).replaceAll('\\', '');
+        return Math.max(0, ...[...stats.matchAll(/id=\(uint\)(\d+)/g)].map((match) => Number(match[1])));
     }
 
     async stop() {
