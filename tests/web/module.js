@@ -48,7 +48,8 @@ test('every kept stream gives the pictures of the native decoder, however it is 
         const { decoder } = start({ byteStream: true, verifyHash: true }, (frame) => frames.push(frame));
         const md5 = createHash('md5');
 
-        for (let at = 0; at < stream.length; at += 333) decoder.decode({ timestamp: at, data: stream.subarray(at, at + 333) });
+        for (let at = 0; at < stream.length; at += 333)
+            decoder.decode({ timestamp: at, data: stream.subarray(at, at + 333) });
         await decoder.flush();
         for (const frame of frames) md5.update(await samplesOf(frame));
         assert.equal(md5.digest('hex'), wanted, name);
@@ -148,7 +149,7 @@ test('damage is an error, or is concealed on request, and never traps', async ()
         damaged[(seed >>> 8) % damaged.length] ^= 1 << (seed >>> 29);
         const expectNoTrap = (error) => assert.doesNotMatch(error.message, /RuntimeError/);
 
-        await decodeAll(damaged).catch((error) => refused += !expectNoTrap(error));
+        await decodeAll(damaged).catch((error) => (refused += !expectNoTrap(error)));
         const frames = await decodeAll(damaged, { concealDamage: true }).catch(expectNoTrap);
         concealed += Boolean(frames?.some((frame) => frame.damage));
     }

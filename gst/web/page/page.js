@@ -14,10 +14,15 @@ const NOTICES = {
     full: ['The room is full', 'Too many people are watching. You get in as soon as somebody leaves.'],
     wrong: ['This link is wrong', 'It is incomplete or out of date. Ask for it again, with the part after the # sign.'],
     ended: ['The sharing has ended', 'You can close this tab.'],
-    failed: ['The screen cannot be sent', 'Something went wrong on the computer that shares it, which tells the reason.'],
+    failed: [
+        'The screen cannot be sent',
+        'Something went wrong on the computer that shares it, which tells the reason.',
+    ],
     unloaded: ['The page did not load completely', 'Check your connection.'],
-    unsupported: ['This browser cannot show the screen',
-        'It needs WebAssembly with SIMD, as in current versions of Chrome, Edge, Firefox and Safari.'],
+    unsupported: [
+        'This browser cannot show the screen',
+        'It needs WebAssembly with SIMD, as in current versions of Chrome, Edge, Firefox and Safari.',
+    ],
 };
 /** @typedef {keyof typeof NOTICES} State */
 

@@ -18,7 +18,9 @@ function formatBitrate(kbits) {
 }
 
 function toggleFullScreen() {
-    const change = document.fullscreenElement ? document.exitFullscreen() : document.documentElement.requestFullscreen();
+    const change = document.fullscreenElement
+        ? document.exitFullscreen()
+        : document.documentElement.requestFullscreen();
     change.catch(() => undefined); // the browser may refuse, and then nothing changes
 }
 

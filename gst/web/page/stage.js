@@ -46,16 +46,23 @@ export class Stage {
 
     /** A move to another monitor changes the ratio and no size. */
     #followPixelRatio() {
-        matchMedia(`(resolution: ${devicePixelRatio}dppx)`).addEventListener('change', () => {
-            this.#followPixelRatio();
-            this.#place();
-        }, { once: true });
+        matchMedia(`(resolution: ${devicePixelRatio}dppx)`).addEventListener(
+            'change',
+            () => {
+                this.#followPixelRatio();
+                this.#place();
+            },
+            { once: true },
+        );
     }
 
     #place() {
         if (!this.#picture) return;
         const box = this.#frame.getBoundingClientRect();
-        const room = { width: Math.round(box.width * devicePixelRatio), height: Math.round(box.height * devicePixelRatio) };
+        const room = {
+            width: Math.round(box.width * devicePixelRatio),
+            height: Math.round(box.height * devicePixelRatio),
+        };
         const fitting = Math.min(room.width / this.#picture.width, room.height / this.#picture.height);
 
         this.isFitted = this.#wantsFitted ?? fitting < 1;

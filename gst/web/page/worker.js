@@ -57,7 +57,8 @@ async function show(stream, { data, ...message }) {
     const before = latest;
     try {
         const decoder = decoderFor(stream);
-        if (data.length > 0) decoder.decode({ type: message.keyframe ? 'key' : 'delta', timestamp: message.captured, data });
+        if (data.length > 0)
+            decoder.decode({ type: message.keyframe ? 'key' : 'delta', timestamp: message.captured, data });
         await decoder.flush();
     } catch (error) {
         reply({ type: 'broken', stream, reason: String(error) });

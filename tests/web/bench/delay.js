@@ -22,7 +22,11 @@ function recordFrames() {
                 if (!data.size) return;
                 if (!waiting) {
                     requestAnimationFrame(() => {
-                        globalThis.shown.push({ ...waiting, at: Date.now(), delay: Date.now() - waiting.captured / 1000 });
+                        globalThis.shown.push({
+                            ...waiting,
+                            at: Date.now(),
+                            delay: Date.now() - waiting.captured / 1000,
+                        });
                         waiting = undefined;
                     });
                 }
@@ -51,8 +55,10 @@ async function summarise(tab, from, to) {
     const kbits = frames.reduce((sum, { bytes }) => sum + 8 * bytes, 0) / (to - from);
     const delays = frames.map(({ delay }) => delay);
 
-    return `${((1000 * frames.length) / (to - from)).toFixed(1)} frames/s, ${Math.round(kbits)} kbit/s; ` +
-        `half within ${percentile(delays, 0.5)} ms, 95% within ${percentile(delays, 0.95)} ms`;
+    return (
+        `${((1000 * frames.length) / (to - from)).toFixed(1)} frames/s, ${Math.round(kbits)} kbit/s; ` +
+        `half within ${percentile(delays, 0.5)} ms, 95% within ${percentile(delays, 0.95)} ms`
+    );
 }
 
 async function measureStill({ chromium, report }, feed, clip) {
@@ -64,7 +70,10 @@ async function measureStill({ chromium, report }, feed, clip) {
     await untilExact(tab);
     const equal = (await readPixels(tab)).data.equals(rgbaOf({ data }));
     const exact = (await framesOf(tab)).find((frame) => frame.exact);
-    report('A still screen, read back', `${equal ? 'equal' : 'DIFFERENT'}, ${exact.at - tab.openedAt} ms after opening`);
+    report(
+        'A still screen, read back',
+        `${equal ? 'equal' : 'DIFFERENT'}, ${exact.at - tab.openedAt} ms after opening`,
+    );
 }
 
 export async function start(bench) {
@@ -80,7 +89,10 @@ export async function start(bench) {
         times.push((await framesOf(tab))[0].at - tab.openedAt);
         await tab.close();
     }
-    bench.report('From opening the link to the first picture', `${percentile(times, 0.5)} ms; at most ${Math.max(...times)}`);
+    bench.report(
+        'From opening the link to the first picture',
+        `${percentile(times, 0.5)} ms; at most ${Math.max(...times)}`,
+    );
     if (clip.format === 'BGRx') await measureStill(bench, feed, clip);
     await feed.stop();
 }
@@ -117,7 +129,10 @@ export async function link({ build, chromium, report, clip: findClip }) {
     const after = await period(4000);
 
     const recovery = recoveryOf(await framesOf(first, ...during), during);
-    report('The link falls to 300 kbit/s', recovery ? `under 1 s again after ${recovery} ms` : 'the delay stays under 1 s');
+    report(
+        'The link falls to 300 kbit/s',
+        recovery ? `under 1 s again after ${recovery} ms` : 'the delay stays under 1 s',
+    );
     report('From 3 s after the fall', await summarise(first, during[0] + 3000, during[1]));
     report('From 2 s after it is back', await summarise(first, ...after));
     report('A second viewer, before the fall', await summarise(second, ...before));

@@ -12,7 +12,10 @@ const CHECKS = { start, link, speed, memory };
 // In order of preference.
 const FORMATS = { '.bgr0': 'BGRx', '.yuv444p': 'Y444' };
 
-const { values: options, positionals: [build, folder, ...chosen] } = parseArgs({
+const {
+    values: options,
+    positionals: [build, folder, ...chosen],
+} = parseArgs({
     allowPositionals: true,
     options: Object.fromEntries(['clip', 'clips', 'minutes', 'size'].map((name) => [name, { type: 'string' }])),
 });
@@ -24,7 +27,10 @@ function findClip(name) {
 }
 
 function allClips() {
-    const names = readdirSync(folder).map(parse).filter(({ ext }) => ext in FORMATS).map(({ name }) => name);
+    const names = readdirSync(folder)
+        .map(parse)
+        .filter(({ ext }) => ext in FORMATS)
+        .map(({ name }) => name);
     return (options.clips?.split(',') ?? [...new Set(names)]).map(findClip);
 }
 
@@ -34,7 +40,14 @@ for (const name of chosen.length > 0 ? chosen : ['start', 'link', 'speed']) {
     const report = (what, value) => console.log(`| ${what} | ${value} |`);
 
     try {
-        await CHECKS[name]({ build, chromium, options, report, allClips, clip: () => findClip(options.clip ?? 'browser') });
+        await CHECKS[name]({
+            build,
+            chromium,
+            options,
+            report,
+            allClips,
+            clip: () => findClip(options.clip ?? 'browser'),
+        });
     } finally {
         await chromium.quit();
     }

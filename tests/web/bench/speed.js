@@ -19,24 +19,57 @@ function run(command, options, env) {
 
 function encode(build, { path, format, width, height }, output) {
     const frameBytes = width * height * (format === 'BGRx' ? 4 : 3);
-    run('gst-launch-1.0', [
-        'filesrc', `location=${path}`, `blocksize=${frameBytes}`, '!',
-        'rawvideoparse', `format=${format.toLowerCase()}`, `width=${width}`, `height=${height}`, 'framerate=30/1', '!',
-        'crisp266enc', 'extensions=palette-runs', '!', 'filesink', `location=${output}`,
-    ], { GST_PLUGIN_PATH: join(build, 'gst') });
+    run(
+        'gst-launch-1.0',
+        [
+            'filesrc',
+            `location=${path}`,
+            `blocksize=${frameBytes}`,
+            '!',
+            'rawvideoparse',
+            `format=${format.toLowerCase()}`,
+            `width=${width}`,
+            `height=${height}`,
+            'framerate=30/1',
+            '!',
+            'crisp266enc',
+            'extensions=palette-runs',
+            '!',
+            'filesink',
+            `location=${output}`,
+        ],
+        { GST_PLUGIN_PATH: join(build, 'gst') },
+    );
 }
 
 function timeNative(build, path) {
-    const { stderr } = run('bash', ['-c', 'TIMEFORMAT="%3U %3S"; time "$@"', 'bash', join(build, 'tests/crisp266-md5'),
-        '--threads', '1', '--live', '--no-md5', path]);
-    return stderr.trim().split('\n').at(-1).split(' ').reduce((sum, seconds) => sum + 1000 * seconds, 0);
+    const { stderr } = run('bash', [
+        '-c',
+        'TIMEFORMAT="%3U %3S"; time "$@"',
+        'bash',
+        join(build, 'tests/crisp266-md5'),
+        '--threads',
+        '1',
+        '--live',
+        '--no-md5',
+        path,
+    ]);
+    return stderr
+        .trim()
+        .split('\n')
+        .at(-1)
+        .split(' ')
+        .reduce((sum, seconds) => sum + 1000 * seconds, 0);
 }
 
 /** Runs in the page. With `verify` it returns the last picture. */
 async function decodeInPage(verify) {
     const { VideoDecoder } = await import('./crisp266-decoder.js');
     let last;
-    const decoder = new VideoDecoder({ output: (frame) => void ([last] = [frame, last?.close()]), error: () => undefined });
+    const decoder = new VideoDecoder({
+        output: (frame) => void ([last] = [frame, last?.close()]),
+        error: () => undefined,
+    });
 
     decoder.configure({ codec: 'crisp266' });
     decoder.decode({ timestamp: 0, data: globalThis.stream });
@@ -49,7 +82,8 @@ async function decodeInPage(verify) {
 }
 
 async function timeInPage(tab) {
-    const busy = async () => (await tab.send('Performance.getMetrics')).metrics.find(({ name }) => name === 'ThreadTime').value;
+    const busy = async () =>
+        (await tab.send('Performance.getMetrics')).metrics.find(({ name }) => name === 'ThreadTime').value;
     const before = await busy();
 
     await tab.run(decodeInPage, false);
@@ -59,7 +93,9 @@ async function timeInPage(tab) {
 /** Every earlier picture goes into the last. */
 function digestOfLastPicture(build, path, { width, height }) {
     const script = `"$1" --no-md5 --output /dev/fd/3 "$2" 3>&1 >/dev/null | tail -c ${3 * width * height}`;
-    const { stdout } = spawnSync('bash', ['-c', script, 'bash', join(build, 'tests/crisp266-md5'), path], { maxBuffer: Infinity });
+    const { stdout } = spawnSync('bash', ['-c', script, 'bash', join(build, 'tests/crisp266-md5'), path], {
+        maxBuffer: Infinity,
+    });
     return createHash('sha1').update(stdout).digest();
 }
 
@@ -67,8 +103,10 @@ async function measure(build, tab, clip, path) {
     const times = { native: Infinity, wasm: Infinity };
 
     encode(build, clip, path);
-    await tab.run((text) => void (globalThis.stream = Uint8Array.from(atob(text), (letter) => letter.charCodeAt(0))),
-        readFileSync(path, 'base64'));
+    await tab.run(
+        (text) => void (globalThis.stream = Uint8Array.from(atob(text), (letter) => letter.charCodeAt(0))),
+        readFileSync(path, 'base64'),
+    );
     // This run also lets Chromium compile what is hot.
     if (!digestOfLastPicture(build, path, clip).equals(Buffer.from(await tab.run(decodeInPage, true))))
         throw new Error(`${clip.name} decodes differently in Chromium`);
@@ -92,7 +130,10 @@ export async function speed({ build, chromium, report, allClips }) {
     for (const clip of allClips()) {
         const { native, wasm } = await measure(build, tab, clip, join(folder, 'stream.c266'));
         ratios.push(native / wasm);
-        report(`Decoding ${clip.name}`, `${ratios.at(-1).toFixed(2)} of native: ${Math.round(wasm)} against ${Math.round(native)} ms`);
+        report(
+            `Decoding ${clip.name}`,
+            `${ratios.at(-1).toFixed(2)} of native: ${Math.round(wasm)} against ${Math.round(native)} ms`,
+        );
     }
     const mean = ratios.reduce((product, ratio) => product * ratio, 1) ** (1 / ratios.length);
     report('Decoding, geometric mean', `${mean.toFixed(2)} of native; at least ${Math.min(...ratios).toFixed(2)}`);

@@ -12,7 +12,9 @@ const NAMES = ['chromium', 'chromium-browser', 'google-chrome'];
 const PATIENCE_MS = 120000;
 
 export function findChromium() {
-    return NAMES.flatMap((name) => process.env.PATH.split(delimiter).map((folder) => join(folder, name))).find(existsSync);
+    return NAMES.flatMap((name) => process.env.PATH.split(delimiter).map((folder) => join(folder, name))).find(
+        existsSync,
+    );
 }
 
 /** Waits until the condition gives something true, and returns that. */
@@ -79,15 +81,33 @@ export class Chromium {
     #process;
 
     constructor(options = []) {
-        const quiet = ['--no-first-run', '--disable-quic', '--disable-background-networking', '--disable-sync',
-            '--disable-component-update', '--disable-extensions', '--disable-dev-shm-usage', '--no-proxy-server',
-            '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1'];
+        const quiet = [
+            '--no-first-run',
+            '--disable-quic',
+            '--disable-background-networking',
+            '--disable-sync',
+            '--disable-component-update',
+            '--disable-extensions',
+            '--disable-dev-shm-usage',
+            '--no-proxy-server',
+            '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1',
+        ];
         let unread = '';
 
-        this.#process = spawn(findChromium(), [
-            '--headless', '--disable-gpu', '--force-color-profile=srgb', '--remote-debugging-pipe',
-            `--user-data-dir=${this.#profile}`, ...quiet, ...options, ...(process.getuid() === 0 ? ['--no-sandbox'] : []),
-        ], { stdio: ['ignore', 'ignore', 'ignore', 'pipe', 'pipe'] });
+        this.#process = spawn(
+            findChromium(),
+            [
+                '--headless',
+                '--disable-gpu',
+                '--force-color-profile=srgb',
+                '--remote-debugging-pipe',
+                `--user-data-dir=${this.#profile}`,
+                ...quiet,
+                ...options,
+                ...(process.getuid() === 0 ? ['--no-sandbox'] : []),
+            ],
+            { stdio: ['ignore', 'ignore', 'ignore', 'pipe', 'pipe'] },
+        );
         this.#process.stdio[4].setEncoding('utf8').on('data', (text) => {
             const messages = text.split('\0');
             messages[0] = unread + messages[0];
@@ -119,7 +139,8 @@ export class Chromium {
         const tab = new Tab(this, targetId, sessionId);
 
         this.tabs.set(sessionId, tab);
-        for (const domain of watch ? ['Page', 'Runtime', 'Log', 'Network'] : ['Page']) await tab.send(`${domain}.enable`);
+        for (const domain of watch ? ['Page', 'Runtime', 'Log', 'Network'] : ['Page'])
+            await tab.send(`${domain}.enable`);
         if (view) await tab.resize(view);
         if (prepare) await tab.send('Page.addScriptToEvaluateOnNewDocument', { source: `(${prepare})()` });
         tab.openedAt = Date.now();

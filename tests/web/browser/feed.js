@@ -44,7 +44,11 @@ export class Feed {
     }
 
     playFile(path, { format = 'BGRx', width, height, fields = '' }) {
-        return this.#ask('play', path, `video/x-raw,format=${format},width=${width},height=${height},framerate=30/1${fields}`);
+        return this.#ask(
+            'play',
+            path,
+            `video/x-raw,format=${format},width=${width},height=${height},framerate=30/1${fields}`,
+        );
     }
 
     play(picture) {

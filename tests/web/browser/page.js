@@ -24,7 +24,7 @@ function desktop(width, height, seed = 1) {
     const data = Buffer.alloc(4 * width * height);
     for (let i = 0; i < width * height; i++) {
         seed = (Math.imul(seed, 1103515245) + 12345) >>> 0;
-        data.writeUInt32LE(seed >>> 29 ? (i % width & 255) * 0x010001 + 0x8000 : seed >>> 5, 4 * i);
+        data.writeUInt32LE(seed >>> 29 ? ((i % width) & 255) * 0x010001 + 0x8000 : seed >>> 5, 4 * i);
     }
     return { width, height, data };
 }
@@ -60,7 +60,8 @@ test('a still screen becomes exact, from this server alone, and the token stays 
     await untilExact(tab);
     await untilShows(tab, picture);
     await until('the figures are there', async () =>
-        /\d+ kbit\/s\s+\d+ fps\s+\d+ ms delay/.test(await tab.run(() => document.getElementById('figures').innerText)));
+        /\d+ kbit\/s\s+\d+ fps\s+\d+ ms delay/.test(await tab.run(() => document.getElementById('figures').innerText)),
+    );
     assert.deepEqual(tab.errors, []);
     assert.ok(tab.requests.length > 4);
     for (const request of tab.requests) {
@@ -103,17 +104,22 @@ test('colours are right for each matrix, range and depth', async (t) => {
         const width = 64 + 16 * index;
         const [r, g, b] = colour.map((value) => value / 255);
         const y = kr * r + (1 - kr - kb) * g + kb * b;
-        const plane = (share, value) => Array(width * 64 * share).fill(Math.round(value * step));
+        const plane = (part, value) => Array(width * 64 * part).fill(Math.round(value * step));
         const difference = (value) => plane(chroma, 128 + (full ? 255 : 224) * value);
-        const samples = [...plane(1, full ? 255 * y : 16 + 219 * y), ...difference((b - y) / (2 - 2 * kb)),
-            ...difference((r - y) / (2 - 2 * kr))];
+        const samples = [
+            ...plane(1, full ? 255 * y : 16 + 219 * y),
+            ...difference((b - y) / (2 - 2 * kb)),
+            ...difference((r - y) / (2 - 2 * kr)),
+        ];
         const data = step > 1 ? Uint16Array.from(samples) : Uint8Array.from(samples);
 
         await feed.play({ data, format, width, height: 64, fields: `,colorimetry=${colorimetry}` });
         await untilState(tab, 'live');
         await until(`${format} is shown in its colour`, async () => {
             const shown = await readPixels(tab);
-            return shown.width === width && shown.data.every((value, i) => Math.abs(value - [...colour, 255][i % 4]) <= 1);
+            return (
+                shown.width === width && shown.data.every((value, i) => Math.abs(value - [...colour, 255][i % 4]) <= 1)
+            );
         });
     }
 });
@@ -192,7 +198,9 @@ test('it reconnects by itself, to the newest picture', async (t) => {
     await untilState(tab, 'live');
     await tab.run(() => {
         globalThis.states = [];
-        new MutationObserver(() => globalThis.states.push(document.body.dataset.state)).observe(document.body, { attributes: true });
+        new MutationObserver(() => globalThis.states.push(document.body.dataset.state)).observe(document.body, {
+            attributes: true,
+        });
     });
     relay.cut();
     await feed.play(desktop(128, 64, 2));

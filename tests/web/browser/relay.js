@@ -47,7 +47,8 @@ export class Relay {
             viewer.on('data', (data) => toSink(data, performance.now() + oneWayMs));
             viewer.on('end', () => toSink(null, performance.now() + oneWayMs));
             sink.on('data', (data) => {
-                for (let i = 0; i < data.length; i += PACKET_BYTES) this.#enqueue(data.subarray(i, i + PACKET_BYTES), deliver);
+                for (let i = 0; i < data.length; i += PACKET_BYTES)
+                    this.#enqueue(data.subarray(i, i + PACKET_BYTES), deliver);
             });
             sink.on('end', () => this.#enqueue(null, deliver));
             for (const socket of [viewer, sink]) {

@@ -9,7 +9,9 @@ export function untilState(tab, state) {
 }
 
 export function untilExact(tab) {
-    return until('the page says "Exact"', () => tab.run(() => document.getElementById('quality').innerText === 'Exact'));
+    return until('the page says "Exact"', () =>
+        tab.run(() => document.getElementById('quality').innerText === 'Exact'),
+    );
 }
 
 /** The pixels of the canvas, or of a PNG, in RGBA. */
