@@ -22,7 +22,7 @@ function delayLine(socket) {
 }
 
 export class Relay {
-    /** Towards the viewer, for all connections together. It may be changed at any time, and holds for what is queued. */
+    /** Towards the viewer, for all connections together. A change holds for what is queued too. */
     kbits;
     #sockets = new Set();
     #bottleneck = [];
