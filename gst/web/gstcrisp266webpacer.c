@@ -35,7 +35,8 @@
 #define IDLE_TRIPS 4
 /* A tab that is this far behind gets nothing until it has caught up. */
 #define LONGEST_WAIT_IN_TAB (100 * MS)
-/* On a slow link, few frames that bring something beat many that hold little but their headers. */
+/* On a slow link, few frames that bring something beat many that hold little but their headers.
+ * Frames that are smaller than the encoder's minimum lacked nothing, and need no such pause. */
 #define LEAST_FRAME_IN_MINIMA 3
 
 void gst_crisp266_web_pacer_init(GstCrisp266WebPacer *pacer)
@@ -79,6 +80,8 @@ void gst_crisp266_web_pacer_sent(GstCrisp266WebPacer *pacer, GstCrisp266WebFligh
     pacer->unreceived_bytes += flight.size;
     if (flight.size == 0)
         pacer->last_heartbeat = flight.sent;
+    else
+        pacer->last_size = (int)flight.size;
 }
 
 static gint64 burst_time(const GstCrisp266WebPacer *pacer)
@@ -182,7 +185,7 @@ static gboolean tab_is_behind(const GstCrisp266WebPacer *pacer, gint64 now)
 
 gint64 gst_crisp266_web_pacer_gap(const GstCrisp266WebPacer *pacer, int min_frame_size, gint64 now)
 {
-    gint64 for_link = (gint64)(LEAST_FRAME_IN_MINIMA * min_frame_size / pacer->link_rate);
+    gint64 for_link = (gint64)(LEAST_FRAME_IN_MINIMA * MIN(min_frame_size, pacer->last_size) / pacer->link_rate);
     gint64 for_tab = MIN(pacer->show_times[0], pacer->show_times[1]); /* one hard frame does not make a slow tab */
 
     if (free_places(pacer) == 0 || pacer->suspected_trip > 0 || link_is_behind(pacer, now) || tab_is_behind(pacer, now))

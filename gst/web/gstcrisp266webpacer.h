@@ -24,6 +24,7 @@ typedef struct {
     GstCrisp266WebFlight flights[GST_CRISP266_WEB_MAX_IN_FLIGHT];
     guint64 sent, received, shown; /* counts of messages */
     gsize unreceived_bytes;
+    int last_size; /* of a frame */
 
     gint64 round_trip;                            /* of the empty link */
     gint64 shortest_idle_trip, longest_idle_trip; /* of the last few heartbeats that should have found it so */

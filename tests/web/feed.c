@@ -4,7 +4,7 @@
  *
  * usage: crisp266-feed [PROPERTY=VALUE...]
  *
- *     play<tab>FILE<tab>CAPS   raw frames, forwards and backwards without end; or just one, and then silence
+ *     play<tab>FILE<tab>CAPS   raw frames, over and over; or just one, and then silence
  *     get<tab>PROPERTY         */
 #include <gst/video/video.h>
 #include <stdio.h>
@@ -17,31 +17,59 @@ typedef struct {
     gint is_stopping;
 } Player;
 
-static void push_frame(const Player *player, gsize index)
+static void copy_row(guint8 *restrict to, const guint8 *restrict from, int bytes, guint8 mask)
 {
-    g_autoptr(GBytes) frame = g_bytes_new_from_bytes(player->frames, index * player->info.size, player->info.size);
-    g_autoptr(GstBuffer) buffer = gst_buffer_new_wrapped_bytes(frame);
+    guint64 word;
+    int x = 0;
+
+    for (; x + (int)sizeof word <= bytes; x += sizeof word) {
+        memcpy(&word, from + x, sizeof word);
+        word ^= mask * G_GUINT64_CONSTANT(0x0101010101010101);
+        memcpy(to + x, &word, sizeof word);
+    }
+    for (; x < bytes; x++)
+        to[x] = from[x] ^ mask;
+}
+
+/* The encoder remembers screens, so a clip that merely came again would cost next to nothing. Later passes are
+ * therefore inverted, upside down, or both. */
+static void disguise(const GstVideoInfo *info, guint8 *to, const guint8 *from, gsize pass)
+{
+    for (guint plane = 0; plane < GST_VIDEO_INFO_N_PLANES(info); plane++) {
+        int rows = GST_VIDEO_INFO_COMP_HEIGHT(info, plane), stride = info->stride[plane];
+
+        for (int y = 0; y < rows; y++)
+            copy_row(to + info->offset[plane] + y * stride,
+                     from + info->offset[plane] + (pass & 2 ? rows - 1 - y : y) * stride, stride, pass & 1 ? 255 : 0);
+    }
+}
+
+static void push_frame(const Player *player, gsize index, gsize pass)
+{
+    const guint8 *frames = g_bytes_get_data(player->frames, NULL);
+    guint8 *samples = g_malloc(player->info.size);
+    g_autoptr(GstBuffer) buffer = gst_buffer_new_wrapped(samples, player->info.size);
     GstFlowReturn flow;
 
+    disguise(&player->info, samples, frames + index * player->info.size, pass);
     g_signal_emit_by_name(player->source, "push-buffer", buffer, &flow);
 }
 
 static gpointer play(gpointer data)
 {
     Player *player = data;
-    gsize last = g_bytes_get_size(player->frames) / player->info.size - 1;
+    gsize length = g_bytes_get_size(player->frames) / player->info.size;
     gint64 start = g_get_monotonic_time();
 
-    push_frame(player, 0);
-    for (gsize count = 1; last > 0 && !g_atomic_int_get(&player->is_stopping); count++) {
-        gint64 due = start + (gint64)count * G_USEC_PER_SEC * player->info.fps_d / player->info.fps_n;
-        gint64 wait = due - g_get_monotonic_time();
-        gsize phase = count % (2 * last);
+    push_frame(player, 0, 0);
+    for (gsize count = 1; length > 1 && !g_atomic_int_get(&player->is_stopping); count++) {
+        gint64 interval = G_USEC_PER_SEC * player->info.fps_d / player->info.fps_n;
+        gint64 wait = start + (gint64)count * interval - g_get_monotonic_time();
 
-        if (wait < 0)
+        if (wait < -interval)
             continue;
-        g_usleep((gulong)wait);
-        push_frame(player, phase <= last ? phase : 2 * last - phase);
+        g_usleep((gulong)MAX(wait, 0));
+        push_frame(player, count % length, count / length);
     }
     return NULL;
 }
