@@ -3,7 +3,7 @@
 
 #include "gstcrisp266elements.h"
 
-#define PAYING_EXTENSIONS CRISP266_EXTENSION_PALETTE_RUNS
+#define PAYING_EXTENSIONS (CRISP266_EXTENSION_PALETTE_RUNS | CRISP266_EXTENSION_PALETTE_ONE_SWITCH)
 /* In kbit/s. No decoder here cares for the level, so it may as well leave room to raise the bitrate. */
 #define LEAST_LEVEL_BITRATE 100000
 

@@ -178,7 +178,7 @@ static void test_any_link(Simulation *simulation, G_GNUC_UNUSED gconstpointer da
         simulation->kbits = 200 << g_rand_int_range(simulation->random, 0, 9);
         simulation->one_way = g_rand_int_range(simulation->random, 1, 150) * MS;
         simulation->jitter = g_rand_int_range(simulation->random, 0, 30) * MS;
-        run(simulation, 15);
+        run(simulation, 30); /* what was sent for the fastest link takes 20 s on the slowest */
 
         Outcome outcome = run(simulation, 20);
         g_assert_cmpfloat(outcome.kbits, >, 0.45 * MIN(simulation->kbits, MOST.bitrate));

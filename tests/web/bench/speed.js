@@ -33,7 +33,7 @@ function encode(build, { path, format, width, height }, output) {
             'framerate=30/1',
             '!',
             'crisp266enc',
-            'extensions=palette-runs',
+            'extensions=palette-runs+palette-one-switch',
             '!',
             'filesink',
             `location=${output}`,
