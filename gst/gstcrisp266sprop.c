@@ -124,7 +124,7 @@ void gst_crisp266_sprop_write(const GstCrisp266Sprop *sprop, GstStructure *field
 
 void gst_crisp266_sprop_store_list(GstCrisp266Sprop *sprop, const gchar *list)
 {
-    g_autofree guchar *unit = g_malloc(strlen(list) / 4 * 3 + 3);
+    guchar *unit = g_malloc(strlen(list) / 4 * 3 + 3);
 
     while (*list) {
         gsize length = strcspn(list, ",");
@@ -135,6 +135,7 @@ void gst_crisp266_sprop_store_list(GstCrisp266Sprop *sprop, const gchar *list)
                                  (GstCrisp266Nal){unit, g_base64_decode_step(list, length, unit, &state, &saved)});
         list += length + (list[length] == ',');
     }
+    g_free(unit);
 }
 
 void gst_crisp266_sprop_read(GstCrisp266Sprop *sprop, const GstStructure *fields)

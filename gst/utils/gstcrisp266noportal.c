@@ -8,6 +8,6 @@ GstCrisp266Portal *gst_crisp266_portal_open(const GstCrisp266PortalCalls *calls,
     return NULL;
 }
 
-void gst_crisp266_portal_close(G_GNUC_UNUSED GstCrisp266Portal *portal)
+void gst_crisp266_portal_close(G_GNUC_UNUSED GstCrisp266Portal *self)
 {
 }

@@ -16,4 +16,4 @@ typedef struct {
 /* NULL, after a call of `failed`, if there is no portal to ask. */
 GstCrisp266Portal *gst_crisp266_portal_open(const GstCrisp266PortalCalls *calls, gpointer owner);
 /* Ends the cast, or takes the dialog away. The context must not run again: an answer may still be on its way. */
-void gst_crisp266_portal_close(GstCrisp266Portal *portal);
+void gst_crisp266_portal_close(GstCrisp266Portal *self);
