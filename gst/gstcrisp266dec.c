@@ -545,10 +545,11 @@ static void install_properties(GObjectClass *klass)
         {0},
     };
 
-    g_object_class_install_property(klass, PROP_THREADS,
-                                    g_param_spec_uint("threads", "Threads",
-                                                      "Number of decoding threads (0 = one for each CPU)", 0,
-                                                      MAX_THREADS, 0, GST_CRISP266_PARAM_READY));
+    g_object_class_install_property(
+        klass, PROP_THREADS,
+        g_param_spec_uint("threads", "Threads",
+                          "Number of decoding threads (0 = one for each CPU that the process may use)", 0, MAX_THREADS,
+                          0, GST_CRISP266_PARAM_READY));
     g_object_class_install_property(klass, PROP_MAX_PIXELS,
                                     g_param_spec_uint("max-pixels", "Maximum picture size",
                                                       "Larger pictures are refused with an error, in luma samples", 1,

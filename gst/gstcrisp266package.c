@@ -107,7 +107,9 @@ static gsize write_with_lengths(guint8 *to, GstCrisp266StreamFormat format, cons
         if (format == GST_CRISP266_VVC1 && (type == GST_CRISP266_NAL_SPS || type == GST_CRISP266_NAL_PPS))
             continue;
         if (to) {
-            GST_WRITE_UINT32_BE(to + size, nal.size);
+            guint32 length = GUINT32_TO_BE((guint32)nal.size);
+
+            memcpy(to + size, &length, LENGTH_SIZE);
             memcpy(to + size + LENGTH_SIZE, nal.data, nal.size);
         }
         size += LENGTH_SIZE + nal.size;

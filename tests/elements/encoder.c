@@ -151,6 +151,17 @@ GST_START_TEST(qp_min_and_qp_max_bound_the_quantiser)
 }
 GST_END_TEST
 
+GST_START_TEST(refine_exact_ends_at_the_source)
+{
+    g_autoptr(Rig) rig = rig_new_encoder(__i__ ? "refine=exact ! crisp266dec" : "! crisp266dec");
+
+    for (guint i = 0; i < 2 * RIG_FRAME_RATE; i++)
+        rig_code_size(rig, CONTENT_VIDEO, 0);
+    g_autoptr(GstBuffer) decoded = rig_code(rig, CONTENT_VIDEO, 0);
+    fail_unless_equals_int(rig_error(rig, decoded, &rig->input, CONTENT_VIDEO, 0) == 0, __i__);
+}
+GST_END_TEST
+
 GST_START_TEST(bitrate_past_the_level_warns_of_max_bitrate)
 {
     g_autoptr(Rig) rig = rig_new_encoder(__i__ ? "max-bitrate=200000" : "");
@@ -163,54 +174,6 @@ GST_START_TEST(bitrate_past_the_level_warns_of_max_bitrate)
     if (!__i__)
         expect_message(rig->bus, GST_MESSAGE_WARNING, "max-bitrate");
     rig_expect_no_complaint(rig);
-}
-GST_END_TEST
-
-static void keep_log(GstDebugCategory *category, G_GNUC_UNUSED GstDebugLevel level, G_GNUC_UNUSED const gchar *file,
-                     G_GNUC_UNUSED const gchar *function, G_GNUC_UNUSED gint line, G_GNUC_UNUSED GObject *object,
-                     GstDebugMessage *message, gpointer log)
-{
-    if (g_str_equal(gst_debug_category_get_name(category), "crisp266enc"))
-        g_string_append_printf(log, "%s\n", gst_debug_message_get(message));
-}
-
-GST_START_TEST(log_tells_settings_keyframes_drops_and_clamps)
-{
-    static const char *const lines[] = {
-        "downstream accepts",
-        "qp=(uint)33",
-        "coding 192x128 BGRx as GBR",
-        "clamping slices=9 to 2",
-        "clamping max-frame-size=1",
-        "because of the start of the stream",
-        "because of the keyframe interval",
-        "because of a force-key-unit event",
-        "because of a flush",
-        "because of new caps",
-        "it is empty",
-    };
-    g_autoptr(GString) log = g_string_new(NULL);
-
-    gst_debug_remove_log_function(gst_debug_log_default);
-    gst_debug_add_log_function(keep_log, log, NULL);
-    gst_debug_set_threshold_for_name("crisp266*", GST_LEVEL_LOG);
-    Rig *rig = rig_new_encoder("qp=33 slices=9 key-int-max=2");
-
-    for (guint i = 0; i < 3; i++)
-        rig_code_size(rig, CONTENT_TEXT, i);
-    gst_harness_push_upstream_event(rig->harness,
-                                    gst_video_event_new_upstream_force_key_unit(rig_timestamp(3), TRUE, 1));
-    rig_push(rig, gst_buffer_new());
-    rig_code_size(rig, CONTENT_TEXT, 0);
-    rig_flush(rig);
-    rig_code_size(rig, CONTENT_TEXT, 0);
-    rig_set(rig, "crisp266enc", "max-frame-size", "1");
-    rig_set_input(rig, "format=BGRx,width=64,height=64");
-    rig_code_size(rig, CONTENT_TEXT, 0);
-    rig_free(rig);
-    gst_debug_remove_log_function(keep_log);
-    for (gsize i = 0; i < G_N_ELEMENTS(lines); i++)
-        fail_unless(strstr(log->str, lines[i]) != NULL, "the log lacks '%s'", lines[i]);
 }
 GST_END_TEST
 
@@ -282,7 +245,7 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, forcing_palette_mode_where_there_is_none_warns_once, 0, 2);
     tcase_add_loop_test(tests, qp_min_and_qp_max_bound_the_quantiser, 0, 2);
     tcase_add_loop_test(tests, bitrate_past_the_level_warns_of_max_bitrate, 0, 2);
-    tcase_add_test(tests, log_tells_settings_keyframes_drops_and_clamps);
+    tcase_add_loop_test(tests, refine_exact_ends_at_the_source, 0, 2);
     tcase_add_test(tests, short_buffer_is_an_error);
     tcase_add_loop_test(tests, preset_loads_and_encodes, 0, G_N_ELEMENTS(presets));
     tcase_add_loop_test(tests, properties_are_explained_and_start_at_their_defaults, 0, G_N_ELEMENTS(factories));

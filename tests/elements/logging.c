@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* What the receiving side and the payloader tell under their debug categories. */
+/* What the elements tell under their debug categories. */
 #include "rig.h"
 
 #include <gst/base/gsttypefindhelper.h>
@@ -25,7 +25,7 @@ __attribute__((constructor)) static void take_over_log(void)
 static void start_log(void)
 {
     lines = g_string_new(NULL);
-    gst_debug_set_threshold_from_string("crisp266dec:6,crisp266pay:6,crisp266depay:6,crisp266typefind:6", TRUE);
+    gst_debug_set_threshold_from_string("crisp266*:6", TRUE);
 }
 
 static void expect_line(const char *pattern)
@@ -67,8 +67,45 @@ GST_START_TEST(found_type_is_logged)
 }
 GST_END_TEST
 
+GST_START_TEST(encoder_tells_settings_keyframes_drops_and_clamps)
+{
+    static const char *const patterns[] = {
+        "downstream accepts",
+        "qp=.uint.33",
+        "coding 192x128 BGRx as GBR",
+        "clamping slices=9 to 2",
+        "clamping max-frame-size=1",
+        "because of the start of the stream",
+        "because of the keyframe interval",
+        "because of a force-key-unit event",
+        "because of a flush",
+        "because of new caps",
+        "it is empty",
+    };
+
+    start_log();
+    Rig *rig = rig_new_encoder("qp=33 slices=9 key-int-max=2");
+
+    for (guint i = 0; i < 3; i++)
+        rig_code_size(rig, CONTENT_TEXT, i);
+    gst_harness_push_upstream_event(rig->harness,
+                                    gst_video_event_new_upstream_force_key_unit(rig_timestamp(3), TRUE, 1));
+    rig_push(rig, gst_buffer_new());
+    rig_code_size(rig, CONTENT_TEXT, 0);
+    rig_flush(rig);
+    rig_code_size(rig, CONTENT_TEXT, 0);
+    rig_set(rig, "crisp266enc", "max-frame-size", "1");
+    rig_set_input(rig, "format=BGRx,width=64,height=64");
+    rig_code_size(rig, CONTENT_TEXT, 0);
+    rig_free(rig);
+    for (gsize i = 0; i < G_N_ELEMENTS(patterns); i++)
+        expect_line(patterns[i]);
+}
+GST_END_TEST
+
 void add_tests(TCase *tests)
 {
+    tcase_add_test(tests, encoder_tells_settings_keyframes_drops_and_clamps);
     tcase_add_test(tests, negotiation_settings_and_losses_are_logged);
     tcase_add_test(tests, found_type_is_logged);
 }

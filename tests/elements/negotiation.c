@@ -246,22 +246,6 @@ GST_START_TEST(videoconvert_finds_a_format_for_main_10)
 }
 GST_END_TEST
 
-GST_START_TEST(encodebin_finds_one_too)
-{
-    g_autoptr(GstElement) pipeline = gst_parse_launch(
-        "videotestsrc num-buffers=2 ! video/x-raw,format=YUY2,width=64,height=48 "
-        "! encodebin profile=video/x-h266,profile=main-10 ! crisp266dec ! video/x-raw,format=I420 ! fakesink",
-        NULL);
-    g_autoptr(GstBus) bus = gst_element_get_bus(pipeline);
-
-    gst_element_set_state(pipeline, GST_STATE_PLAYING);
-    g_autoptr(GstMessage) end =
-        gst_bus_timed_pop_filtered(bus, GST_CLOCK_TIME_NONE, GST_MESSAGE_EOS | GST_MESSAGE_ERROR);
-    fail_unless_equals_int(GST_MESSAGE_TYPE(end), GST_MESSAGE_EOS);
-    gst_element_set_state(pipeline, GST_STATE_NULL);
-}
-GST_END_TEST
-
 GST_START_TEST(videoconvert_leaves_full_chroma_alone_where_the_profile_holds_it)
 {
     g_autoptr(Rig) rig =
@@ -349,7 +333,6 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, extensions_are_refused_where_only_h266_is_taken);
     tcase_add_test(tests, rgb_into_main_10_becomes_420);
     tcase_add_loop_test(tests, videoconvert_finds_a_format_for_main_10, 0, G_N_ELEMENTS(ways_to_main_10));
-    tcase_add_test(tests, encodebin_finds_one_too);
     tcase_add_test(tests, videoconvert_leaves_full_chroma_alone_where_the_profile_holds_it);
     tcase_add_test(tests, new_wish_while_playing_is_followed);
     tcase_add_loop_test(tests, colour_comes_back_from_the_stream, 0, G_N_ELEMENTS(colours));

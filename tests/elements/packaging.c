@@ -173,7 +173,7 @@ GST_END_TEST
 
 static guint count_parameter_sets(GstBuffer *sample)
 {
-    guint8 head[4 + GST_CRISP266_NAL_HEADER_SIZE];
+    _Alignas(guint32) guint8 head[4 + GST_CRISP266_NAL_HEADER_SIZE];
     guint count = 0;
     gsize at = 0;
 

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 """crisp266enc straight into the muxers of GStreamer 1.26+, and what FFmpeg 8+ makes of the files."""
 import json
+import shutil
 from pathlib import Path
 
 from current import CurrentTest
@@ -47,6 +48,11 @@ class Muxers(CurrentTest):
             self.launch(f"{source} ! encodebin profile=video/x-matroska:video/x-h266 ! filesink location={recording}")
             self.assert_ffmpeg_shows(recording, colour)
 
+    def test_encodebin_finds_a_format_for_main_10(self) -> None:
+        for launcher in self.tools / "gst-launch-1.0", str(shutil.which("gst-launch-1.0")):
+            self.run_program(launcher, *f"{pattern(2).replace('BGRx', 'YUY2')} ! encodebin profile=video/x-h266,"
+                                        "profile=main-10 ! crisp266dec ! video/x-raw,format=I420 ! fakesink".split())
+
     def test_size_may_change_within_a_file(self) -> None:
         for ending, (muxer, _) in CONTAINERS.items():
             recording = self.scratch / f"recording.{ending}"
@@ -77,8 +83,9 @@ class Muxers(CurrentTest):
         self.check_splitting("intra-refresh=true")
 
     def test_recording_with_gradual_refresh_can_be_sought_in(self) -> None:
-        for ending in "mp4", "mkv":
-            recording = self.record(ending, f"{pattern(45)} ! crisp266enc intra-refresh=true key-int-max=10")
+        for ending, between in ("mp4", "queue"), ("mkv", "queue"), ("mp4", "h266parse"), ("mkv", "h266parse"):
+            recording = self.record(ending, f"{pattern(45)} ! crisp266enc intra-refresh=true key-int-max=10 "
+                                            f"! {between}")
             report = self.run_program(self.on_current_gstreamer(BUILD / "tests/pipelines/seek"), recording)
             self.assertIn("crisp266dec gave 45 frames, and each seek the right one", report)
 

@@ -23,7 +23,7 @@ typedef struct Crisp266Decoder Crisp266Decoder;
 
 /* All zero gives the defaults. It grows only beyond its present size, never into the padding at its end. */
 typedef struct {
-    int threads; /* including the caller's; 0: one for each CPU */
+    int threads; /* including the caller's; 0: one for each CPU that the process may use */
     /* In a stream that does not reorder, each picture comes out before any more input is needed. Otherwise several
      * are decoded at once, which is faster but holds back up to crisp266_decoder_delay() of them. */
     bool live;

@@ -1,7 +1,9 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The default number of threads follows affinity and quota. */
 #define _GNU_SOURCE
+#include <ftw.h>
 #include <sched.h>
+#include <stdio.h>
 
 #include "base/jobs.h"
 #include "base/processors.h"
@@ -45,17 +47,23 @@ static void put_file(const char *root, const char *name, const char *text)
     g_assert_true(g_file_set_contents(path, text, -1, NULL));
 }
 
+static int remove_entry(const char *path, const struct stat *status G_GNUC_UNUSED, int kind G_GNUC_UNUSED,
+                        struct FTW *place G_GNUC_UNUSED)
+{
+    return remove(path);
+}
+
 static void test_quota(void)
 {
     for (size_t i = 0; i < G_N_ELEMENTS(systems); i++) {
-        /* GLib gives each test a home of its own, and removes it. */
-        g_autofree char *root = g_strdup_printf("%s/%zu", g_get_home_dir(), i);
+        g_autofree char *root = g_dir_make_tmp("crisp266-XXXXXX", NULL);
 
         put_file(root, "proc/self/mountinfo", systems[i].mounts);
         put_file(root, "proc/self/cgroup", systems[i].groups);
         for (int file = 0; systems[i].files[file][0]; file++)
             put_file(root, systems[i].files[file][0], systems[i].files[file][1]);
         g_assert_cmpint(c266_cgroup_processors(root), ==, systems[i].processors);
+        g_assert_cmpint(nftw(root, remove_entry, 4, FTW_DEPTH | FTW_PHYS), ==, 0);
     }
 }
 
@@ -85,7 +93,7 @@ static void test_affinity(void)
 
 int main(int argc, char **argv)
 {
-    g_test_init(&argc, &argv, G_TEST_OPTION_ISOLATE_DIRS, NULL);
+    g_test_init(&argc, &argv, NULL);
     g_test_add_func("/processors/quota", test_quota);
     g_test_add_func("/processors/affinity", test_affinity);
     return g_test_run();
