@@ -49,7 +49,7 @@ class Muxers(CurrentTest):
             self.assert_ffmpeg_shows(recording, colour)
 
     def test_encodebin_finds_a_format_for_main_10(self) -> None:
-        for launcher in self.tools / "gst-launch-1.0", str(shutil.which("gst-launch-1.0")):
+        for launcher in str(self.tools / "gst-launch-1.0"), str(shutil.which("gst-launch-1.0")):
             self.run_program(launcher, *f"{pattern(2).replace('BGRx', 'YUY2')} ! encodebin profile=video/x-h266,"
                                         "profile=main-10 ! crisp266dec ! video/x-raw,format=I420 ! fakesink".split())
 
