@@ -35,6 +35,8 @@
 #define IDLE_TRIPS 4
 /* A tab that is this far behind gets nothing until it has caught up. */
 #define LONGEST_WAIT_IN_TAB (100 * MS)
+/* With no frame for this long, the last one's delay is old news, and that of heartbeats stands in. */
+#define STILL_AFTER (1000 * MS)
 /* On a slow link, few frames that bring something beat many that hold little but their headers.
  * Frames that are smaller than the encoder's minimum lacked nothing, and need no such pause. */
 #define LEAST_FRAME_IN_MINIMA 3
@@ -164,6 +166,8 @@ gboolean gst_crisp266_web_pacer_shown(GstCrisp266WebPacer *pacer, guint32 id, gi
         pacer->show_times[0] = now - MAX(flight->received, pacer->last_shown);
         pacer->delay = MAX(0, now - pacer->round_trip / 2 - flight->captured);
         pacer->last_shown = now;
+    } else if (flight->sent - pacer->last_shown > STILL_AFTER) {
+        pacer->delay = MAX(0, now - pacer->round_trip / 2 - flight->sent);
     }
     return TRUE;
 }

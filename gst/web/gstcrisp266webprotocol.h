@@ -13,7 +13,7 @@
 typedef struct {
     guint32 id; /* random, so that only a viewer who reads can acknowledge */
     guint16 flags;
-    guint16 delay_ms; /* of the latest frame that the viewer has shown */
+    guint16 delay_ms; /* of the latest frame that the viewer has shown; 0 if it is not known yet */
     gint64 captured;  /* microseconds since 1970 */
 } GstCrisp266WebHeader;
 

@@ -35,11 +35,12 @@ G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Programme, clear_programme)
 
 static Programme current_programme(GstCrisp266WebRoom *room)
 {
-    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&room->lock);
-
-    if (room->programme.newest)
-        g_atomic_rc_box_acquire(room->programme.newest);
-    return room->programme;
+    g_mutex_lock(&room->lock);
+    Programme programme = room->programme;
+    if (programme.newest)
+        g_atomic_rc_box_acquire(programme.newest);
+    g_mutex_unlock(&room->lock);
+    return programme;
 }
 
 static void publish_stats(GstCrisp266WebRoom *room)
@@ -190,22 +191,30 @@ static GstStructure *describe_viewer(const GstCrisp266WebViewerStats *stats)
                              G_TYPE_UINT64, stats->round_trip, "exact", G_TYPE_BOOLEAN, stats->exact, NULL);
 }
 
-GstStructure *gst_crisp266_web_room_stats(GstCrisp266WebRoom *room)
+static GstStructure *describe_all(guint64 frames, const GstCrisp266WebViewerStats *each, guint count)
 {
-    g_autoptr(GMutexLocker) locker = room ? g_mutex_locker_new(&room->lock) : NULL;
-    GstStructure *stats =
-        gst_structure_new("crisp266-web-stats", "frames", G_TYPE_UINT64, room ? room->frames : 0, NULL);
+    GstStructure *stats = gst_structure_new("crisp266-web-stats", "frames", G_TYPE_UINT64, frames, NULL);
     GValue viewers = G_VALUE_INIT;
 
     g_value_init(&viewers, GST_TYPE_ARRAY);
-    for (guint i = 0; room && i < room->viewer_stats->len; i++) {
+    for (guint i = 0; i < count; i++) {
         GValue viewer = G_VALUE_INIT;
 
-        g_value_take_boxed(g_value_init(&viewer, GST_TYPE_STRUCTURE),
-                           describe_viewer(&g_array_index(room->viewer_stats, GstCrisp266WebViewerStats, i)));
+        g_value_take_boxed(g_value_init(&viewer, GST_TYPE_STRUCTURE), describe_viewer(&each[i]));
         gst_value_array_append_and_take_value(&viewers, &viewer);
     }
     gst_structure_take_value(stats, "viewers", &viewers);
+    return stats;
+}
+
+GstStructure *gst_crisp266_web_room_stats(GstCrisp266WebRoom *room)
+{
+    if (!room)
+        return describe_all(0, NULL, 0);
+    g_mutex_lock(&room->lock);
+    GstStructure *stats = describe_all(room->frames, (const GstCrisp266WebViewerStats *)room->viewer_stats->data,
+                                       room->viewer_stats->len);
+    g_mutex_unlock(&room->lock);
     return stats;
 }
 

@@ -59,13 +59,15 @@ static gboolean take_ack(GstCrisp266WebPacer *pacer, GBytes *message)
 {
     gsize size;
     const guint8 *data = g_bytes_get_data(message, &size);
+    guint32 id;
 
     if (size != GST_CRISP266_WEB_ACK_BYTES)
         return FALSE;
+    memcpy(&id, data + 1, sizeof id);
     if (data[0] == GST_CRISP266_WEB_RECEIVED)
-        return gst_crisp266_web_pacer_received(pacer, GST_READ_UINT32_LE(data + 1), g_get_monotonic_time());
+        return gst_crisp266_web_pacer_received(pacer, GUINT32_FROM_LE(id), g_get_monotonic_time());
     return data[0] == GST_CRISP266_WEB_SHOWN &&
-           gst_crisp266_web_pacer_shown(pacer, GST_READ_UINT32_LE(data + 1), g_get_monotonic_time());
+           gst_crisp266_web_pacer_shown(pacer, GUINT32_FROM_LE(id), g_get_monotonic_time());
 }
 
 static void take_message(GstCrisp266WebViewer *viewer, gint type, GBytes *message)
@@ -121,7 +123,7 @@ static void send_message(GstCrisp266WebViewer *viewer, const guint8 *data, gsize
     GstCrisp266WebHeader header = {
         .id = GUINT32_TO_LE(flight.id),
         .flags = GUINT16_TO_LE(flags | (viewer->stats.exact ? GST_CRISP266_WEB_FLAG_EXACT : 0)),
-        .delay_ms = GUINT16_TO_LE(MIN(viewer->pacer.delay / G_TIME_SPAN_MILLISECOND, G_MAXUINT16)),
+        .delay_ms = GUINT16_TO_LE(MIN((viewer->pacer.delay + 999) / 1000, G_MAXUINT16)),
         .captured = GINT64_TO_LE(size > 0 ? g_get_real_time() - (flight.sent - flight.captured) : 0),
     };
     g_autoptr(GByteArray) message = g_byte_array_sized_new((guint)(sizeof header + size));

@@ -281,6 +281,7 @@ GST_START_TEST(tls_serves_viewers_and_no_plain_request)
     g_autoptr(GString) response = hear_all(plain);
     ck_assert(!g_str_has_prefix(response->str, "HTTP"));
     check_still_serves(sink);
+    ck_assert_int_eq(g_socket_condition_check(stalled, G_IO_IN), 0); /* it has held up nobody, and still waits */
 }
 GST_END_TEST
 

@@ -201,6 +201,20 @@ static void test_false_acks(Simulation *simulation, G_GNUC_UNUSED gconstpointer 
     g_assert_true(gst_crisp266_web_pacer_shown(pacer, 7, 1));
 }
 
+static void test_still_screen(Simulation *simulation, G_GNUC_UNUSED gconstpointer data)
+{
+    GstCrisp266WebPacer *pacer = &simulation->pacer;
+    const GstCrisp266WebFlight flights[] = {{.size = 100, .sent = 900 * MS}, {.sent = 1000 * MS}, {.sent = 2000 * MS}};
+    const gint64 delays[] = {910 * MS, 910 * MS, 10 * MS};
+
+    for (gsize i = 0; i < G_N_ELEMENTS(flights); i++) {
+        gst_crisp266_web_pacer_sent(pacer, flights[i]);
+        gst_crisp266_web_pacer_received(pacer, 0, flights[i].sent + 20 * MS);
+        gst_crisp266_web_pacer_shown(pacer, 0, flights[i].sent + 20 * MS);
+        g_assert_cmpint(pacer->delay, ==, delays[i]);
+    }
+}
+
 int main(int argc, char **argv)
 {
     g_test_init(&argc, &argv, NULL);
@@ -208,5 +222,6 @@ int main(int argc, char **argv)
     g_test_add("/pacer/gives-a-slow-tab-fewer-frames", Simulation, NULL, set_up, test_slow_tab, tear_down);
     g_test_add("/pacer/fills-any-link-without-a-queue", Simulation, NULL, set_up, test_any_link, tear_down);
     g_test_add("/pacer/refuses-false-acknowledgements", Simulation, NULL, set_up, test_false_acks, tear_down);
+    g_test_add("/pacer/forgets-the-delay-of-an-old-frame", Simulation, NULL, set_up, test_still_screen, tear_down);
     return g_test_run();
 }
