@@ -3,7 +3,7 @@
 # Installing and building, for run-demo, run-tests and .ci/run. They source this from the top of the checkout.
 
 build_packages=(gcc libc6-dev meson ninja-build pkg-config libglib2.0-dev libgstreamer1.0-dev
-    libgstreamer-plugins-base1.0-dev)
+    libgstreamer-plugins-base1.0-dev libportal-dev)
 # For crisp266websink, and the decoder that it serves.
 build_packages+=(libsoup-3.0-dev glib-networking clang lld llvm wasi-libc libclang-rt-dev-wasm32)
 demo_packages=(gstreamer1.0-{tools,plugins-base,plugins-good,x} xvfb xterm xfonts-base)
