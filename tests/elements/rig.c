@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "rig.h"
 
+#include "../support/quark_leak.h"
+
 #include "gstcrisp266nal.h"
 
 #define GLYPH_WIDTH 8
@@ -8,24 +10,6 @@
 #define GLYPHS 24
 
 GST_PLUGIN_STATIC_DECLARE(crisp266);
-
-/* GLib abandons its first table of quarks on purpose when that fills up, and LeakSanitizer sees too little of the
- * stack to suppress just that. So it is told to overlook what libraries allocate before main(). */
-#if defined(__has_feature)
-#if __has_feature(address_sanitizer)
-#define HAS_LEAK_SANITIZER
-#endif
-#endif
-#if defined(HAS_LEAK_SANITIZER) || defined(__SANITIZE_ADDRESS__)
-#include <sanitizer/lsan_interface.h>
-
-__attribute__((section(".preinit_array"), used)) static void (*const overlook_leaks)(void) = __lsan_disable;
-
-__attribute__((constructor)) static void watch_leaks(void)
-{
-    __lsan_enable();
-}
-#endif
 
 /* The plugin is linked in, so that a sanitized one never has to load into GStreamer's plugin scanner. */
 int main(int argc, char **argv)

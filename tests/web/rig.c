@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "rig.h"
 
+#include "../support/quark_leak.h"
+
 #define TIMEOUT_SECONDS 120
 
 GST_PLUGIN_STATIC_DECLARE(crisp266web);
