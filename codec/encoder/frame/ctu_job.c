@@ -7,15 +7,16 @@
 #define MAX_CTU_BITS (1 << 20)
 #define MAX_IDLE_CTU_BITS 4096
 /* With less room than this, a search is a waste of time. */
-#define MIN_USEFUL_BITS 48
-/* Each attempt costs a search, and a second one seldom misses. */
-#define MAX_ATTEMPTS 2
+#define MIN_USEFUL_BITS 16
+/* Each attempt costs a search. The last one for a CTU that is due takes the coarsest quantiser. */
+#define MAX_ATTEMPTS 4
+#define MAX_OPTIONAL_ATTEMPTS 2
 /* A mean squared error, as a share of the squared step, that graphics hardly ever have. */
 #define COARSE_ERROR (1.0 / 12)
 /* Of its room, a second attempt aims at this share, since the model errs by as much. */
 #define RETRY_SHARE 0.75
-/* Optional work leaves this many times their prediction to the CTUs still due in its slice. */
-#define DUE_MARGIN 1.5
+/* So many steps make bits a tenth as dear. A few of them reach a quantiser at which every stroke pays. */
+#define STROKE_QP_STEP 10
 #define LOSSY_USES (C266_USE_JOINT_CHROMA | C266_USE_ISP | C266_USE_RATE_AWARE_QUANTISATION | C266_USE_BLOCK_QP)
 /* The standard allows a slice this many bins for each bit, beyond a 32nd of its raw size. */
 #define BINS_PER_BIT (4.0 / 3)
@@ -61,27 +62,37 @@ static C266CtuOutcome search(const Ctu *ctu, const C266FramePlan *frame_plan, co
     return c266_search_ctu(ctu->bench->search, ctu->bench->trial, ctu->job->frame->matches, plan);
 }
 
-static bool shows_false_glyph(const Ctu *ctu, const C266CtuPlan *plan)
+static C266Truth judge_truth(const Ctu *ctu, const C266CtuPlan *plan)
 {
     C266Backlog *backlog = &ctu->job->frame->coding.backlog;
 
-    if (!ctu->job->frame->allotment.owes_quality || !ctu->order->changed)
-        return false;
-    if (plan->goal == C266_CTU_CHEAPEST)
+    if (!ctu->job->frame->allotment.owes_quality || !c266_order_has_work(ctu->order))
+        return C266_TRUE_ENOUGH;
+    if (plan->goal == C266_CTU_CHEAPEST && ctu->order->changed)
         c266_backlog_pay(backlog, ctu->row, ctu->column, ctu->column + 1);
-    return !backlog->copies[ctu->address].from && c266_ctu_shows_false_glyph(ctu->bench->trial);
+    return backlog->copies[ctu->address].from ? C266_TRUE_ENOUGH : c266_ctu_truth(ctu->bench->trial);
 }
 
-/* A CTU that shows a false glyph is coded without other pictures, which blurs it if bits are short. */
+/* A CTU with a false copy is coded without other pictures, which blurs it if bits are short. One that has lost a
+ * stroke is coded finer. */
 static C266CtuOutcome search_and_write(const Ctu *ctu, const C266CtuPlan *plan)
 {
     C266FrameJob *frame = ctu->job->frame;
-    C266CtuOutcome outcome = search(ctu, &frame->plan, plan);
-    C266CtuPlan alone = {.goal = plan->goal, .qp = plan->qp};
+    C266CtuPlan own = *plan;
+    C266CtuOutcome outcome = search(ctu, &frame->plan, &own);
 
-    if (shows_false_glyph(ctu, plan)) {
+    for (int i = 0;; i++) {
+        C266Truth truth = judge_truth(ctu, &own);
+        bool cheapest = own.goal == C266_CTU_CHEAPEST;
+
+        if (truth == C266_TRUE_ENOUGH || (cheapest && i > 0) || own.qp == 0)
+            break;
+        if (cheapest || (truth == C266_FALSE_COPY && own.reach[0] > 0))
+            memset(own.reach, 0, sizeof own.reach);
+        else
+            own.qp = MAX(own.qp - STROKE_QP_STEP, 0);
         c266_forget_ctu(frame, ctu->address);
-        outcome = search(ctu, &frame->plan, &alone);
+        outcome = search(ctu, &frame->plan, &own);
     }
     c266_trial_write_ctu(ctu->bench->trial);
     return outcome;
@@ -129,16 +140,24 @@ static C266CtuOutcome attempt(const Ctu *ctu, const C266CtuPlan *plan)
     if (plan->goal == C266_CTU_CHEAPEST || !c266_order_has_work(ctu->order))
         return outcome;
     c266_pacer_learn(ctu->job->pacer, ctu->order, plan->qp, bits);
-    ctu->result->complexity = (float)MAX(bits, 1) / c266_size_factor(ctu->order->kind, plan->qp - C266_MODEL_QP);
+    if (ctu->result->bits == 0)
+        *ctu->result = (C266CtuResult){.bits = (float)MAX(bits, 1), .first_qp = (int8_t)plan->qp};
     return outcome;
 }
 
-/* The quantiser at which a CTU should shrink from so many bits to well within the room; past the last if none. */
-static int coarser_qp(const Ctu *ctu, int qp, double bits)
+static C266CtuOutcome code_cheapest(const Ctu *ctu, C266CtuPlan *plan)
+{
+    plan->qp = MAX(plan->qp, 0);
+    plan->goal = C266_CTU_CHEAPEST;
+    return attempt(ctu, plan);
+}
+
+/* The quantiser at which a CTU should shrink from so many bits to the aim. */
+static int coarser_qp(const Ctu *ctu, int qp, double bits, double aim)
 {
     int step = 1;
 
-    while (qp + step <= CRISP266_MAX_QP && bits * c266_size_factor(ctu->order->kind, step) > RETRY_SHARE * ctu->room)
+    while (qp + step < CRISP266_MAX_QP && bits * c266_size_factor(ctu->order->kind, step) > aim)
         step++;
     return qp + step;
 }
@@ -149,20 +168,25 @@ static C266CtuOutcome code_within_room(const Ctu *ctu, C266CtuPlan *plan)
     if (ctu->room >= (c266_order_has_work(ctu->order) ? MAX_CTU_BITS : MAX_IDLE_CTU_BITS))
         return attempt(ctu, plan);
 
+    bool optional = c266_order_is_optional(ctu->order);
+    int attempts = plan->qp == C266_QP_EXACT ? 1 : optional ? MAX_OPTIONAL_ATTEMPTS : MAX_ATTEMPTS;
     C266SliceCoder mark = ctu->job->coder;
+    double fair = optional ? ctu->room : c266_pacer_fair_bits(ctu->job->pacer, ctu->order, ctu->room), aim = fair;
 
-    for (int i = 0; i < MAX_ATTEMPTS && plan->qp <= CRISP266_MAX_QP; i++) {
+    for (;;) {
         C266CtuOutcome outcome = attempt(ctu, plan);
         double bits = bits_taken(ctu);
+        bool last = --attempts == 0 || plan->qp == CRISP266_MAX_QP;
 
-        if (bits <= ctu->room)
+        if (bits <= (last ? ctu->room : fair))
             return outcome;
         take_back(ctu, &mark);
-        plan->qp = coarser_qp(ctu, plan->qp, bits);
+        if (last)
+            break;
+        plan->qp = attempts == 1 && !optional ? CRISP266_MAX_QP : coarser_qp(ctu, plan->qp, bits, aim * RETRY_SHARE);
+        aim /= 2;
     }
-    plan->qp = MIN(plan->qp, CRISP266_MAX_QP);
-    plan->goal = C266_CTU_CHEAPEST;
-    return attempt(ctu, plan);
+    return code_cheapest(ctu, plan);
 }
 
 /* The quality map holds only the worst of all that a CTU copies from, so the samples have the last word. */
@@ -198,7 +222,7 @@ static C266CtuOutcome code_with_sharp_copies(const Ctu *ctu, C266CtuPlan *plan)
     afresh.goal = C266_CTU_COPY_SHARP;
     outcome = search_and_write(ctu, &afresh);
     pacer->for_moving -= bits_taken(ctu);
-    if (bits_taken(ctu) <= ctu->room - DUE_MARGIN * c266_scaled_sum(&pacer->left, 0))
+    if (bits_taken(ctu) <= c266_pacer_optional_bits(pacer, ctu->room))
         return outcome;
     pacer->for_moving = 0;
     take_back(ctu, &mark);
@@ -211,11 +235,9 @@ static C266CtuOutcome code_optional(Ctu *ctu, C266CtuPlan *plan)
 {
     C266Pacer *pacer = ctu->job->pacer;
 
-    ctu->room -= DUE_MARGIN * c266_scaled_sum(&pacer->left, 0);
-    if (pacer->for_still <= 0 || ctu->room < MIN_USEFUL_BITS) {
-        plan->goal = C266_CTU_CHEAPEST;
-        return attempt(ctu, plan);
-    }
+    ctu->room = c266_pacer_optional_bits(pacer, ctu->room);
+    if (pacer->for_still <= 0 || ctu->room < MIN_USEFUL_BITS)
+        return code_cheapest(ctu, plan);
 
     C266CtuOutcome outcome = code_within_room(ctu, plan);
 
@@ -227,10 +249,8 @@ static C266CtuOutcome carry_out_order(Ctu *ctu, C266CtuPlan *plan)
 {
     if (c266_order_is_optional(ctu->order))
         return code_optional(ctu, plan);
-    if (c266_order_has_work(ctu->order) && ctu->room < MIN_USEFUL_BITS) {
-        plan->goal = C266_CTU_CHEAPEST;
-        return attempt(ctu, plan);
-    }
+    if (c266_order_has_work(ctu->order) && ctu->room < MIN_USEFUL_BITS)
+        return code_cheapest(ctu, plan);
     if (ctu->order->may_be_coarse && ctu->job->pacer->for_moving > 0)
         return code_with_sharp_copies(ctu, plan);
     return code_within_room(ctu, plan);

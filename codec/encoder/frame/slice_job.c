@@ -179,6 +179,7 @@ static void finish_slice(C266SliceJob *job, const C266Workbench *bench)
     bool *unfiltered = &job->header.deblocking.disabled;
 
     c266_writer_end(&job->coder.writer);
+    c266_pacer_finish(job->pacer, 8.0 * (double)job->coder.writer.output.size + MAX(0, c266_slice_missing_bits(job)));
     if (!job->streams)
         *unfiltered = !may_deblock(job) || job->tally.photographic_area <= job->tally.graphic_area;
     for (int row = job->streams ? end_row(job) - 1 : job->ctus.y; row < end_row(job) && !*unfiltered; row++)

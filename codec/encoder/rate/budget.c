@@ -26,8 +26,8 @@
 #define LASTING_REPAYMENT 0.04
 /* The bucket counts as empty below this share. */
 #define CALM_FILL 0.1
-/* Constant bitrate keeps this share filled, so that what one frame leaves unused is not lost. */
-#define CBR_FILL 0.12
+/* Constant bitrate keeps so many frames' bits in it, so that what one frame leaves unused is not lost. */
+#define KEPT_FRAMES 1.4
 /* No frame gives up more than this share of the bitrate to empty the bucket, or quality would dip visibly. */
 #define MAX_REPAYMENT 0.35
 
@@ -40,6 +40,11 @@
 /* A frame may turn out this many times as large as it could afford before its slices step in. */
 #define ONSET_SURPRISE 1.25
 #define MAX_SURPRISE 2.2
+/* Under constant bitrate they step in sooner, but only as far as sharp. */
+#define CBR_SURPRISE 1.4
+/* A cap is tight below this many times the prediction for an onset, or so many times any other. */
+#define TIGHT_FOR_ONSET 4
+#define TIGHT 2.5
 /* While frames overlap, each reserves at most this many times its prediction. */
 #define RESERVED_SURPRISE 6
 /* Coding finer than the reference costs far more than the model says, so the quantiser falls by steps. */
@@ -127,6 +132,13 @@ static double frames_ahead(const C266Steering *steering, const C266RateFrame *fr
     return MAX(0, MIN(horizon, frame->occasion.time_to_key - room->interval)) / room->interval;
 }
 
+static double own_part(const Problem *problem, const C266Complexity *load, int qp, double allowance)
+{
+    double all = c266_predict_bits(load, qp);
+
+    return all > 0 ? allowance * c266_predict_bits(&problem->outlook->own, qp) / all : allowance;
+}
+
 /* Sets the quantiser, and returns the bits that the frame can afford. Constant bitrate borrows just as variable
  * bitrate does to be sharp, and goes finer only with what an empty bucket would lose. */
 static double choose_qp(const Problem *problem, double target, C266Budget *budget)
@@ -136,17 +148,17 @@ static double choose_qp(const Problem *problem, double target, C266Budget *budge
     C266Complexity load = c266_mix(&outlook->own, 1, &outlook->next, (float)problem->frames);
     bool constant = problem->frame->config->settings.rate_control == CRISP266_RATE_CBR;
     int wanted = budget->qp, sharp = constant ? MAX(wanted, C266_SHARP_QP) : wanted;
-    double allowance = allowance_of(problem, target);
+    double allowance = allowance_of(problem, target), kept = MIN(target, KEPT_FRAMES * room->frame_allowance);
 
     budget->qp = finest_fitting_qp(&load, sharp, allowance);
     budget->limited = budget->qp > sharp;
     if (constant && !budget->limited) {
-        allowance = allowance_of(problem, MIN(target, CBR_FILL * room->capacity));
-        budget->qp = MIN(sharp, finest_fitting_qp(&load, wanted, allowance));
+        budget->qp = MIN(sharp, finest_fitting_qp(&load, wanted, allowance_of(problem, kept)));
+        budget->fine_limit = CBR_SURPRISE * MAX(room->frame_allowance,
+                                                own_part(problem, &load, budget->qp, allowance_of(problem, kept)));
+        budget->fills = room->expected < kept;
     }
-
-    double all = c266_predict_bits(&load, budget->qp);
-    return all > 0 ? allowance * c266_predict_bits(&outlook->own, budget->qp) / all : allowance;
+    return own_part(problem, &load, budget->qp, allowance);
 }
 
 static void fit_under_cap(const Problem *problem, bool hidden, C266Budget *budget)
@@ -159,7 +171,7 @@ static void fit_under_cap(const Problem *problem, bool hidden, C266Budget *budge
     if (hidden && problem->frame->plan->ref_count == 0 && qp >= budget->final_qp + C266_MIN_SHARPENING_STEP &&
         qp > C266_SHARP_QP)
         qp = finest_fitting_qp(&outlook->own, qp, HIDDEN_SHARE * room);
-    budget->fills = qp > budget->qp && !hidden;
+    budget->fills |= qp > budget->qp && !hidden;
     budget->limited |= qp > MAX(budget->qp, C266_SHARP_QP);
     budget->qp = qp;
 }
@@ -175,6 +187,11 @@ static double spare_bits(const Problem *problem, double highest, C266Need need, 
     double least = need.urgency > 0 && room->expected <= highest ? SHARPENING_SHARE * room->frame_allowance : 0;
 
     return MAX(budget->limited ? 0 : left, least);
+}
+
+static bool is_tight(const C266Outlook *outlook, const C266Budget *budget)
+{
+    return budget->cap < (outlook->is_onset ? TIGHT_FOR_ONSET : TIGHT) * c266_predict_bits(&outlook->own, budget->qp);
 }
 
 /* Frames that overlap share the room, since none knows what the others will take. */
@@ -212,6 +229,7 @@ static void plan_in_bucket(C266Steering *steering, Problem *problem, C266Need ne
     note_strain(steering, budget->limited, busy, frame->occasion.time.gap);
     budget->spare = spare_bits(problem, highest_fill(frame, room), need, budget);
     budget->fills |= room->capacity < 2 * room->frame_allowance;
+    budget->is_tight = is_tight(outlook, budget) || budget->cap < TIGHT * room->frame_allowance;
     if (frame->frame_threads > 1)
         budget->cap = MIN(budget->cap, reserved_bits(problem, budget));
     if (most_qp == CRISP266_MAX_QP) {
@@ -232,6 +250,7 @@ C266Budget c266_plan_budget(C266Steering *steering, const C266RateFrame *frame, 
     Problem problem = {frame, room, outlook, c266_overhead_bits(config, frame->entry_bytes), 0};
     C266Budget budget = {.cap = INFINITY,
                          .limit = INFINITY,
+                         .fine_limit = INFINITY,
                          .spare = INFINITY,
                          .qp = constant ? 0 : settings->qp,
                          .final_qp = constant ? CBR_FINAL_QP : settings->qp};
@@ -244,6 +263,8 @@ C266Budget c266_plan_budget(C266Steering *steering, const C266RateFrame *frame, 
         budget.cap = 8.0 * settings->max_frame_size;
     if (c266_has_bucket(config))
         plan_in_bucket(steering, &problem, need, &budget);
+    else
+        budget.is_tight = is_tight(outlook, &budget);
     budget.cap = MAX(budget.cap, 8.0 * config->info.min_frame_size);
     budget.limit = MIN(budget.limit, LIMIT_SHARE * budget.cap);
     budget.spare = MIN(budget.spare, budget.limit - problem.overhead - c266_predict_bits(&outlook->own, budget.qp));

@@ -6,13 +6,15 @@
 #include "encoder/rate/forecast.h"
 
 typedef struct {
-    double cap;   /* never exceeded; infinite if nothing limits the frame */
-    double limit; /* slices raise their quantisers to stay below it */
-    double spare; /* for sharpening */
+    double cap;        /* never exceeded; infinite if nothing limits the frame */
+    double limit;      /* slices raise their quantisers to stay below it */
+    double fine_limit; /* and below this, for as long as they are finer than sharp */
+    double spare;      /* for sharpening */
     int qp;
-    int final_qp; /* that still areas are sharpened to, short of exact */
-    bool limited; /* the bitrate has kept qp from being sharp */
-    bool fills;   /* bits that this frame leaves unused are lost, so slices lower their quantisers to use them */
+    int final_qp;  /* that still areas are sharpened to, short of exact */
+    bool limited;  /* the bitrate has kept qp from being sharp */
+    bool is_tight; /* a surprise would reach the cap */
+    bool fills;    /* bits that this frame leaves unused are lost, so slices lower their quantisers to use them */
 } C266Budget;
 
 /* How badly the still areas need bits. */

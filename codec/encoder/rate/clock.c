@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "encoder/rate/clock.h"
 
+#include <math.h>
+
 /* For a stream with neither a frame rate nor timestamps. */
 #define ASSUMED_INTERVAL (1.0 / 30)
 /* However rare the frames, the next one may come soon. */
@@ -14,19 +16,25 @@
 #define DOUBTED_FRAMES 8
 /* Credit that no later gap has covered was a true step back of the clock, and is forgotten by this factor a frame. */
 #define CREDIT_KEPT 0.9
-/* The interval moves by these shares. A pause must not look like a slow source, but a burst needs its pace at once. */
-#define RISE_SHARE 0.25
-#define FALL_SHARE 0.75
+/* Two gaps in a row that agree to within this share set the interval. Others move it by the second, so that neither
+ * jitter nor a pause looks like a new frame rate. */
+#define STEADY_SHARE 0.1
+#define LEARNING_SHARE 0.125
+/* A burst from a source that was slower than this gets its pace at once. */
+#define SLOW_INTERVAL 0.1
 
 C266Clock c266_clock_start(void)
 {
     return (C266Clock){.timestamp = CRISP266_NO_TIMESTAMP};
 }
 
-static double learn_interval(double interval, double gap)
+static double learn_interval(double interval, double gap, double last_gap)
 {
-    gap = MIN(gap, MIN(2 * interval, MAX(interval, MAX_INTERVAL)));
-    return interval + (gap - interval) * (gap < interval / 2 ? FALL_SHARE : RISE_SHARE);
+    if (fabs(gap - last_gap) < STEADY_SHARE * gap && gap <= MAX(interval, MAX_INTERVAL))
+        return (gap + last_gap) / 2;
+    if (interval > SLOW_INTERVAL && gap < interval / 2)
+        return MAX(gap, ASSUMED_INTERVAL);
+    return interval + (MIN(gap, MIN(3 * interval, MAX(interval, MAX_INTERVAL))) - interval) * LEARNING_SHARE;
 }
 
 static double follow(C266Clock *clock, double step)
@@ -34,8 +42,10 @@ static double follow(C266Clock *clock, double step)
     C266Time *time = &clock->time;
     double gap = MAX(step - clock->credit, MIN(step, time->interval));
 
-    if (clock->stalled <= MAX_STALLED_FRAMES)
-        time->interval = learn_interval(time->interval, step / (clock->stalled + 1));
+    if (clock->stalled <= MAX_STALLED_FRAMES) {
+        time->interval = learn_interval(time->interval, step / (clock->stalled + 1), clock->last_step);
+        clock->last_step = step / (clock->stalled + 1);
+    }
     clock->credit = (clock->credit - (step - gap)) * CREDIT_KEPT;
     clock->stalled = 0;
     return gap;

@@ -14,9 +14,10 @@ typedef struct {
 typedef struct {
     C266Time time;
     int64_t timestamp;
-    double credit; /* the time given to frames whose timestamps did not advance, which a later one will cover */
-    int stalled;   /* such frames in a row */
-    int doubt;     /* how many more timestamps must make sense before they count again */
+    double last_step; /* by which timestamps last advanced, for each frame */
+    double credit;    /* the time given to frames whose timestamps did not advance, which a later one will cover */
+    int stalled;      /* such frames in a row */
+    int doubt;        /* how many more timestamps must make sense before they count again */
 } C266Clock;
 
 /* The clock before the first frame. */

@@ -6,8 +6,6 @@
 #include "encoder/rate/orders.h"
 #include "encoder/rate/shares.h"
 
-/* A frame may be coded twice if this many times its prediction would reach its cap. */
-#define RISKY_SURPRISE 8
 /* Keyframes on request take at most this share of the link, but come at least every so many seconds. */
 #define KEYFRAME_SHARE 0.4
 #define MAX_KEYFRAME_PAUSE 2.0
@@ -66,9 +64,7 @@ void c266_rate_order(C266RateControl *rate, const C266RateFrame *frame, C266Allo
         c266_size_model_doubt(&rate->model);
     allotment->budget =
         c266_plan_budget(&rate->steering, frame, &room, &allotment->outlook, c266_judge_need(frame, ledger, allotment));
-    allotment->may_repeat = RISKY_SURPRISE * c266_predict_bits(&work, allotment->budget.qp) > allotment->budget.cap &&
-                            (allotment->outlook.is_onset || allotment->budget.limit > allotment->budget.cap * 0.9) &&
-                            isinf(allotment->shown_error);
+    allotment->may_repeat = allotment->budget.is_tight && isinf(allotment->shown_error);
     if (frame->plan->ref_count == 0)
         rate->keyframe_bits = c266_predict_bits(&work, MAX(allotment->budget.final_qp, C266_SHARP_QP));
     c266_set_quantisers(frame->config, allotment);

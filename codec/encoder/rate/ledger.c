@@ -45,7 +45,7 @@ void c266_ledger_settle(C266Ledger *ledger, const C266RateFrame *frame, const C2
         ledger->has_coarse_graphics |= picture->quality[i] > orders[i].final_qp && !frame->looks[i].photographic;
         if (orders[i].changed || picture->quality[i] < ledger->quality[i])
             ledger->failures[i] = 0;
-        else if (orders[i].goal == C266_CTU_SHARPEN && results[i].complexity > 0)
+        else if (orders[i].goal == C266_CTU_SHARPEN && results[i].bits > 0)
             ledger->failures[i] = (uint8_t)MIN(ledger->failures[i] + 1, MAX_FAILURES);
     }
     memcpy(ledger->quality, picture->quality, (size_t)c266_ctu_count(frame->config));

@@ -47,8 +47,9 @@ typedef struct {
 
 /* What became of an order. */
 typedef struct {
-    float complexity; /* as measured; 0 if it was not tried */
-    int8_t qp;        /* at which it was written; C266_QUALITY_STALE if there were no bits for it */
+    float bits; /* of the first attempt; 0 if there was none */
+    int8_t first_qp;
+    int8_t qp; /* at which it was written; C266_QUALITY_STALE if there were no bits for it */
 } C266CtuResult;
 
 /* Work on a still CTU, which can wait for a later frame. */

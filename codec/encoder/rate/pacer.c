@@ -15,6 +15,13 @@
 /* It takes this much of a slice to doubt the prediction as much as to trust it. */
 #define PRIOR_SHARE 0.15
 #define PRIOR_BITS 500
+/* A CTU leaves those after it this share of their prediction, and each enough for a vector and a little more. If the
+ * slice cannot afford that, it takes at most so many times its own share. */
+#define LATER_SHARE 0.5
+#define LATER_CTU_BITS 60
+#define MAX_GREED 1.5
+/* Work that can wait leaves them this many times their prediction. */
+#define DUE_MARGIN 1.5
 
 static int cheapest_bits(const C266Config *config, int column, int row)
 {
@@ -39,8 +46,10 @@ void c266_pacer_init(C266Pacer *pacer, const C266Config *config, const C266CtuOr
     for (int i = 0; i < ctus.width * ctus.height; i++) {
         const C266CtuOrder *order = &orders[c266_ctu_address(config, ctus, i)];
 
-        if (c266_order_has_work(order) && !c266_order_is_optional(order))
+        if (c266_order_has_work(order) && !c266_order_is_optional(order)) {
             pacer->left.of_kind[order->kind] += c266_order_bits(order, order->qp);
+            pacer->due++;
+        }
     }
     pacer->planned = c266_scaled_sum(&pacer->left, 0);
 }
@@ -57,6 +66,9 @@ int c266_pacer_qp(C266Pacer *pacer, const C266CtuOrder *order, double spent)
     double most = MAX(pacer->limit - spent, MIN(granted, (pacer->cap - pacer->reserve - spent) / 2)) / error;
     double least = (pacer->least - spent) / error;
 
+    if (!isinf(pacer->fine_limit))
+        most = MIN(most, MAX((pacer->fine_limit - spent) / error,
+                             c266_scaled_sum(&pacer->left, MAX(0, C266_SHARP_QP - order->qp))));
     while (pacer->raise > -CRISP266_MAX_QP &&
            c266_scaled_sum(&pacer->left, pacer->raise - 1) <= (pacer->raise > 0 ? most : least))
         pacer->raise--;
@@ -70,6 +82,23 @@ double c266_pacer_admit(C266Pacer *pacer, const C266Config *config, int column, 
 {
     pacer->reserve -= cheapest_bits(config, column, row);
     return (pacer->cap - pacer->reserve) * (1 - ESCAPE_SHARE);
+}
+
+double c266_pacer_fair_bits(const C266Pacer *pacer, const C266CtuOrder *order, double room)
+{
+    if (!c266_order_has_work(order))
+        return room;
+
+    double own = c266_order_bits(order, order->qp + pacer->raise),
+           later = c266_scaled_sum(&pacer->left, pacer->raise) - own;
+    double needed = MAX(0, later) * LATER_SHARE + LATER_CTU_BITS * (pacer->due - 1);
+
+    return MAX(room - needed, room * MIN(1, MAX_GREED * MAX(1.0 / pacer->due, own / (own + MAX(0, later)))));
+}
+
+double c266_pacer_optional_bits(const C266Pacer *pacer, double room)
+{
+    return room - pacer->loan - DUE_MARGIN * c266_scaled_sum(&pacer->left, 0);
 }
 
 void c266_pacer_learn(C266Pacer *pacer, const C266CtuOrder *order, int qp, double bits)
@@ -88,6 +117,13 @@ void c266_pacer_pass(C266Pacer *pacer, const C266CtuOrder *order)
 {
     float *left = &pacer->left.of_kind[order->kind];
 
-    if (c266_order_has_work(order))
-        *left = MAX(0, *left - c266_order_bits(order, order->qp));
+    if (!c266_order_has_work(order) || c266_order_is_optional(order))
+        return;
+    *left = MAX(0, *left - c266_order_bits(order, order->qp));
+    pacer->due--;
+}
+
+void c266_pacer_finish(C266Pacer *pacer, double spent)
+{
+    pacer->total = spent / (1 - ESCAPE_SHARE) + SLICE_FRAME_BITS;
 }

@@ -6,13 +6,17 @@
 
 typedef struct {
     alignas(64) double cap;  /* never exceeded */
+    double loan;             /* of the cap, the part that belongs to the other slices, who may turn out to need it */
+    double total;            /* once the slice is written: the most that its unit takes */
     double least, limit;     /* below the first, quantisers fall as far as their final ones */
+    double fine_limit;       /* binds only quantisers finer than sharp */
     double reserve;          /* what the CTUs still to come need at the least */
     C266Complexity left;     /* the predicted bits of those that are due, at the quantisers ordered */
     double planned;          /* those of all its CTUs */
     double for_still;        /* what may still go into optional orders */
     double for_moving;       /* what may still go into CTUs that may be coarse */
     double predicted, spent; /* for the attempts at those so far */
+    int due;                 /* how many are left */
     int raise;
     C266Spending spending;
 } C266Pacer;
@@ -25,6 +29,11 @@ void c266_pacer_init(C266Pacer *pacer, const C266Config *config, const C266CtuOr
 int c266_pacer_qp(C266Pacer *pacer, const C266CtuOrder *order, double spent);
 /* Takes the next CTU out of the reserve. Returns the most bits that the slice may have after it. */
 double c266_pacer_admit(C266Pacer *pacer, const C266Config *config, int column, int row);
+/* The part of its room that a CTU may take without harm to those after it. */
+double c266_pacer_fair_bits(const C266Pacer *pacer, const C266CtuOrder *order, double room);
+/* The part of it that work which can wait may take. */
+double c266_pacer_optional_bits(const C266Pacer *pacer, double room);
 /* Learns from an attempt at a CTU, also from one that is taken back. */
 void c266_pacer_learn(C266Pacer *pacer, const C266CtuOrder *order, int qp, double bits);
 void c266_pacer_pass(C266Pacer *pacer, const C266CtuOrder *order);
+void c266_pacer_finish(C266Pacer *pacer, double spent);

@@ -12,6 +12,8 @@
 #define EVEN_SHARE 0.2
 /* A slice that was denied its quantiser gets a finer one again rather than fall below this share of its plan. */
 #define LEAST_SHARE 0.8
+/* A slice that takes this share of the frame beyond its own has surely been misjudged with all the others. */
+#define LENT_SHARE 0.5
 
 int c266_overhead_bits(const C266Config *config, int entry_bytes)
 {
@@ -64,6 +66,16 @@ static double part_of(double amount, double part, double whole)
     return part > 0 ? amount * part / whole : 0;
 }
 
+/* If the frame can be coded again, a slice may first try with what the others leave. */
+static void lend_room(C266Pacer *pacer, const C266Budget *budget, double share, double fixed)
+{
+    double loan = MIN(LENT_SHARE, 1 - share);
+
+    pacer->loan = loan * MAX(0, budget->cap - fixed);
+    pacer->cap += pacer->loan;
+    pacer->limit += loan * MAX(0, budget->limit - fixed);
+}
+
 double c266_share_among_slices(const C266Config *config, C266Allotment *allotment)
 {
     const C266Budget *budget = &allotment->budget;
@@ -84,7 +96,10 @@ double c266_share_among_slices(const C266Config *config, C266Allotment *allotmen
 
         pacer->cap = isinf(budget->cap) ? INFINITY : pacer->reserve + share * MAX(0, budget->cap - fixed);
         pacer->limit = isinf(budget->limit) ? INFINITY : share * MAX(0, budget->limit - fixed);
+        pacer->fine_limit = isinf(budget->fine_limit) ? INFINITY : share * budget->fine_limit;
         pacer->least = budget->fills && !allotment->is_repeated ? LEAST_SHARE * MIN(pacer->planned, pacer->limit) : 0;
+        if (allotment->may_repeat && !allotment->is_repeated)
+            lend_room(pacer, budget, share, fixed);
         pacer->for_still = part_of(allotment->for_still, own.optional, all.optional);
         pacer->for_moving = part_of(allotment->for_moving, own.may_be_coarse, all.may_be_coarse);
     }

@@ -5,7 +5,13 @@
 
 #include "encoder/trial/trial.h"
 
-/* The unit's reconstruction must be in place. */
+typedef enum {
+    C266_TRUE_ENOUGH, /* right, or visibly blurred */
+    C266_LOST_STROKE, /* amid strokes that are right */
+    C266_FALSE_COPY,  /* other shapes were copied, and are still sharp */
+} C266Truth;
+
+/* Whether a unit is a false copy. Its reconstruction must be in place. */
 bool c266_unit_shows_false_glyph(const C266Trial *trial, const C266Cu *cu);
-/* The same for all the units that the trial holds. */
-bool c266_ctu_shows_false_glyph(const C266Trial *trial);
+/* The worst that holds for the units in the trial. */
+C266Truth c266_ctu_truth(const C266Trial *trial);

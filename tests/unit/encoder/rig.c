@@ -44,11 +44,11 @@ void rig_send(Rig *rig, Scene scene)
         rig_configure(rig);
     if (scene)
         scene_paint(&rig->image, scene, rig->time);
-    if (rig->stream.rate_num > 0)
+    if (rig->stream.rate_num > 0 && !rig->keeps_timestamp)
         rig->frame.timestamp = rig->time * RIG_FRAME_TIME;
     crisp266_encoder_send(rig->encoder, &rig->image, &rig->frame, &error);
     g_assert_no_error(error);
-    rig->frame.keyframe = false;
+    rig->frame.keyframe = rig->frame.wants_keyframe = false;
     rig->time++;
 }
 
@@ -86,6 +86,10 @@ const Crisp266Packet *rig_receive(Rig *rig)
     if (!packet || rig->losing)
         return packet;
     g_byte_array_append(rig->bytes, packet->data, (guint)packet->size);
+    if (packet->hidden) {
+        g_assert_null(decode_packet(rig->decoder, packet->data, packet->size));
+        return packet;
+    }
     if (rig->pictures)
         raw_append(rig->pictures, packet->reconstruction);
     g_clear_pointer(&rig->picture, crisp266_picture_unref);
@@ -109,6 +113,11 @@ const Crisp266Packet *rig_code(Rig *rig, Scene scene, int frames)
 double rig_psnr(const Rig *rig)
 {
     return raw_psnr(&rig->image, 0, (double)raw_squared_error(&rig->image, rig->packet->reconstruction, 0));
+}
+
+double rig_shown_psnr(const Rig *rig)
+{
+    return raw_psnr(&rig->image, 0, (double)raw_squared_error(&rig->image, &rig->picture->image, 0));
 }
 
 uint64_t rig_area(const Rig *rig, Crisp266Area area)

@@ -13,7 +13,8 @@ typedef struct {
     int threads, frame_threads;
     Crisp266StreamSettings stream;
     Crisp266FrameSettings frame;
-    bool losing; /* packets do not reach the decoder */
+    bool keeps_timestamp; /* the caller sets it */
+    bool losing;          /* packets do not reach the decoder */
 
     Crisp266Encoder *encoder;
     Crisp266Decoder *decoder;
@@ -39,6 +40,8 @@ const Crisp266Packet *rig_code(Rig *rig, Scene scene, int frames);
 
 /* Of the first component of the last packet, against the image. */
 double rig_psnr(const Rig *rig);
+/* The same for the last picture that was output. */
+double rig_shown_psnr(const Rig *rig);
 uint64_t rig_area(const Rig *rig, Crisp266Area area);
 
 /* The picture that comes out of a whole access unit, or NULL. */
