@@ -66,11 +66,6 @@ C266_INLINE Words narrow_sums(Sums sums, int shift)
     return pack_words(shift_ints(sums.low, shift), shift_ints(sums.high, shift));
 }
 
-C266_INLINE Ints sum_word_pairs(Words a)
-{
-    return dot_pairs(a, all_words(1));
-}
-
 C266_INLINE int32_t total_of_ints(Ints a)
 {
     a += SHUFFLE(a, a, 2, 3, 0, 1);

@@ -30,6 +30,7 @@ BINARY(Words, add_sat_unsigned, Words, uint16x8_t, vqaddq_u16)
 BINARY(Words, sub_sat_unsigned, Words, uint16x8_t, vqsubq_u16)
 BINARY(Words, mean_unsigned, Words, uint16x8_t, vrhaddq_u16)
 BINARY(Words, scale_words, Words, int16x8_t, vqrdmulhq_s16)
+UNARY(Ints, sum_word_pairs, Words, int16x8_t, vpaddlq_s16)
 BINARY(Ints, min_ints, Ints, int32x4_t, vminq_s32)
 BINARY(Ints, max_ints, Ints, int32x4_t, vmaxq_s32)
 BINARY(Ints, sum_int_pairs, Ints, int32x4_t, vpaddq_s32)
@@ -135,4 +136,23 @@ C266_INLINE Sums add_products(Sums sums, Pairs pairs, Pairs factors)
 C266_INLINE Words narrow_sliding(Sums sums, int shift)
 {
     return SHUFFLE((Words)(sums.low >> shift), (Words)(sums.high >> shift), 0, 2, 4, 6, 8, 10, 12, 14);
+}
+
+/* Neighbours are added only at the end. */
+typedef Sums Dots;
+
+C266_INLINE Dots start_dots(int value)
+{
+    return (Dots){{value, 0, value, 0}, {value, 0, value, 0}};
+}
+
+C266_INLINE Dots add_dots(Dots dots, Words a, Words b)
+{
+    return (Dots){(Ints)vmlal_s16((int32x4_t)dots.low, vget_low_s16((int16x8_t)a), vget_low_s16((int16x8_t)b)),
+                  (Ints)vmlal_high_s16((int32x4_t)dots.high, (int16x8_t)a, (int16x8_t)b)};
+}
+
+C266_INLINE Ints end_dots(Dots dots)
+{
+    return sum_int_pairs(dots.low, dots.high);
 }

@@ -35,3 +35,21 @@ C266_INLINE Words narrow_sliding(Sums sums, int shift)
 {
     return BLEND((Words)(sums.low >> shift), (Words)((UInts)sums.high << (16 - shift)), 0xaa);
 }
+
+/* A running sum of dot_pairs(), which a target may keep in a form of its own until the end. */
+typedef Ints Dots;
+
+C266_INLINE Dots start_dots(int value)
+{
+    return all_ints(value);
+}
+
+C266_INLINE Dots add_dots(Dots dots, Words a, Words b)
+{
+    return dots + dot_pairs(a, b);
+}
+
+C266_INLINE Ints end_dots(Dots dots)
+{
+    return dots;
+}

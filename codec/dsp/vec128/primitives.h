@@ -30,6 +30,7 @@ C266_INLINE Words scale_words(Words a, Words b);
 C266_INLINE Words with_sign(Words a, Words b);
 /* The sums of neighbouring products. */
 C266_INLINE Ints dot_pairs(Words a, Words b);
+C266_INLINE Ints sum_word_pairs(Words a);
 
 C266_INLINE Ints min_ints(Ints a, Ints b);
 C266_INLINE Ints max_ints(Ints a, Ints b);

@@ -56,6 +56,11 @@ C266_INLINE Words sum_byte_pairs(Bytes a)
     return dot_byte_pairs(a, (Words){0} + 0x0101);
 }
 
+C266_INLINE Ints sum_word_pairs(Words a)
+{
+    return dot_pairs(a, (Words){0} + 1);
+}
+
 C266_INLINE Longs add_long_products(Longs sums, UInts a, UInts b)
 {
     return sums + (Longs)_mm_mul_epu32((__m128i)a, _mm_shuffle_epi32((__m128i)a, 0xb1)) +

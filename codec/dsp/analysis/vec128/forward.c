@@ -130,7 +130,7 @@ static void transform_columns(int16_t *lines, const int16_t *residual, const C26
 C266_INLINE void transform_line(int16_t *to, const int16_t *line, const int16_t *matrix, int width, int frequencies)
 {
     int shift = c266_log2(width) + 6, vectors = frequencies / 4;
-    Ints half = all_ints(1 << (shift - 1)), sums[4] = {half, half, half, half};
+    Dots half = start_dots(1 << (shift - 1)), sums[4] = {half, half, half, half};
 
     UNROLL
     for (int x = 0; x < width; x += 2) {
@@ -138,15 +138,15 @@ C266_INLINE void transform_line(int16_t *to, const int16_t *line, const int16_t 
 
         UNROLL
         for (int i = 0; i < vectors; i++) {
-            sums[i] += dot_pairs(load_aligned(matrix + x * width + 8 * i), pair);
+            sums[i] = add_dots(sums[i], load_aligned(matrix + x * width + 8 * i), pair);
             PIN(sums[i]);
         }
     }
     if (frequencies == 4)
-        store_half(to, narrow_sums((Sums){sums[0], sums[0]}, shift), 0);
+        store_half(to, narrow_sums((Sums){end_dots(sums[0]), end_dots(sums[0])}, shift), 0);
     UNROLL
     for (int i = 1; i < vectors; i += 2)
-        store_words(to + 4 * (i - 1), narrow_sums((Sums){sums[i - 1], sums[i]}, shift));
+        store_words(to + 4 * (i - 1), narrow_sums((Sums){end_dots(sums[i - 1]), end_dots(sums[i])}, shift));
 }
 
 C266_INLINE void transform_rows(int16_t *to, const int16_t *lines, C266ForwardShape shape,

@@ -22,56 +22,48 @@ typedef enum {
     SUM_SQUARES_AND_STORE,
 } Summing;
 
-/* The squares of 16 differences between bytes. */
-C266_INLINE Ints byte_squares(const uint8_t *a, const uint8_t *b)
+/* Magnitudes are summed in words for two rows at a time. */
+typedef struct {
+    Words magnitudes;
+    Dots squares;
+} Tally;
+
+/* Sixteen differences between bytes. */
+C266_INLINE Tally add_bytes(Tally tally, const uint8_t *a, const uint8_t *b)
 {
-    Bytes distances = byte_distance(load_bytes(a), load_bytes(b));
-    Words even = (Words)distances & 0xff, odd = shift_unsigned((Words)distances, 8);
+    Words distances = (Words)byte_distance(load_bytes(a), load_bytes(b));
+    Words even = distances & 0xff, odd = shift_unsigned(distances, 8);
 
-    return dot_pairs(even, even) + dot_pairs(odd, odd);
-}
-
-/* A row of at least 16 bytes. */
-C266_INLINE Ints sum_byte_row(const uint8_t *a, const uint8_t *b, int width, Summing summing)
-{
-    Words distances = {0};
-    Ints squares = {0};
-
-    UNROLL
-    for (int x = 0; x < width; x += 16) {
-        distances += distance_sums(load_bytes(a + x), load_bytes(b + x));
-        squares += byte_squares(a + x, b + x);
-    }
-    return summing == SUM_SQUARES ? squares : sum_word_pairs(distances);
+    return (Tally){tally.magnitudes + distance_sums(load_bytes(a), load_bytes(b)),
+                   add_dots(add_dots(tally.squares, even, even), odd, odd)};
 }
 
 C266_INLINE uint32_t sum_rows(int16_t *residual, C266Samples a, C266Samples b, int width, int height, Summing summing)
 {
-    ptrdiff_t rows = width == 4 ? 2 : 1;
-    Ints sums = {0};
+    bool as_bytes = sizeof(Sample) == 1 && width >= 16 && summing != SUM_SQUARES_AND_STORE;
+    int step = as_bytes ? 16 : 8;
+    Tally tally = {.squares = start_dots(0)};
+    Ints magnitudes = {0};
 
-    for (ptrdiff_t y = 0; y < height; y += rows) {
-        Words magnitudes = {0};
-
-        if (sizeof(Sample) == 1 && width >= 16 && summing != SUM_SQUARES_AND_STORE) {
-            sums += sum_byte_row(a.data + y * a.stride, b.data + y * b.stride, width, summing);
-            continue;
-        }
+    for (int y = 0; y < height; y += 2, a.data += 2 * a.stride, b.data += 2 * b.stride) {
+        tally.magnitudes = (Words){0};
         UNROLL
-        for (int x = 0; x < width; x += 8) {
-            Words difference = load_difference(a, b, x, y, width);
+        for (int i = 0; i < 2 * width; i += step) {
+            ptrdiff_t x = i % width, row = i / width;
 
+            if (as_bytes) {
+                tally = add_bytes(tally, a.data + row * a.stride + x, b.data + row * b.stride + x);
+                continue;
+            }
+
+            Words difference = load_difference(a, b, x, row, width);
             if (summing == SUM_SQUARES_AND_STORE)
-                store_words(residual + y * width + x, difference);
-            if (summing == SUM_MAGNITUDES)
-                magnitudes += abs_words(difference);
-            else
-                sums += dot_pairs(difference, difference);
+                store_words(residual + y * width + i, difference);
+            tally = (Tally){tally.magnitudes + abs_words(difference), add_dots(tally.squares, difference, difference)};
         }
-        if (summing == SUM_MAGNITUDES)
-            sums += sum_word_pairs(magnitudes);
+        magnitudes += sum_word_pairs(tally.magnitudes);
     }
-    return (uint32_t)total_of_ints(sums);
+    return (uint32_t)total_of_ints(summing == SUM_MAGNITUDES ? magnitudes : end_dots(tally.squares));
 }
 
 C266_INLINE uint32_t sum_block(int16_t *residual, C266Samples a, C266Samples b, int width, int height, Summing summing)

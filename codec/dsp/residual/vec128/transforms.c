@@ -47,14 +47,14 @@ C266_INLINE ptrdiff_t end_of_steps(Cover cover, Pass pass)
 }
 
 /* The two lines have their pairs side by side. */
-C266_INLINE void add_frequencies(Sums sums[2], Cover cover, const int32_t *pairs, const int16_t *matrix)
+C266_INLINE void add_frequencies(Dots sums[2][2], Cover cover, const int32_t *pairs, const int16_t *matrix)
 {
     Words both = load_half(pairs), low = load_words(matrix), high = cover == SHORT_RUN ? low : load_words(matrix + 8);
 
     UNROLL
     for (int line = 0; line < 2; line++) {
-        sums[line].low += dot_pairs(repeat_pair(both, line), low);
-        sums[line].high += dot_pairs(repeat_pair(both, line), high);
+        sums[line][0] = add_dots(sums[line][0], repeat_pair(both, line), low);
+        sums[line][1] = add_dots(sums[line][1], repeat_pair(both, line), high);
     }
 }
 
@@ -62,7 +62,7 @@ C266_INLINE Runs multiply(Cover cover, Pass pass, const int32_t *pairs, ptrdiff_
 {
     const int16_t *matrix = pass.matrix + 2 * position;
     const int32_t *end = pairs + MAX_LINES * pass.pair_count;
-    Sums even[2] = {all_sums(1 << (pass.shift - 1)), all_sums(1 << (pass.shift - 1))}, odd[2] = {0};
+    Dots half = start_dots(1 << (pass.shift - 1)), even[2][2] = {{half, half}, {half, half}}, odd[2][2] = {0};
     Runs runs;
 
     do {
@@ -73,10 +73,11 @@ C266_INLINE Runs multiply(Cover cover, Pass pass, const int32_t *pairs, ptrdiff_
     } while (pairs < end);
     UNROLL
     for (int i = 0; i < 2; i++) {
-        Words backwards = narrow_sums((Sums){even[i].low - odd[i].low, even[i].high - odd[i].high}, pass.shift);
-        Ints low = even[i].low + odd[i].low;
+        Sums evens = {end_dots(even[i][0]), end_dots(even[i][cover != SHORT_RUN])};
+        Sums odds = cover == MIRRORED_RUNS ? (Sums){end_dots(odd[i][0]), end_dots(odd[i][1])} : all_sums(0);
+        Words backwards = narrow_sums((Sums){evens.low - odds.low, evens.high - odds.high}, pass.shift);
 
-        runs.near[i] = narrow_sums((Sums){low, cover == SHORT_RUN ? low : even[i].high + odd[i].high}, pass.shift);
+        runs.near[i] = narrow_sums((Sums){evens.low + odds.low, evens.high + odds.high}, pass.shift);
         runs.far[i] = SHUFFLE(backwards, backwards, 7, 6, 5, 4, 3, 2, 1, 0);
     }
     return runs;
