@@ -7,7 +7,7 @@
 #define MIN_CTUS_TO_SHARE 8
 
 typedef struct {
-    const C266Matcher *matcher;
+    C266Matcher *matcher;
     C266FrameJob *frame;
 } Scan;
 
@@ -78,6 +78,20 @@ static void scan_row(void *data, int row)
     c266_matcher_scan_row(scan->matcher, &scan->frame->plan, row, scan->frame->matches);
 }
 
+static void shrink_row(void *data, int row)
+{
+    const Scan *scan = data;
+
+    c266_matcher_shrink_row(scan->matcher, &scan->frame->plan, row);
+}
+
+static void seek_flow_row(void *data, int row)
+{
+    const Scan *scan = data;
+
+    c266_matcher_seek_flow_row(scan->matcher, row, scan->frame->matches);
+}
+
 void c266_intake_match(C266Stages *stages, C266FrameJob *frame)
 {
     const C266FramePlan *plan = &frame->plan;
@@ -88,7 +102,11 @@ void c266_intake_match(C266Stages *stages, C266FrameJob *frame)
     if (!stages->matcher)
         stages->matcher = c266_matcher_new(&stages->config->format, stages->venue->cpu);
     for_all_rows(stages, scan_row, &(Scan){stages->matcher, frame}, changed >= MIN_CTUS_TO_SHARE);
-    c266_matcher_finish(stages->matcher, plan, frame->matches);
+    if (c266_matcher_begin_flow(stages->matcher, plan, frame->matches)) {
+        for_all_rows(stages, shrink_row, &(Scan){stages->matcher, frame}, true);
+        for_all_rows(stages, seek_flow_row, &(Scan){stages->matcher, frame}, true);
+    }
+    c266_matcher_finish(stages->matcher, plan, stages->input.looks, frame->matches);
 }
 
 static void scan_sharpened_row(void *data, int row)

@@ -124,6 +124,7 @@ static C266CtuLook look_at(const C266Import *import, int column, int row)
     return (C266CtuLook){
         .activity = (float)texture.activity * (float)(area.width * area.height) /
                     (float)(samples * C266_ENCODER_CTU * C266_ENCODER_CTU),
+        .calm = flat * 100 >= samples * 75,
         .photographic = photographic || noise,
         .graphic = !photographic && !noise && texture.hard > 0,
     };

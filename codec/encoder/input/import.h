@@ -10,6 +10,7 @@
 typedef struct {
     float activity; /* the mean step between neighbouring samples */
     bool photographic, graphic;
+    bool calm; /* mostly flat, as drawn shapes are */
 } C266CtuLook;
 
 /* The stage's state between frames. */

@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "base/pages.h"
+#include "encoder/match/flow.h"
 #include "encoder/match/scan.h"
 
 /* A reference that is older than this has come to stay, and is worth indexing for its own sake. */
@@ -15,6 +16,8 @@ typedef struct {
 
 struct C266Matcher {
     C266Memory memory;
+    C266Flow flow;
+    bool seeks_flow; /* in this frame */
     CtuPast *past;
     int64_t kept_through; /* the number of the newest reference in the index */
 };
@@ -36,6 +39,7 @@ C266Matcher *c266_matcher_new(const C266PictureFormat *format, C266Cpu cpu)
     int ctus = count_ctus(format);
 
     c266_matching_dsp_init(&matcher->memory.dsp, format->bit_depth, cpu);
+    c266_flow_dsp_init(&matcher->flow.dsp, format->bit_depth, cpu);
     c266_anchor_index_init(&matcher->memory.recent, ctus);
     c266_anchor_index_init(&matcher->memory.kept, 2 * ctus);
     matcher->past = g_new0(CtuPast, ctus);
@@ -49,6 +53,7 @@ void c266_matcher_free(C266Matcher *matcher)
         return;
     c266_anchor_index_clear(&matcher->memory.recent);
     c266_anchor_index_clear(&matcher->memory.kept);
+    c266_flow_clear(&matcher->flow);
     g_free(matcher->past);
     g_free(matcher);
 }
@@ -144,6 +149,21 @@ void c266_matcher_scan_sharpened_row(const C266Matcher *matcher, const C266Frame
     c266_scan_sharpened_row(&matcher->memory, plan, row, matches);
 }
 
+bool c266_matcher_begin_flow(C266Matcher *matcher, const C266FramePlan *plan, const C266Matches *matches)
+{
+    return matcher->seeks_flow = c266_flow_begin(&matcher->flow, plan, matches);
+}
+
+void c266_matcher_shrink_row(C266Matcher *matcher, const C266FramePlan *plan, int row)
+{
+    c266_flow_shrink_row(&matcher->flow, plan, row);
+}
+
+void c266_matcher_seek_flow_row(const C266Matcher *matcher, int row, C266Matches *matches)
+{
+    c266_flow_seek_row(&matcher->flow, row, matches);
+}
+
 /* Keeps the heavy shifts in bounded space: a new one replaces the lightest. */
 static void tally_votes(Tally tally[TALLY_SIZE], const C266CtuMatches *ctu)
 {
@@ -176,6 +196,7 @@ static void elect_dominant_shifts(C266Matches *matches)
         if (heaviest->votes < MIN_DOMINANT_VOTES)
             break;
         matches->dominant[matches->dominant_count] = heaviest->shift;
+        matches->dominant_votes[matches->dominant_count] = heaviest->votes;
         heaviest->votes = 0;
     }
 }
@@ -202,11 +223,19 @@ static void follow_past(CtuPast *past, C266CtuMatches *ctu, bool fading)
                       .restless = ctu->restless || fading || (past->restless && !sharpened)};
 }
 
-void c266_matcher_finish(C266Matcher *matcher, const C266FramePlan *plan, C266Matches *matches)
+void c266_matcher_finish(C266Matcher *matcher, const C266FramePlan *plan, const C266CtuLook *looks,
+                         C266Matches *matches)
 {
-    for (int i = 0; i < matches->columns * matches->rows; i++)
+    int ctus = matches->columns * matches->rows;
+
+    for (int i = 0; i < ctus; i++)
         follow_past(&matcher->past[i], &matches->ctus[i], plan->fading);
     elect_dominant_shifts(matches);
+    matches->warp_count = 0;
+    if (matcher->seeks_flow)
+        c266_flow_finish(&matcher->flow, looks, matches);
+    for (int i = 0; i < ctus && matcher->seeks_flow; i++)
+        matcher->past[i].restless |= matches->ctus[i].flow.glides;
     if (matches->dominant_count > 0 && matches->dominant[0].ref == 0)
         matcher->memory.last_dominant = matches->dominant[0];
 }

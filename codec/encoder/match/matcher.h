@@ -3,12 +3,14 @@
  *
  * For each frame, once its whole source is imported, and one frame at a time:
  *   c266_matcher_scan_row() for every CTU row, in any order and on any threads,
+ *   then c266_matcher_begin_flow(), and if that is true the two passes that follow it, one after the other,
  *   then c266_matcher_finish(), and c266_matcher_scan_sharpened_row() where it is needed,
  *   then the two functions that index, which may run beside each other and beside the search.
  * Only sources are read, so a frame can be matched while earlier ones are still being coded. */
 #pragma once
 
 #include "base/cpu.h"
+#include "encoder/input/import.h"
 #include "encoder/plan.h"
 
 typedef struct C266Matcher C266Matcher;
@@ -23,7 +25,12 @@ void c266_matches_free(C266Matches *matches);
 
 /* Returns at once for a row in which no CTU has changed. */
 void c266_matcher_scan_row(const C266Matcher *matcher, const C266FramePlan *plan, int row, C266Matches *matches);
-void c266_matcher_finish(C266Matcher *matcher, const C266FramePlan *plan, C266Matches *matches);
+/* False if the exact matches leave too little for the next two to be worth their time. */
+bool c266_matcher_begin_flow(C266Matcher *matcher, const C266FramePlan *plan, const C266Matches *matches);
+void c266_matcher_shrink_row(C266Matcher *matcher, const C266FramePlan *plan, int row);
+void c266_matcher_seek_flow_row(const C266Matcher *matcher, int row, C266Matches *matches);
+void c266_matcher_finish(C266Matcher *matcher, const C266FramePlan *plan, const C266CtuLook *looks,
+                         C266Matches *matches);
 
 /* Finds leads for the CTUs that have been marked to sharpen since. */
 void c266_matcher_scan_sharpened_row(const C266Matcher *matcher, const C266FramePlan *plan, int row,

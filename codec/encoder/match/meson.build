@@ -1,7 +1,10 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 codec_sources += files(
   'anchors.c',
+  'flow.c',
   'matcher.c',
   'scan.c',
   'shift.c',
+  'thumbnail.c',
+  'warps.c',
 )

@@ -209,6 +209,7 @@ static void look_up_anchors(Scan *scan, const C266CtuAnchors *anchors)
     if (scan->ctu->votes > 1)
         remember(scan, scan->ctu->shift);
     scan->ctu->novel = 4 * found <= sought;
+    scan->ctu->familiar = found >= 4 && found * 100 > sought * 75;
     scan->ctu->novelty =
         (float)c266_cells_count(scan->ctu->changed_cells) / 256 * (float)(sought - found + 1) / (float)(sought + 1);
 }

@@ -68,7 +68,7 @@ static void search_whole(Search *search, const C266Node *node, Lineage lineage, 
             : C266_ROUGH_NEVER;
 
     c266_inter_choice_init(&whole->inter, lineage.outer);
-    if (modes & C266_ALLOW_INTER)
+    if (modes & C266_ALLOW_INTER && !search->query.intra_only)
         c266_search_inter(search->trial, node, &search->query, give_up, &whole->inter);
     whole->weighing = whole->inter.weighing;
     whole->is_intra = false;
@@ -237,11 +237,13 @@ static C266Cost try_plain_fade(C266Trial *trial, const C266Node *node)
     return cost;
 }
 
-C266Cost c266_search_photographic(C266Trial *trial, const C266Node *node, const C266Motion *hints, int hint_count)
+C266Cost c266_search_photographic(C266Trial *trial, const C266Node *node, C266InterQuery query)
 {
     const C266Tuning *tuning = c266_tuning(trial);
-    Search search = {trial, tuning, {hints, hint_count, tuning->sketches && !trial->lossless}};
+    Search search = {trial, tuning, query};
     int first_unit = trial->state.cu_count;
+
+    search.query.sketch = tuning->sketches && !trial->lossless;
 
     if (node->tree == C266_TREE_CHROMA)
         return code_chroma_unit(trial, node);

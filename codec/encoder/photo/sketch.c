@@ -37,8 +37,7 @@ void c266_sketch_begin(C266Trial *trial, const C266Node *node)
                    MIN(node->height, picture->format.height - node->y));
 }
 
-/* Luma stands for all planes: green for two more like it, and Y for a little chroma. */
-static C266Cost luma_weight(const C266Trial *trial)
+C266Cost c266_luma_weight(const C266Trial *trial)
 {
     return trial->plan->rgb ? 3 * trial->weights[0] : trial->weights[0] * YCBCR_PERCENT / 100;
 }
@@ -46,7 +45,7 @@ static C266Cost luma_weight(const C266Trial *trial)
 static C266ResidualOutcome estimate_block(C266Trial *trial, C266Rect block, C266Samples predicted)
 {
     C266Workspace *workspace = trial->workspace;
-    C266Cost weight = luma_weight(trial);
+    C266Cost weight = c266_luma_weight(trial);
     uint32_t squares = trial->dsp.subtract(workspace->residuals[0], c266_samples_at(trial->source, 0, block.x, block.y),
                                            predicted, block.width, block.height);
     C266ResidualOutcome uncoded = {weight * squares, weight * squares, 0};
@@ -121,10 +120,10 @@ static C266Cost stray_colour(const C266Trial *trial, const C266Node *node, const
     return excess > 0 ? MAX(excess - c266_copy_distortion(trial, &chroma, trial->source, across, down), 0) : 0;
 }
 
-C266Weighing c266_sketch_inter(C266Trial *trial, const C266Node *node, C266Cu *cu, C266Samples luma)
+C266Weighing c266_sketch_inter(C266Trial *trial, const C266Node *node, C266Cu *cu, const C266TriedMotion *motion)
 {
-    C266ResidualOutcome outcome = estimate_luma(trial, node, luma);
-    C266Cost stray = stray_colour(trial, node, &cu->inter.motion, outcome.uncoded_error);
+    C266ResidualOutcome outcome = estimate_luma(trial, node, motion->luma);
+    C266Cost stray = stray_colour(trial, node, &motion->motion, outcome.uncoded_error);
     C266Cost header = c266_bits_cost(trial, c266_cu_bits(trial, node, cu)) + stray;
     C266Cost coded = c266_outcome_cost(trial, outcome) + c266_bits_cost(trial, INTER_RESIDUAL_BITS);
 

@@ -2,6 +2,7 @@
 /* The state that the parts of the CTU search share. */
 #pragma once
 
+#include "encoder/photo/inter.h"
 #include "encoder/screen/colours.h"
 #include "encoder/screen/layout.h"
 #include "encoder/screen/search.h"
@@ -13,7 +14,12 @@ struct C266Search {
     C266Trial *trial;
     const C266ScreenTuning *tuning;
     const C266Matches *matches;
+    int address; /* of the CTU */
+    C266Rect area;
+    const C266CtuMatches *found;
     bool restless, sharpening;
+    bool tracking,
+        surveyed; /* new blocks come from the tracker, which has tried motion; the survey waits for the first */
     C266CtuOutcome outcome;
     int fresh_quality; /* of what is newly coded in this CTU */
     C266Cells pending; /* ink that is not coded yet */
@@ -21,6 +27,35 @@ struct C266Search {
     C266Layout layout;
     C266Shades shades;
 };
+
+static inline C266Rect c266_ctu_cells(const C266Search *search)
+{
+    return (C266Rect){0, 0, search->area.width / 4, search->area.height / 4};
+}
+
+/* whole.c */
+
+typedef void (*C266UnitCoder)(C266Search *search, const C266Node *node, C266Shift shift);
+
+/* Calls code for the node, or for the fewest that tile its part of the picture. */
+void c266_code_undivided(C266Search *search, const C266Node *node, C266UnitCoder code, C266Shift shift);
+bool c266_shift_in_reach(const C266Search *search, C266Rect area, C266Shift shift);
+/* These two leave the samples to the backlog. */
+void c266_keep_ctu(C266Search *search, const C266Node *root, int ref);
+void c266_move_ctu(C266Search *search, const C266Node *root, C266Shift shift);
+void c266_code_cheapest(C266Search *search, const C266Node *root);
+
+/* moving.c */
+
+/* From the quantiser of still content. Before the CTU's first unit. */
+void c266_shift_quantiser(C266Search *search, int offset);
+int c266_restless_offset(const C266FramePlan *plan);
+C266InterQuery c266_flow_query(const C266Search *search, const C266Motion *hints, int count);
+void c266_code_gliding(C266Search *search, const C266Node *root);
+
+/* mosaic.c */
+
+void c266_code_mosaic(C266Search *search, const C266Node *root);
 
 /* copy.c */
 

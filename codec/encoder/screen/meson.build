@@ -2,8 +2,9 @@
 codec_sources += files(
   'colours.c',
   'copy.c',
-  'glide.c',
   'layout.c',
+  'mosaic.c',
+  'moving.c',
   'novel.c',
   'palette.c',
   'search.c',
@@ -11,4 +12,5 @@ codec_sources += files(
   'survey.c',
   'truth.c',
   'tuning.c',
+  'whole.c',
 )

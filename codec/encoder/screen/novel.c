@@ -39,7 +39,7 @@ C266Cost c266_code_photographic(C266Search *search, const C266Node *node)
             hints[count++] = c266_shift_motion(survey->options[i].shift);
     }
     search->outcome.photographic_area += node->width * node->height;
-    return c266_search_photographic(search->trial, node, hints, count);
+    return c266_search_photographic(search->trial, node, c266_flow_query(search, hints, count));
 }
 
 /* True if the unit is the best so far. */
@@ -222,7 +222,7 @@ static C266Cost code_graphic(C266Search *search, const C266Node *node, const C26
     C266Contest contest;
 
     c266_contest_begin(&contest, search->trial, node);
-    if (!plan->force_palette || !palette) {
+    if ((!plan->force_palette || !palette) && !search->tracking) {
         Nearest nearest = near ? (Nearest){*near, 0} : find_nearest(search, node);
         C266Cost afresh =
             (C266Cost)(C266_NOVEL_UNIT_BITS + C266_NEAR_MATCH_BITS * (float)texture.sharp + (float)texture.fresh) *

@@ -56,11 +56,6 @@ static inline int c266_own_left(const C266Trial *trial)
                tiles->bounds[tiles->of_ctu[trial->ctu->column]] * C266_ENCODER_CTU);
 }
 
-static inline C266Rect c266_node_area(const C266Node *node)
-{
-    return (C266Rect){node->x, node->y, node->width, node->height};
-}
-
 /* In cells from the CTU's corner. */
 static inline C266Rect c266_node_cells(const C266Node *node)
 {

@@ -7,7 +7,14 @@
 /* Still content is seen, and copied, for many frames; video, fades and glides are gone in a few. */
 #define C266_RESTLESS_QP_OFFSET 8
 #define C266_FADE_QP_OFFSET 5
-#define C266_GLIDE_QP_OFFSET 5
+#define C266_WARP_QP_OFFSET 7
+#define C266_SLIDE_QP_OFFSET 6
+/* A warp slides if it moves the corners of a CTU by less than this against its centre, in 1/16 samples. */
+#define C266_SLIDE_SPREAD 2.0F
+
+/* A CTU in which this share of the cells keeps changing is all film, and one with fewer than these is at rest. */
+#define C266_ALL_OVER_PERCENT 75
+#define C266_MAX_RESTING_CELLS 64
 
 /* Photographic content has few samples equal to their neighbours, and few of the others far from them. */
 #define C266_PHOTO_MAX_CALM 0.25F
@@ -48,14 +55,7 @@
 #define C266_COPY_QP_MARGIN 3
 #define C266_COPY_TOLERANCE_PERCENT 125
 
-/* A glide is sought for this many cells of ink that were not found, if they are one in so many. */
-#define C266_MIN_GLIDING_INK 16
-#define C266_GLIDING_INK_SHARE 4
-/* It may leave this share of the CTU's detail as error, and reaches so many samples along each axis. */
-#define C266_GLIDE_ERROR 0.6F
-#define C266_GLIDE_ROWS 256
-#define C266_GLIDE_COLUMNS 96
-
+/* The least error in a flat area shows as a patch, so bits count for this much less there. */
 #define C266_FLAT_LAMBDA_DIVISOR 64
 
 /* Palettes. */
@@ -77,6 +77,7 @@ typedef struct {
     float shade_width;    /* in each component, where squared distance counts bits */
     float intra_softness; /* intra prediction competes with a palette below this many sharp samples to a fresh one */
 
+    bool tracks;         /* glides get the quick search */
     bool fades_as_video; /* also where they are of text */
 } C266ScreenTuning;
 

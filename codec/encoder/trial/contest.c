@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "encoder/trial/contest.h"
 
+#include "coding/motion/affine.h"
+
 static void mark_memory(C266Contest *contest)
 {
     contest->records = contest->trial->coder->records;
@@ -46,8 +48,11 @@ static void bring_winner_back(C266Contest *contest)
 
     memcpy(trial->cus + contest->start.cu_count, contest->cus, cu_bytes(contest));
     memcpy(trial->splits + contest->start.split_count, contest->splits, split_bytes(contest));
-    for (int i = contest->start.cu_count; i < contest->winner.cu_count; i++)
+    for (int i = contest->start.cu_count; i < contest->winner.cu_count; i++) {
         c266_block_map_enter(trial->slice->map, trial->cus[i]);
+        if (trial->cus[i]->inter.affine_points)
+            c266_affine_apply(trial->cus[i]);
+    }
     c266_trial_restore_samples(trial, contest->node, contest->samples);
     trial->state = contest->winner;
     trial->map_stale = false;

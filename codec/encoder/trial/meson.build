@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 codec_sources += files(
+  'affine.c',
   'contest.c',
   'intra.c',
   'intra_modes.c',

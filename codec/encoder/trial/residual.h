@@ -12,6 +12,7 @@ typedef enum {
     C266_TRY_WITHOUT_ACT = 1 << 3, /* with C266_TRY_ACT: both */
     C266_TRY_JOINT_CHROMA = 1 << 4,
     C266_GUESS_LOSSLESS_BITS = 1 << 5, /* instead of counting them, except at the highest effort */
+    C266_GUESS_TRANSFORM = 1 << 6,     /* with both codings: only the one that gathers the error in fewer values */
 } C266ResidualOption;
 
 /* For an inter or block copy unit from the signaller: predicts it, gives it a residual if one pays, leaves its

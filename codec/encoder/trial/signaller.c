@@ -32,6 +32,12 @@ const C266Motion *c266_signaller_merges(C266Signaller *signaller)
     return signaller->merges;
 }
 
+const C266Motion *c266_signaller_first_merge(C266Signaller *signaller)
+{
+    build_merges(signaller, 1);
+    return signaller->merges;
+}
+
 const C266Mv *c266_signaller_block_vectors(C266Signaller *signaller)
 {
     if (!signaller->block_vector_count) {
@@ -80,6 +86,13 @@ static void make_merged(C266Cu *cu, C266MergeType type, int index)
     cu->inter.merge_idx[0] = (uint8_t)index;
 }
 
+void c266_express_merge(const C266Signaller *signaller, int index, C266Cu *cu)
+{
+    begin_unit(signaller, C266_MODE_INTER, &signaller->merges[index], cu);
+    make_merged(cu, C266_MERGE_REGULAR, index);
+    cu->inter.merges_pair = signaller->merge_pairs >> index & 1;
+}
+
 /* Both lists of a B slice hold the same pictures, so a vector may come in either of them, or in both. */
 static bool predicts_alike(const C266Slice *slice, const C266Motion *candidate, const C266Motion *motion)
 {
@@ -97,9 +110,7 @@ static bool try_merge(C266Signaller *signaller, const C266Motion *motion, int co
     build_merges(signaller, count);
     for (int i = 0; i < count; i++) {
         if (predicts_alike(signaller->trial->slice, &signaller->merges[i], motion)) {
-            begin_unit(signaller, C266_MODE_INTER, &signaller->merges[i], cu);
-            make_merged(cu, C266_MERGE_REGULAR, i);
-            cu->inter.merges_pair = signaller->merge_pairs >> i & 1;
+            c266_express_merge(signaller, i, cu);
             return true;
         }
     }

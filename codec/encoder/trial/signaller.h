@@ -22,6 +22,8 @@ void c266_signaller_init(C266Signaller *signaller, const C266Trial *trial, const
 /* The whole lists, of sps->max_num_merge_cand and sps->max_num_ibc_merge_cand entries. */
 const C266Motion *c266_signaller_merges(C266Signaller *signaller);
 const C266Mv *c266_signaller_block_vectors(C266Signaller *signaller);
+/* Of the list, only the first entry is sure to be there. */
+const C266Motion *c266_signaller_first_merge(C266Signaller *signaller);
 /* The two predictors at quarter-sample precision. */
 const C266Mv *c266_signaller_predictors(C266Signaller *signaller, int list, int ref_idx);
 
@@ -32,3 +34,5 @@ C266Bits c266_signal_block_vector(C266Signaller *signaller, C266Mv vector, C266C
 
 /* As c266_signal_motion() without the bits; the quickest way where the first merge candidate is likely to fit. */
 void c266_express_motion(C266Signaller *signaller, const C266Motion *motion, C266Cu *cu);
+/* The same for an entry of the merge list that has been asked for. */
+void c266_express_merge(const C266Signaller *signaller, int index, C266Cu *cu);

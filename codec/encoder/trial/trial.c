@@ -3,6 +3,7 @@
 
 #include "coding/blocks/qp.h"
 #include "coding/blocks/transform_units.h"
+#include "coding/motion/affine.h"
 #include "encoder/trial/workspace.h"
 
 #define LUMA_WEIGHT 256
@@ -39,6 +40,7 @@ C266Trial *c266_trial_new(int bit_depth, C266Cpu cpu)
     trial->reconstructor = c266_reconstructor_new(bit_depth, cpu);
     trial->workspace = c266_alloc_aligned(sizeof *trial->workspace);
     c266_analysis_dsp_init(&trial->dsp, bit_depth, cpu);
+    c266_flow_dsp_init(&trial->flow_dsp, bit_depth, cpu);
     return trial;
 }
 
@@ -82,7 +84,7 @@ void c266_trial_begin_ctu(C266Trial *trial, C266SliceCoder *coder, const C266Fra
     trial->picture = &trial->slice->frame->picture;
     trial->state = (C266TrialState){&coder->history, &coder->palette_predictor, 0, 0};
     trial->map_stale = true;
-    trial->open_contests = 0;
+    trial->open_contests = trial->work = 0;
     c266_arena_reset(&trial->scratch);
     weigh_planes(trial);
     c266_trial_set_qp(trial, ctu_plan->qp);
@@ -200,6 +202,8 @@ const C266Cu *c266_trial_commit(C266Trial *trial, const C266Cu *cu)
         whole ? c266_block_map_enter_whole(map, trial->ctu) : c266_arena_take(&trial->coder->records, sizeof *cu);
 
     *kept = *cu;
+    if (kept->inter.affine_points)
+        c266_affine_apply(kept);
     c266_trial_keep_tus(trial, kept);
     trial->cus[trial->state.cu_count++] = kept;
     if (cu->tree != C266_TREE_CHROMA)

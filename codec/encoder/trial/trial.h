@@ -10,6 +10,7 @@
 #include "coding/motion/candidates.h"
 #include "coding/residual/reconstruct.h"
 #include "dsp/analysis/analysis.h"
+#include "dsp/flow/flow.h"
 #include "encoder/plan.h"
 #include "encoder/write/prices.h"
 #include "encoder/write/writer.h"
@@ -62,12 +63,14 @@ typedef struct C266Trial {
     C266Arena scratch; /* for levels, palettes and anything else that is needed until the CTU is written */
     bool map_stale;    /* the block map may hold units that were given up */
     int open_contests;
+    int work; /* done for this CTU so far, in steps of about 30 ns */
     C266Cu *cus[C266_MAX_CTU_UNITS];
     uint8_t splits[C266_MAX_CTU_SPLITS];
 
     C266Reconstructor *reconstructor;
     struct C266Workspace *workspace;
     C266AnalysisDsp dsp;
+    C266FlowDsp flow_dsp;
 } C266Trial;
 
 C266Trial *c266_trial_new(int bit_depth, C266Cpu cpu);
@@ -102,6 +105,11 @@ static inline C266Cost c266_split_cost(const C266Trial *trial, const C266Node *n
 static inline C266Bits c266_cu_bits(const C266Trial *trial, const C266Node *node, const C266Cu *cu)
 {
     return c266_unit_bits(trial->contexts, node, cu, trial->state.palette_predictor->size);
+}
+
+static inline C266Rect c266_node_area(const C266Node *node)
+{
+    return (C266Rect){node->x, node->y, node->width, node->height};
 }
 
 /* Of the reconstruction, in the planes of the node's tree. */

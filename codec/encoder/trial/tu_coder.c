@@ -26,6 +26,7 @@ typedef struct {
     C266Cost weight, error;
     C266Cost limit; /* a coding that costs this much is of no use */
     bool guess_bits;
+    C266ForwardShape transformed; /* of the workspace's coefficients, if they are this residual's; else all zero */
 } Job;
 
 /* What a coded block does; all zero for an uncoded one. */
@@ -118,6 +119,10 @@ static const int16_t *coded_values(C266Trial *trial, const Job *job, C266Transfo
     C266Direction bdpcm = job->cu->intra.bdpcm[job->component > 0];
     int16_t *values = trial->workspace->coefficients;
 
+    if (!block->transform_skip && job->transformed.width) {
+        *shape = job->transformed;
+        return values;
+    }
     if (!block->transform_skip) {
         *shape = c266_forward_shape(trial, block->width, block->height, job->error);
         trial->dsp.forward_transform(values, job->residual, shape, &trial->dsp.matrices);
@@ -205,7 +210,45 @@ static void try_coding(C266Trial *trial, const Job *job, bool transform_skip, C2
     }
 }
 
-static Saving code_block(C266Trial *trial, const Job *job, C266TransformBlock *block, unsigned options)
+/* What values would cost in error and bits, from how far they exceed a low and a high bound. */
+static C266Cost guess_cost(const C266Trial *trial, const Job *job, const int16_t *values, const C266ForwardShape *shape,
+                           bool transform_skip)
+{
+    int log2_scale = transform_skip ? 0 : c266_log2_coefficient_scale(trial, shape->width * shape->height);
+    int64_t step =
+        c266_scaled_step(c266_block_qp(job->cu, job->component, job->joint_mode, transform_skip), log2_scale);
+    int low = (int)MIN(step * 44 >> 12, INT16_MAX - 1), high = (int)MIN(step * 200 >> 12, INT16_MAX);
+    C266Spectrum sums = trial->dsp.spectrum(values, shape, low, high);
+
+    if (!sums.over_low)
+        return C266_COST_NEVER;
+
+    int groups =
+        __builtin_popcountll(trial->dsp.groups_above(values, shape->width, shape->kept_width, shape->kept_height, low));
+    int64_t growth = (int64_t)sums.over_low * 800 - (int64_t)sums.over_high * (800 - 180);
+
+    return job->error - (job->weight * (sums.squares - sums.low_squares) >> log2_scale) +
+           c266_bits_cost(trial, (transform_skip ? 5 : 4) * groups * C266_ONE_BIT +
+                                     (C266Bits)((float)growth * (transform_skip ? 64 : 64) / (float)step));
+}
+
+/* Leaves the one coding that promises more, or none. */
+static unsigned guess_coding(C266Trial *trial, Job *job, const C266TransformBlock *block)
+{
+    C266ForwardShape whole = {block->width, block->height, block->width, block->height, 0};
+    int16_t *coefficients = trial->workspace->coefficients;
+    C266Cost skipping = guess_cost(trial, job, job->residual, &whole, true);
+
+    job->transformed = c266_forward_shape(trial, block->width, block->height, job->error);
+    trial->dsp.forward_transform(coefficients, job->residual, &job->transformed, &trial->dsp.matrices);
+
+    C266Cost transforming = guess_cost(trial, job, coefficients, &job->transformed, false);
+    if (MIN(skipping, transforming) >= job->error + c266_bits_cost(trial, 2 * C266_ONE_BIT))
+        return 0;
+    return skipping < transforming ? C266_TRY_TRANSFORM_SKIP : C266_TRY_TRANSFORM;
+}
+
+static Saving code_block(C266Trial *trial, Job *job, C266TransformBlock *block, unsigned options)
 {
     bool chroma = job->component > 0, bdpcm = job->cu->intra.bdpcm[chroma];
     Saving best = {0};
@@ -216,6 +259,13 @@ static Saving code_block(C266Trial *trial, const Job *job, C266TransformBlock *b
 
     bool skip = bdpcm || (options & C266_TRY_TRANSFORM_SKIP &&
                           c266_transform_skip_flag_present(trial->slice->sps, job->cu, block, chroma));
+    if (skip && !bdpcm && options & C266_GUESS_TRANSFORM && options & C266_TRY_TRANSFORM &&
+        MIN(block->width, block->height) >= 4) {
+        options = guess_coding(trial, job, block);
+        if (!options)
+            return best;
+        skip = options == C266_TRY_TRANSFORM_SKIP;
+    }
     if (skip)
         try_coding(trial, job, true, block, &best);
     if (!skip || (options & C266_TRY_TRANSFORM && !bdpcm))
@@ -283,8 +333,8 @@ static Job subtract_block(C266Trial *trial, const C266Cu *cu, const C266Transfor
 
     uint32_t squares = trial->dsp.subtract(residual, c266_samples_at(source, plane, block->x, block->y), predicted,
                                            block->width, block->height);
-    return (Job){cu,   residual, plane, 0, trial->weights[plane], trial->weights[plane] * squares, C266_COST_NEVER,
-                 false};
+    return (Job){cu,    residual, plane, 0, trial->weights[plane], trial->weights[plane] * squares, C266_COST_NEVER,
+                 false, {0}};
 }
 
 static void transform_colours(C266Trial *trial, Job jobs[3], int count)

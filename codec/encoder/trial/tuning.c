@@ -103,6 +103,7 @@ const C266Tuning c266_tunings[3] = {
             .quarter_rounds = 1,
             .quarter_margin = 115,
             .bi_prediction = true,
+            .warps = true,
             .sketches = false,
             .smallest_area = 64,
             .binary_depth = 1,

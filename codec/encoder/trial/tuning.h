@@ -46,6 +46,7 @@ typedef struct {
     int quarter_rounds;      /* of quarter-sample steps */
     int quarter_margin;      /* for a vector within this percentage of the best rough cost */
     bool bi_prediction;
+    bool warps; /* affine motion, and steps along the gradients */
     /* Below these costs for 256 samples, a fade is taken without a search, and also without a residual. */
     int plain_fade_error, skipped_fade_error;
 

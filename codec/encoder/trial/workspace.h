@@ -13,6 +13,7 @@ typedef struct C266Workspace {
     int16_t joint[C266_TRANSFORM_ROOM], coefficients[C266_TRANSFORM_ROOM];
     C266IntraEdges edges;
     alignas(32) uint8_t attempt[sizeof(uint16_t) * C266_TRANSFORM_ROOM];
+    alignas(32) uint8_t luma[sizeof(uint16_t) * C266_ENCODER_CTU * C266_ENCODER_CTU];
     C266Arena predictions; /* of the nodes that the photographic search is within */
 } C266Workspace;
 

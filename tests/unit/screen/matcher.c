@@ -68,7 +68,7 @@ static C266Matches *match(const Painter *painters, int count)
             picture->source.stamps[i] = (C266Stamp)n + 1;
         for (int row = 0; row < CTUS / COLUMNS; row++)
             c266_matcher_scan_row(matcher, &plan, row, matches);
-        c266_matcher_finish(matcher, &plan, matches);
+        c266_matcher_finish(matcher, &plan, NULL, matches);
         c266_matcher_index_changes(matcher, &plan, matches);
     }
     c266_picture_clear(&pictures[0].source);

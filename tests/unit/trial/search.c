@@ -11,7 +11,7 @@ static void code_picture(Stage *stage)
     for (int i = 0; i < stage_ctu_count(stage); i++) {
         C266Node root = stage_begin_ctu(stage, i);
 
-        c266_search_photographic(stage->trial, &root, NULL, 0);
+        c266_search_photographic(stage->trial, &root, (C266InterQuery){0});
         c266_trial_write_ctu(stage->trial);
     }
     stage_assert_decodes(stage);
@@ -115,7 +115,7 @@ static void test_contest(void)
         for (int way = 0; way < ways; way++) {
             c266_contest_next(&contest);
             if (way == 0)
-                c266_search_photographic(stage->trial, &root, NULL, 0);
+                c266_search_photographic(stage->trial, &root, (C266InterQuery){0});
             else
                 code_intra(stage, &root, way == 1 ? C266_INTRA_GRAPHIC : C266_INTRA_PHOTOGRAPHIC);
             g_assert_true(c266_contest_offer(&contest, way == winner ? 10 : 20) == (way <= winner));
