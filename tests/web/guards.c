@@ -2,6 +2,8 @@
 /* Whom crisp266websink keeps out, and its limits. Every client here talks to the test's own sink. */
 #include "rig.h"
 
+#include <unistd.h>
+
 #define MAX_STRANGERS 64
 /* Far more than the sink's limits and the kernel's buffers together. */
 #define FLOOD_BYTES (256 << 20)
@@ -318,31 +320,24 @@ GST_START_TEST(plain_http_beyond_loopback_warns)
 }
 GST_END_TEST
 
-static void note_line(G_GNUC_UNUSED GstDebugCategory *category, G_GNUC_UNUSED GstDebugLevel level,
-                      G_GNUC_UNUSED const gchar *file, G_GNUC_UNUSED const gchar *function, G_GNUC_UNUSED gint line,
-                      G_GNUC_UNUSED GObject *object, GstDebugMessage *message, gpointer lines)
-{
-    g_async_queue_push(lines, g_strdup(gst_debug_message_get(message)));
-}
-
 GST_START_TEST(the_token_stays_out_of_the_log)
 {
-    g_autoptr(GAsyncQueue) lines = g_async_queue_new();
-    gboolean saw_viewer = FALSE;
+    g_autofree gchar *path = NULL, *log = NULL;
+    int file = g_file_open_tmp(NULL, &path, NULL), real_stderr = dup(STDERR_FILENO);
 
-    gst_debug_remove_log_function(gst_debug_log_default);
-    gst_debug_add_log_function(note_line, lines, NULL);
+    dup2(file, STDERR_FILENO);
     gst_debug_set_threshold_from_string("*:INFO,crisp266websink:MEMDUMP", TRUE);
     Sink *sink = start_showing("");
     g_autofree gchar *token = g_strdup(g_uri_get_fragment(sink->url));
     check_still_serves(sink);
     sink_free(sink);
-    gst_debug_remove_log_function(note_line);
-    for (gchar *line; (line = g_async_queue_try_pop(lines)); g_free(line)) {
-        ck_assert_msg(!strstr(line, token), "%s", line);
-        saw_viewer |= strstr(line, "viewer-joined") != NULL;
-    }
-    ck_assert(saw_viewer);
+    gst_debug_set_threshold_from_string("0", TRUE);
+    dup2(real_stderr, STDERR_FILENO);
+
+    ck_assert(g_file_get_contents(path, &log, NULL, NULL));
+    unlink(path);
+    ck_assert(strstr(log, "viewer-joined"));
+    ck_assert(!strstr(log, token));
 }
 GST_END_TEST
 

@@ -14,6 +14,8 @@ certificate = custom_target(
     ['-out', '@OUTPUT0@', '-keyout', '@OUTPUT1@'],
   ],
 )
+# LeakSanitizer misjudges the thread-local storage of a module that is loaded late, as GIO's TLS is, and crashes.
+web_env = check_env + {'ASAN_OPTIONS': 'intercept_tls_get_addr=0'}
 foreach name : ['sink', 'guards']
   program = executable(
     name,
@@ -27,7 +29,7 @@ foreach name : ['sink', 'guards']
     link_with: web_plugin,
     dependencies: [check_deps, crisp266_dep, soup_dep],
   )
-  test(name, program, env: check_env, suite: 'web', timeout: 600)
+  test(name, program, env: web_env, suite: 'web', timeout: 600)
 endforeach
 
 feed = executable('crisp266-feed', 'feed.c', dependencies: gst_deps)

@@ -1,16 +1,19 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
+entry_sources = files('changes.c', 'exports.c', 'rgba.c')
 if is_wasm
   executable(
     'crisp266-decoder.wasm',
-    'changes.c',
-    'exports.c',
-    'rgba.c',
+    entry_sources,
     dependencies: codec_internal_dep,
     # Under 2 GB, every address is a positive number in JavaScript.
     link_args: ['-mexec-model=reactor', '-Wl,--max-memory=2147483648', '-Wl,--strip-all'],
   )
   subdir_done()
 endif
+
+# Never linked. They give clang-tidy and editors the flags of these files.
+static_library('c266-entries', entry_sources, dependencies: codec_internal_dep, build_by_default: false)
+static_library('c266-standins', 'standins/glib.c', 'standins/md5.c', build_by_default: false)
 
 # A native build runs the cross build as one of its steps.
 has_wasm = false

@@ -18,6 +18,7 @@ void g_error(const char *format, ...)
     va_list arguments;
 
     va_start(arguments, format);
+    // NOLINTNEXTLINE(clang-analyzer-valist.Uninitialized): it misses va_start in all but its first file
     vfprintf(stderr, format, arguments);
     va_end(arguments);
     abort();
@@ -29,6 +30,7 @@ GError *g_error_new_valist(GQuark domain, int code, const char *format, va_list 
 
     error->domain = domain;
     error->code = code;
+    // NOLINTNEXTLINE(clang-analyzer-valist.Uninitialized)
     vsnprintf(error->message, sizeof error->message, format, arguments);
     return error;
 }

@@ -78,6 +78,7 @@ void *g_malloc0_n(size_t count, size_t size);
         stolen;                                     \
     })
 #define g_clear_pointer(pointer, destroy) (*(pointer) ? (destroy)(g_steal_pointer(pointer)) : (void)0)
+// NOLINTNEXTLINE(bugprone-macro-parentheses): a type
 #define g_autoptr(type) __attribute__((cleanup(g_autoptr_clear_##type))) type *
 
 #define g_rc_box_new0(type) ((type *)g_rc_box_alloc0(sizeof(type)))
