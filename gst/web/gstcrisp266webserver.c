@@ -11,7 +11,7 @@
 #define MAX_REQUEST_BYTES 32768
 #define TIMEOUTS_FOR_A_DOWNLOAD 4
 /* How long stopping waits for viewers to hear of it, and then for libsoup to let go. */
-#define FAREWELL_MS 300
+#define FAREWELL_MS 1000
 #define CLEARING_MS 2000
 
 /* Lives as long as its connection. */
@@ -165,15 +165,25 @@ static void wait_for_guests(GstCrisp266WebServer *server, guint milliseconds)
     g_source_destroy(timer);
 }
 
+static void cut_guests(const GstCrisp266WebServer *server, gboolean spares_websockets)
+{
+    for (GList *link = server->guests.head; link; link = link->next) {
+        const Guest *guest = link->data;
+
+        if (!spares_websockets || !guest->peer.websocket)
+            gst_crisp266_web_connection_cut(guest->peer.connection, "the sink stops");
+    }
+}
+
 static void close_down(GstCrisp266WebServer *server)
 {
     g_signal_handlers_disconnect_by_data(server->listener, server);
     g_socket_service_stop(server->listener);
     gst_crisp266_web_room_close(server->room);
+    cut_guests(server, TRUE);
     wait_for_guests(server, FAREWELL_MS);
     g_socket_listener_close(G_SOCKET_LISTENER(server->listener));
-    for (GList *link = server->guests.head; link; link = link->next)
-        gst_crisp266_web_connection_cut(((Guest *)link->data)->peer.connection, "the sink stops");
+    cut_guests(server, FALSE);
     wait_for_guests(server, CLEARING_MS);
     for (Guest *guest; (guest = g_queue_peek_head(&server->guests));) {
         GST_WARNING("libsoup holds on to %s", gst_crisp266_web_connection_peer(guest->peer.connection));

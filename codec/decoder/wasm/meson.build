@@ -46,7 +46,6 @@ endif
 has_wasm = true
 
 # Side by side with the binary, in the build folder as where they are installed.
-wasm_module = []
-foreach name : ['crisp266-decoder.js', 'crisp266-decoder.d.ts', 'frame.js', 'instance.js']
-  wasm_module += configure_file(input: name, output: name, copy: true, install_dir: get_option('datadir') / 'crisp266')
+foreach name : ['crisp266-decoder.js', 'crisp266-decoder.d.ts', 'frame.js', 'instance.js', 'package.json']
+  configure_file(input: name, output: name, copy: true, install_dir: get_option('datadir') / 'crisp266')
 endforeach
