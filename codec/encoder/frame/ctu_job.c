@@ -68,6 +68,9 @@ static C266Truth judge_truth(const Ctu *ctu, const C266CtuPlan *plan)
 
     if (!ctu->job->frame->allotment.owes_quality || !c266_order_has_work(ctu->order))
         return C266_TRUE_ENOUGH;
+    /* What has moved and been drawn anew is predicted from itself, and not from a glyph that looks like it. */
+    if (plan->goal != C266_CTU_CHEAPEST && ctu->job->frame->matches->ctus[ctu->address].flow.glides)
+        return C266_TRUE_ENOUGH;
     if (plan->goal == C266_CTU_CHEAPEST && ctu->order->changed)
         c266_backlog_pay(backlog, ctu->row, ctu->column, ctu->column + 1);
     return backlog->copies[ctu->address].from ? C266_TRUE_ENOUGH : c266_ctu_truth(ctu->bench->trial);

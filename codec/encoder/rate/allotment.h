@@ -17,7 +17,7 @@ typedef struct {
     bool owes_quality; /* still areas are sharpened at all */
     bool sharpens;     /* and something in this frame */
     bool exact;        /* until they equal the source */
-    bool may_repeat;   /* the frame is so close to its cap that it may have to be coded a second time */
+    bool may_repeat;   /* the frame is coded a second time if the first goes wrong */
 
     /* The slices write these, each its own part. */
     C266Pacer *pacers;

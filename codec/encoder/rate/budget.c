@@ -11,13 +11,13 @@
 #define CBR_FINAL_QP 8
 
 /* A change is expected to last for this many seconds, and the longer it has lasted, the longer still. */
-#define FIRST_HORIZON 0.2
-#define HORIZON_PER_AGE 0.7
+#define FIRST_HORIZON 0.15
+#define HORIZON_PER_AGE 0.6
 #define MAX_HORIZON 0.6
 /* A pause of this many seconds ends it. */
 #define REST_TIME 0.15
 /* It may fill this share of the bucket, but leaves room for some frames' surprises, more where frames overlap. */
-#define BORROWED_FILL 0.8
+#define BORROWED_FILL 0.75
 #define SURPRISE_FRAMES 2.5
 #define OVERLAP_FRAMES 1.5
 /* After so many seconds it is lasting load, and gives this share of the bitrate to bring the delay down again. That
@@ -44,17 +44,18 @@
 #define CBR_SURPRISE 1.4
 /* A cap is tight below this many times the prediction for an onset, or so many times any other. */
 #define TIGHT_FOR_ONSET 4
-#define TIGHT 2.5
+#define TIGHT 3
 /* While frames overlap, each reserves at most this many times its prediction. */
 #define RESERVED_SURPRISE 6
 /* Coding finer than the reference costs far more than the model says, so the quantiser falls by steps. */
-#define MAX_QP_FALL 3
+#define MAX_QP_FALL 4
 /* A keyframe that will be hidden and coded again takes only this share of its cap. */
 #define HIDDEN_SHARE 0.3
 
-/* Sharpening fills the bucket to between these shares by its urgency, and gets there within so many seconds. */
-#define IDLE_SHARPENING_FILL 0.2
-#define URGENT_SHARPENING_FILL 0.7
+/* Sharpening brings the bucket to between these shares by its urgency, within so many seconds. The rest is kept for
+ * the next change, which has more to lose. */
+#define IDLE_SHARPENING_FILL 0.15
+#define URGENT_SHARPENING_FILL 0.25
 #define SHARPENING_TIME 0.13
 /* Still areas get at least this share of the bitrate while they are coarse. */
 #define SHARPENING_SHARE 0.2

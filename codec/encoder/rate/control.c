@@ -64,7 +64,10 @@ void c266_rate_order(C266RateControl *rate, const C266RateFrame *frame, C266Allo
         c266_size_model_doubt(&rate->model);
     allotment->budget =
         c266_plan_budget(&rate->steering, frame, &room, &allotment->outlook, c266_judge_need(frame, ledger, allotment));
-    allotment->may_repeat = allotment->budget.is_tight && isinf(allotment->shown_error);
+    /* Until it is certain that a frame stands, no other can predict from it. */
+    allotment->may_repeat =
+        (allotment->budget.is_tight || (frame->frame_threads == 1 && !isinf(allotment->budget.cap))) &&
+        isinf(allotment->shown_error);
     if (frame->plan->ref_count == 0)
         rate->keyframe_bits = c266_predict_bits(&work, MAX(allotment->budget.final_qp, C266_SHARP_QP));
     c266_set_quantisers(frame->config, allotment);

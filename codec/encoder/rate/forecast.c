@@ -7,16 +7,18 @@
 #define SURGE 4
 /* Each frame after an onset is expected to bring this share of its work. Photographs and moving layers go on
  * changing; a new page stays. */
-#define MOTION_SEQUEL 0.3F
-#define PAGE_SEQUEL 0.02F
+#define MOTION_SEQUEL 0.8F
+#define PAGE_SEQUEL 0.06F
+/* If this share of the new detail is seen to move, the rest is most likely what it has uncovered. */
+#define MOVING_SHARE 0.4F
 /* A keyframe is far dearer than the motion that may follow it. */
-#define KEYFRAME_SEQUEL 0.5F
+#define KEYFRAME_SEQUEL 0.25F
 /* A small change right after an animation is not held to the animation's quantiser. */
 #define MAX_NEXT_OVER_OWN 4
 
 static bool is_moving(const C266RateFrame *frame, int address)
 {
-    return frame->looks[address].photographic || frame->plan->ref_count > 0;
+    return frame->looks[address].photographic || frame->matches->ctus[address].flow.glides || frame->plan->fading;
 }
 
 static float sequel_of(const C266RateFrame *frame)
@@ -31,7 +33,7 @@ static float sequel_of(const C266RateFrame *frame)
         all += detail;
         moving += is_moving(frame, i) ? detail : 0;
     }
-    float sequel = PAGE_SEQUEL + (all > 0 ? (MOTION_SEQUEL - PAGE_SEQUEL) * moving / all : 0);
+    float sequel = PAGE_SEQUEL + (all > 0 ? (MOTION_SEQUEL - PAGE_SEQUEL) * MIN(1, moving / (MOVING_SHARE * all)) : 0);
 
     return frame->plan->ref_count == 0 ? KEYFRAME_SEQUEL * sequel : sequel;
 }

@@ -3,6 +3,8 @@
 
 /* The share of a CTU's detail that costs bits although it was seen before. */
 #define KNOWN_SHARE 0.04F
+/* The same where it was drawn anew at another place, however well its thumbnail fits. */
+#define GLIDING_SHARE 0.2F
 /* A change goes on if the last one there is at most so many frames old: film may be slower than the screen. */
 #define LASTING_CHANGE_FRAMES 2
 
@@ -32,7 +34,17 @@ static int kind_of_change(const C266RateFrame *frame, const C266Ledger *ledger, 
 {
     int64_t since = frame->plan->current->number - ledger->novel_at[address];
 
+    if (frame->matches->ctus[address].flow.glides)
+        return C266_KIND_AGAIN;
     return since <= LASTING_CHANGE_FRAMES && ledger->novel_at[address] > 0 ? C266_KIND_AGAIN : 0;
+}
+
+static float share_to_code(const C266CtuMatches *found)
+{
+    const C266CtuFlow *flow = &found->flow;
+    float misfit = flow->glides ? MIN(1, GLIDING_SHARE + (float)flow->misfit / (float)MAX(flow->detail, 1)) : 1;
+
+    return MIN(1, found->novelty * misfit + KNOWN_SHARE);
 }
 
 static void find_work_in_ctu(const C266RateFrame *frame, const C266Ledger *ledger, C266Allotment *allotment,
@@ -50,7 +62,7 @@ static void find_work_in_ctu(const C266RateFrame *frame, const C266Ledger *ledge
         c266_order_give_work(order, &frame->looks[address], &allotment->model, C266_KIND_FRESH, 1);
     else if (found->changed)
         c266_order_give_work(order, &frame->looks[address], &allotment->model, kind_of_change(frame, ledger, address),
-                             stale ? 1 : MIN(1, found->novelty + KNOWN_SHARE));
+                             stale ? 1 : share_to_code(found));
 }
 
 C266Complexity c266_find_work(const C266RateFrame *frame, const C266Ledger *ledger, C266Allotment *allotment)

@@ -15,6 +15,8 @@
 /* It takes this much of a slice to doubt the prediction as much as to trust it. */
 #define PRIOR_SHARE 0.15
 #define PRIOR_BITS 500
+/* A slice plans with this share of what its cap leaves. */
+#define CAP_SHARE 0.8
 /* A CTU leaves those after it this share of their prediction, and each enough for a vector and a little more. If the
  * slice cannot afford that, it takes at most so many times its own share. */
 #define LATER_SHARE 0.5
@@ -66,6 +68,8 @@ int c266_pacer_qp(C266Pacer *pacer, const C266CtuOrder *order, double spent)
     double most = MAX(pacer->limit - spent, MIN(granted, (pacer->cap - pacer->reserve - spent) / 2)) / error;
     double least = (pacer->least - spent) / error;
 
+    most = MAX(most, MIN(c266_scaled_sum(&pacer->left, pacer->even_raise),
+                         CAP_SHARE * (pacer->cap - pacer->reserve - spent) / error));
     if (!isinf(pacer->fine_limit))
         most = MIN(most, MAX((pacer->fine_limit - spent) / error,
                              c266_scaled_sum(&pacer->left, MAX(0, C266_SHARP_QP - order->qp))));

@@ -18,6 +18,7 @@ typedef struct {
     double predicted, spent; /* for the attempts at those so far */
     int due;                 /* how many are left */
     int raise;
+    int even_raise; /* only the cap takes the raise beyond this */
     C266Spending spending;
 } C266Pacer;
 

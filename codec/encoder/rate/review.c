@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Slices cannot lend each other bits while they run, or the bytes would depend on timing, and an early CTU does not
- * know what the later ones need. So a frame close to its cap is first tried with loose shares, and if it then overflows
+ * know what the later ones need. So a frame is first tried with loose shares, and if it then overflows
  * or is uneven, coded again by what its CTUs really took. */
 #include "encoder/rate/shares.h"
 

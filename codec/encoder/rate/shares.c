@@ -14,6 +14,10 @@
 #define LEAST_SHARE 0.8
 /* A slice that takes this share of the frame beyond its own has surely been misjudged with all the others. */
 #define LENT_SHARE 0.5
+/* A slice that is much coarser than the others spoils the whole picture, so the limit raises its quantisers by at most
+ * so many steps. At an onset it is rather the whole frame that was misjudged. */
+#define MAX_EVEN_RAISE 4
+#define MAX_ONSET_RAISE 12
 
 int c266_overhead_bits(const C266Config *config, int entry_bytes)
 {
@@ -73,7 +77,7 @@ static void lend_room(C266Pacer *pacer, const C266Budget *budget, double share, 
 
     pacer->loan = loan * MAX(0, budget->cap - fixed);
     pacer->cap += pacer->loan;
-    pacer->limit += loan * MAX(0, budget->limit - fixed);
+    pacer->limit += budget->is_tight ? loan * MAX(0, budget->limit - fixed) : 0;
 }
 
 double c266_share_among_slices(const C266Config *config, C266Allotment *allotment)
@@ -97,6 +101,7 @@ double c266_share_among_slices(const C266Config *config, C266Allotment *allotmen
         pacer->cap = isinf(budget->cap) ? INFINITY : pacer->reserve + share * MAX(0, budget->cap - fixed);
         pacer->limit = isinf(budget->limit) ? INFINITY : share * MAX(0, budget->limit - fixed);
         pacer->fine_limit = isinf(budget->fine_limit) ? INFINITY : share * budget->fine_limit;
+        pacer->even_raise = allotment->outlook.is_onset ? MAX_ONSET_RAISE : MAX_EVEN_RAISE;
         pacer->least = budget->fills && !allotment->is_repeated ? LEAST_SHARE * MIN(pacer->planned, pacer->limit) : 0;
         if (allotment->may_repeat && !allotment->is_repeated)
             lend_room(pacer, budget, share, fixed);

@@ -6,7 +6,7 @@
 #include "encoder/screen/tuning.h"
 
 /* Each round codes graphics anew, so it goes as fine as the spare bits of this many frames allow. */
-#define ROUND_FRAMES 20
+#define ROUND_FRAMES 6
 /* While bits are short, only areas that have been still for this many frames get any. */
 #define STILL_FRAMES 4
 /* Slices stop once the spare bits are spent, so they get this many times as much to do, in case the model errs. */
@@ -15,13 +15,20 @@
 #define URGENT_LACK 10
 /* Whatever is short of sharp has some claim. */
 #define LEAST_URGENCY 0.01
+/* Sharpening takes time, and must not make a frame late. Up to 1080p a frame does at most so much of it, less its own
+ * work, but never less than the last share. The preset slow and a viewer who waits have no such limit. */
+#define PACED_CTUS 510
+#define PACED_BITS 120000
+#define PACED_CTU_SHARE 0.2
+#define LEAST_PACE 0.25
 #define QUALITIES (CRISP266_MAX_QP + 1)
 
 typedef struct {
     const C266RateFrame *frame;
     const C266Ledger *ledger;
     C266Allotment *allotment;
-    int qp; /* of the round; each CTU stops at its final one. Or C266_QP_EXACT. */
+    double ctus; /* the most that this frame sharpens */
+    int qp;      /* of the round; each CTU stops at its final one. Or C266_QP_EXACT. */
 } Round;
 
 C266Need c266_judge_need(const C266RateFrame *frame, const C266Ledger *ledger, const C266Allotment *allotment)
@@ -91,10 +98,10 @@ static double price_round(const Round *round, double by_quality[QUALITIES])
 }
 
 /* What is merely short of luxury waits for what is short of sharp. False if there is nothing to do. */
-static bool choose_round(Round *round, double spare, double by_quality[QUALITIES])
+static bool choose_round(Round *round, double by_quality[QUALITIES])
 {
     const C266Allotment *allotment = round->allotment;
-    double affordable = isinf(allotment->shown_error) ? ROUND_FRAMES * spare : INFINITY;
+    double affordable = isinf(allotment->shown_error) ? ROUND_FRAMES * allotment->budget.spare : INFINITY;
     int finest = allotment->budget.final_qp < C266_SHARP_QP && (allotment->exact || isinf(affordable)) &&
                          round->frame->config->settings.rate_control == CRISP266_RATE_CBR
                      ? C266_SHARP_QP
@@ -108,7 +115,7 @@ static bool choose_round(Round *round, double spare, double by_quality[QUALITIES
         return price_round(round, by_quality) > 0;
     }
     for (int qp = MAX(finest, allotment->budget.final_qp) + C266_MIN_SHARPENING_STEP; bits > affordable; qp += 2) {
-        Round coarser = {round->frame, round->ledger, round->allotment, qp};
+        Round coarser = {round->frame, round->ledger, round->allotment, round->ctus, qp};
         double prices[QUALITIES];
 
         bits = price_round(&coarser, prices);
@@ -126,11 +133,11 @@ static double order_still_areas(Round *round, double spare)
     double by_quality[QUALITIES], left = OVERBOOKING * spare, ordered = 0;
     int last = CRISP266_MAX_QP;
 
-    if (!choose_round(round, spare, by_quality))
+    if (!choose_round(round, by_quality))
         return 0;
     while (last > 0 && by_quality[last] < left)
         left -= by_quality[last--];
-    for (int i = 0; i < c266_ctu_count(round->frame->config); i++) {
+    for (int i = 0; i < c266_ctu_count(round->frame->config) && round->ctus > 0; i++) {
         if (rank_of(round, i) < last || (rank_of(round, i) == last && left <= 0) || !is_at_rest(round, i))
             continue;
 
@@ -140,6 +147,7 @@ static double order_still_areas(Round *round, double spare)
         double bits = c266_order_has_work(order) ? c266_order_bits(order, order->qp) : 0;
         left -= rank_of(round, i) == last ? bits : 0;
         ordered += bits;
+        round->ctus -= bits > 0;
     }
     return ordered;
 }
@@ -164,7 +172,16 @@ void c266_order_sharpening(const C266RateFrame *frame, const C266Ledger *ledger,
 {
     double spare = allotment->budget.spare;
     bool moving = mark_moving_text(frame, ledger, allotment->orders);
-    Round round = {frame, ledger, allotment, 0};
+    Round round = {frame, ledger, allotment, INFINITY, 0};
+
+    if (frame->plan->effort != C266_EFFORT_SLOW && isinf(allotment->shown_error) &&
+        (ledger->has_coarse || !allotment->exact)) {
+        double size = MAX(1, (double)c266_ctu_count(frame->config) / PACED_CTUS), most = size * PACED_BITS;
+        double own = c266_predict_bits(&allotment->outlook.own, allotment->budget.qp);
+
+        spare = MIN(spare, MAX(most - own, LEAST_PACE * most));
+        round.ctus = size * PACED_CTUS * PACED_CTU_SHARE;
+    }
 
     if (spare <= 0)
         return;

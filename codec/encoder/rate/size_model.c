@@ -13,6 +13,8 @@
  * dear and cheap frames. */
 #define FIRST_SHARE 0.7F
 #define LASTING_SHARE 0.3F
+/* Two errors of this factor in a row, to the same side, mean that the content has changed. */
+#define GROSS_ERROR 1.7F
 /* One odd frame, such as a cut to noise, must not ruin the model. */
 #define MAX_CORRECTION 8
 /* A scale stays within this factor of the first guess, so that it finds its way back in a few frames. */
@@ -43,8 +45,14 @@ void c266_size_model_doubt(C266SizeModel *model)
     memset(model->lessons, 0, sizeof model->lessons);
 }
 
-static float share_of_lesson(C266SizeModel *model, int kind)
+static float share_of_lesson(C266SizeModel *model, int kind, float ratio)
 {
+    int8_t miss = (int8_t)((ratio > GROSS_ERROR) - (ratio * GROSS_ERROR < 1));
+
+    if (miss != 0 && miss == model->misses[kind])
+        model->lessons[kind] = 0;
+    model->misses[kind] = miss;
+
     float share = FIRST_SHARE / (1 + FIRST_SHARE * (float)model->lessons[kind]);
 
     if (kind & C266_KIND_FRESH)
@@ -62,7 +70,8 @@ void c266_size_model_learn(C266SizeModel *model, const C266SizeModel *used, cons
             continue;
         float trust = MAX(predicted, spent) / (MAX(predicted, spent) + TRUSTED_BITS);
         float seen = used->scales[kind] * MIN(spent / predicted, MAX_CORRECTION);
-        float scale = model->scales[kind] + share_of_lesson(model, kind) * trust * (seen - model->scales[kind]);
+        float scale = model->scales[kind] +
+                      share_of_lesson(model, kind, spent / predicted) * trust * (seen - model->scales[kind]);
 
         model->scales[kind] = CLAMP(scale, first_guess.scales[kind] / MAX_DRIFT, first_guess.scales[kind] * MAX_DRIFT);
     }

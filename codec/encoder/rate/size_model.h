@@ -32,6 +32,7 @@ typedef struct {
 typedef struct {
     float scales[C266_KINDS];    /* complexity for each unit of a CTU's detail */
     uint8_t lessons[C266_KINDS]; /* since the content was new */
+    int8_t misses[C266_KINDS];   /* 1 or -1 if the last frame took far more or far less than predicted */
 } C266SizeModel;
 
 void c266_size_model_init(C266SizeModel *model);
