@@ -141,6 +141,24 @@ GST_START_TEST(without_a_frame_rate_timestamps_give_the_budget)
 }
 GST_END_TEST
 
+GST_START_TEST(true_timestamps_rule_over_the_caps)
+{
+    const guint frames_per_second = __i__ ? 10 : 60;
+    g_autoptr(Rig) rig = rig_new_encoder("qp=5 bitrate=400 vbv-buf-capacity=200");
+    gsize bytes = 0;
+
+    for (guint i = 0; i < 2 * frames_per_second; i++) {
+        GstBuffer *frame = rig_frame(rig, CONTENT_VIDEO, i);
+
+        GST_BUFFER_PTS(frame) = i * GST_SECOND / frames_per_second;
+        GST_BUFFER_DURATION(frame) = GST_CLOCK_TIME_NONE;
+        g_autoptr(GstBuffer) coded = rig_process(rig, frame);
+        bytes += gst_buffer_get_size(coded);
+    }
+    fail_unless(bytes > 80000 && bytes <= 110000, "%zu bytes where 100,000 are due", bytes);
+}
+GST_END_TEST
+
 /* The output is cropped to the 128 columns left of the caret's block. */
 static GstBuffer *code_beside_caret(Rig *rig)
 {
@@ -226,6 +244,7 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, max_frame_size_is_a_hard_cap, 0, 2);
     tcase_add_test(tests, slices_share_the_budget_by_content);
     tcase_add_loop_test(tests, without_a_frame_rate_timestamps_give_the_budget, 0, 2);
+    tcase_add_loop_test(tests, true_timestamps_rule_over_the_caps, 0, 2);
     tcase_add_loop_test(tests, still_areas_sharpen_and_then_stay_beside_a_caret, 0, G_N_ELEMENTS(modes));
     tcase_add_loop_test(tests, min_framerate_sharpens_a_silent_source, 1, 3);
     tcase_add_test(tests, timestamps_still_rise_when_repeats_overtake_the_source);

@@ -79,6 +79,45 @@ GST_START_TEST(min_framerate_answers_a_request_while_the_source_is_silent)
 }
 GST_END_TEST
 
+#define THIN_LINK "qp=20 bitrate=200 vbv-buf-capacity=200 "
+
+/* Sends a still picture on, and returns the error of the picture that comes out, or 0 if none does. */
+static double show_still(Rig *encoder, Rig *decoder, guint *keyframes)
+{
+    GstBuffer *coded = rig_code(encoder, CONTENT_VIDEO, 0);
+
+    *keyframes += is_keyframe(coded);
+    rig_push(decoder, coded);
+
+    g_autoptr(GstBuffer) decoded = gst_harness_try_pull(decoder->harness);
+    return decoded ? rig_error(decoder, decoded, &encoder->input, CONTENT_VIDEO, 0) : 0;
+}
+
+GST_START_TEST(keyframes_leave_a_viewer_its_sharp_picture)
+{
+    gboolean storm = __i__;
+    g_autoptr(Rig) encoder = rig_new_encoder(storm ? THIN_LINK : THIN_LINK "key-int-max=90");
+    g_autoptr(Rig) decoder = rig_new_decoder("");
+    guint keyframes = 0, shown = 0;
+    double sharp = 0;
+
+    while (encoder->frames < 89)
+        sharp = show_still(encoder, decoder, &keyframes);
+    fail_unless(sharp > 0);
+    while (encoder->frames < 200) {
+        if (storm)
+            gst_harness_push_upstream_event(encoder->harness, keyframe_request());
+
+        double error = show_still(encoder, decoder, &keyframes);
+        fail_unless(error <= 4 * sharp, "frame %u has an error of %.1f, not %.1f", encoder->frames, error, sharp);
+        shown += error > 0;
+    }
+    fail_unless(keyframes >= 3 && keyframes <= (storm ? 20 : 3), "%u keyframes", keyframes);
+    fail_unless(shown >= 10 && shown < 111, "%u pictures", shown);
+    rig_expect_no_complaint(decoder);
+}
+GST_END_TEST
+
 GST_START_TEST(joining_a_gradual_refresh_is_exact_after_one_cycle)
 {
     const guint cycle = 6;
@@ -255,6 +294,7 @@ void add_tests(TCase *tests)
 {
     tcase_add_loop_test(tests, force_key_unit_gives_an_idr_on_the_next_frame, 0, 4);
     tcase_add_test(tests, min_framerate_answers_a_request_while_the_source_is_silent);
+    tcase_add_loop_test(tests, keyframes_leave_a_viewer_its_sharp_picture, 0, 2);
     tcase_add_test(tests, joining_a_gradual_refresh_is_exact_after_one_cycle);
     tcase_add_test(tests, invalidated_frames_are_not_predicted_from);
     tcase_add_test(tests, invalidating_every_frame_gives_an_idr);

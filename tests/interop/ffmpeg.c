@@ -259,6 +259,33 @@ static void test_headers_around_slices(void)
     }
 }
 
+/* The keyframe does not fit the bucket, so some pictures are not output. Then blocks without loss lie beside others. */
+static void test_hidden_keyframe_and_exact_blocks(void)
+{
+    for (int i = 0; i < 2 && has_ffmpeg(); i++) {
+        g_autoptr(GChecksum) checksum = g_checksum_new(G_CHECKSUM_MD5);
+        int hidden = 0;
+        g_auto(Rig) rig;
+
+        rig_init(&rig, i ? CRISP266_FORMAT_Y420_10 : CRISP266_FORMAT_BGRX, 256, 192);
+        rig.stream.rate_control = CRISP266_RATE_VBR;
+        rig.stream.hide_coarse_keyframes = true;
+        rig.stream.key_interval = 30;
+        rig.stream.slices = 1 + 2 * i;
+        rig.frame.bitrate = 1500;
+        rig.frame.buffer_ms = 60;
+        rig.frame.refine = CRISP266_REFINE_EXACT;
+        rig.pictures = g_byte_array_new();
+        rig_code(&rig, scene_desktop, 3);
+        while (rig.time < 55)
+            hidden += rig_code(&rig, NULL, 1)->hidden;
+        g_assert_cmpint(hidden, >, 0);
+        rig_code(&rig, scene_desktop, 3);
+        hash_pictures(checksum, rig.pictures);
+        assert_ffmpeg_decodes(rig.bytes, checksum);
+    }
+}
+
 static bool ffmpeg_shows_a_picture(unsigned extensions)
 {
     g_auto(Rig) rig;
@@ -310,6 +337,7 @@ int main(int argc, char **argv)
     g_test_add_func("/random/palette-of-escapes", test_palette_of_escapes);
     g_test_add_func("/headers/order-count-wrap", test_order_count_wrap);
     g_test_add_func("/headers/hdr-slices-delimiters", test_headers_around_slices);
+    g_test_add_func("/hidden-keyframe-and-exact-blocks", test_hidden_keyframe_and_exact_blocks);
     g_test_add_func("/extended", test_extended_stream);
     return g_test_run();
 }
