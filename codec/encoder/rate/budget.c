@@ -10,23 +10,7 @@
 /* Under constant bitrate, still areas are not sharpened beyond this: no eye would see it. */
 #define CBR_FINAL_QP 8
 
-/* A change is expected to last for this many seconds, and the longer it has lasted, the longer still. */
-#define FIRST_HORIZON 0.15
-#define HORIZON_PER_AGE 0.6
-#define MAX_HORIZON 0.6
-/* A pause of this many seconds ends it. */
-#define REST_TIME 0.15
-/* It may fill this share of the bucket, but leaves room for some frames' surprises, more where frames overlap. */
-#define BORROWED_FILL 0.75
-#define SURPRISE_FRAMES 2.5
-#define OVERLAP_FRAMES 1.5
-/* After so many seconds it is lasting load, and gives this share of the bitrate to bring the delay down again. That
- * costs a fifth of a decibel. */
-#define BORROWING_TIME 1.3
-#define LASTING_REPAYMENT 0.04
-/* The bucket counts as empty below this share. */
-#define CALM_FILL 0.1
-/* Constant bitrate keeps so many frames' bits in it, so that what one frame leaves unused is not lost. */
+/* Constant bitrate keeps so many frames' bits in the bucket, so that what one frame leaves unused is not lost. */
 #define KEPT_FRAMES 1.4
 /* No frame gives up more than this share of the bitrate to empty the bucket, or quality would dip visibly. */
 #define MAX_REPAYMENT 0.35
@@ -47,10 +31,6 @@
 #define TIGHT 3
 /* While frames overlap, each reserves at most this many times its prediction. */
 #define RESERVED_SURPRISE 6
-/* Coding finer than the reference costs far more than the model says, so the quantiser falls by steps. */
-#define MAX_QP_FALL 4
-/* A keyframe that will be hidden and coded again takes only this share of its cap. */
-#define HIDDEN_SHARE 0.3
 
 /* Sharpening brings the bucket to between these shares by its urgency, within so many seconds. The rest is kept for
  * the next change, which has more to lose. */
@@ -67,13 +47,6 @@ typedef struct {
     double overhead;
     double frames; /* that are expected after this one */
 } Problem;
-
-static double highest_fill(const C266RateFrame *frame, const C266Room *room)
-{
-    double margin = (SURPRISE_FRAMES + OVERLAP_FRAMES * (frame->frame_threads - 1)) * room->frame_allowance;
-
-    return CLAMP(room->capacity - margin, 0, BORROWED_FILL * room->capacity);
-}
 
 /* The bucket is emptied in time for a periodic keyframe. */
 static double saving_for_keyframe(const Problem *problem, double target)
@@ -99,38 +72,6 @@ static int finest_fitting_qp(const C266Complexity *complexity, int qp, double bi
     while (qp < CRISP266_MAX_QP && c266_predict_bits(complexity, qp) > bits)
         qp++;
     return qp;
-}
-
-static double follow_strain(C266Steering *steering, const C266RateFrame *frame, const C266Room *room)
-{
-    double fill = room->expected / room->capacity, highest = highest_fill(frame, room);
-
-    /* A new bitrate must hold at once. */
-    if (room->is_new)
-        steering->strain = MAX(steering->strain, BORROWING_TIME);
-    if (steering->strain < BORROWING_TIME) {
-        steering->borrowed = 1;
-        return highest;
-    }
-    steering->borrowed = steering->borrowed == 1 || room->is_new ? fill : steering->borrowed;
-    steering->borrowed =
-        MAX(0, steering->borrowed - LASTING_REPAYMENT * room->bitrate * frame->occasion.time.gap / room->capacity);
-    return MIN(highest, MAX(steering->borrowed, CALM_FILL) * room->capacity);
-}
-
-static void note_strain(C266Steering *steering, bool limited, bool busy, double gap)
-{
-    steering->lull = busy ? 0 : steering->lull + gap;
-    steering->age = steering->lull > REST_TIME || gap > BORROWING_TIME ? 0 : steering->age + gap;
-    steering->rest = limited ? 0 : steering->rest + gap;
-    steering->strain = steering->rest > REST_TIME || gap > BORROWING_TIME ? 0 : steering->strain + (limited ? gap : 0);
-}
-
-static double frames_ahead(const C266Steering *steering, const C266RateFrame *frame, const C266Room *room)
-{
-    double horizon = MIN(FIRST_HORIZON + HORIZON_PER_AGE * steering->age, MAX_HORIZON);
-
-    return MAX(0, MIN(horizon, frame->occasion.time_to_key - room->interval)) / room->interval;
 }
 
 static double own_part(const Problem *problem, const C266Complexity *load, int qp, double allowance)
@@ -162,24 +103,22 @@ static double choose_qp(const Problem *problem, double target, C266Budget *budge
     return own_part(problem, &load, budget->qp, allowance);
 }
 
-static void fit_under_cap(const Problem *problem, bool hidden, C266Budget *budget)
+static void fit_under_cap(const Problem *problem, C266Budget *budget)
 {
     const C266Outlook *outlook = problem->outlook;
     double room = budget->cap - problem->overhead, bold = BOLD_SHARE * room;
     double most = outlook->is_onset ? bold : MAX(SAFE_SHARE * room, MIN(bold, problem->room->frame_allowance));
     int qp = finest_fitting_qp(&outlook->own, budget->qp, most);
 
-    if (hidden && problem->frame->plan->ref_count == 0 && qp >= budget->final_qp + C266_MIN_SHARPENING_STEP &&
-        qp > C266_SHARP_QP)
-        qp = finest_fitting_qp(&outlook->own, qp, HIDDEN_SHARE * room);
-    budget->fills |= qp > budget->qp && !hidden;
+    budget->fills |= qp > budget->qp;
     budget->limited |= qp > MAX(budget->qp, C266_SHARP_QP);
     budget->qp = qp;
 }
 
-static double spare_bits(const Problem *problem, double highest, C266Need need, const C266Budget *budget)
+static double spare_bits(const Problem *problem, C266Need need, const C266Budget *budget)
 {
     const C266Room *room = problem->room;
+    double highest = c266_highest_fill(problem->frame, room);
     double fill = IDLE_SHARPENING_FILL + need.urgency * (URGENT_SHARPENING_FILL - IDLE_SHARPENING_FILL);
     double target = need.hidden ? highest : saving_for_keyframe(problem, MIN(highest, fill * room->capacity));
     double pace = need.hidden ? 1 : MIN(1, room->interval / SHARPENING_TIME);
@@ -205,41 +144,39 @@ static double reserved_bits(const Problem *problem, const C266Budget *budget)
     return problem->overhead + MAX(MIN(fair, RESERVED_SURPRISE * predicted), 2 * MAX(predicted, room->frame_allowance));
 }
 
+static double limit_of(const Problem *problem, double affordable, const C266Budget *budget)
+{
+    double planned = MAX(affordable, c266_predict_bits(&problem->outlook->own, budget->qp));
+    double surprise = problem->outlook->is_onset ? ONSET_SURPRISE : MAX_SURPRISE;
+
+    return problem->overhead + budget->spare + MAX(surprise * planned, MAX_SURPRISE * problem->room->frame_allowance);
+}
+
 static void plan_in_bucket(C266Steering *steering, Problem *problem, C266Need need, C266Budget *budget)
 {
     const C266RateFrame *frame = problem->frame;
     const C266Outlook *outlook = problem->outlook;
     const C266Room *room = problem->room;
     int most_qp = c266_has_bitrate(frame->config) ? MAX(frame->settings->qp_max, budget->qp) : CRISP266_MAX_QP;
-    double target = follow_strain(steering, frame, room);
+    C266Course course = c266_steer(steering, frame, room, outlook->is_onset);
 
-    if (outlook->is_onset && frame->plan->ref_count > 0)
-        steering->age = 0;
-    problem->frames = frames_ahead(steering, frame, room);
+    problem->frames = course.frames;
 
-    double affordable = choose_qp(problem, target, budget);
+    double affordable = choose_qp(problem, course.target, budget);
     bool busy = c266_predict_bits(&outlook->own, budget->qp) > room->frame_allowance / 2;
 
-    if (busy && !outlook->is_onset && !room->is_new && steering->strain > 0)
-        budget->qp = MAX(budget->qp, steering->qp - MAX_QP_FALL);
-    budget->qp = MIN(budget->qp, most_qp);
+    budget->qp = MIN(MAX(budget->qp, busy ? course.least_qp : 0), most_qp);
     budget->cap = MIN(budget->cap, MIN(frame->config->level.frame, room->capacity - room->worst));
-    fit_under_cap(problem, need.hidden, budget);
-    steering->qp = outlook->is_onset ? 0 : busy ? budget->qp : steering->qp - MAX_QP_FALL;
-    steering->qp = MAX(steering->qp, 0);
-    note_strain(steering, budget->limited, busy, frame->occasion.time.gap);
-    budget->spare = spare_bits(problem, highest_fill(frame, room), need, budget);
+    fit_under_cap(problem, budget);
+    c266_steering_note(steering, frame, budget->qp, budget->limited, busy);
+    budget->spare = spare_bits(problem, need, budget);
     budget->fills |= room->capacity < 2 * room->frame_allowance;
     budget->is_tight = is_tight(outlook, budget) || budget->cap < TIGHT * room->frame_allowance;
     if (frame->frame_threads > 1)
         budget->cap = MIN(budget->cap, reserved_bits(problem, budget));
-    if (most_qp == CRISP266_MAX_QP) {
-        double planned = MAX(affordable, c266_predict_bits(&outlook->own, budget->qp));
-
-        budget->limit =
-            problem->overhead + budget->spare +
-            MAX((outlook->is_onset ? ONSET_SURPRISE : MAX_SURPRISE) * planned, MAX_SURPRISE * room->frame_allowance);
-    }
+    /* Under a bound on the quantiser, only the cap may raise it. */
+    if (most_qp == CRISP266_MAX_QP)
+        budget->limit = limit_of(problem, affordable, budget);
 }
 
 C266Budget c266_plan_budget(C266Steering *steering, const C266RateFrame *frame, const C266Room *room,

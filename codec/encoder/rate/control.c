@@ -50,6 +50,14 @@ static void begin_allotment(C266RateControl *rate, const C266RateFrame *frame, C
     };
 }
 
+/* No other frame can predict from one that may yet be taken back, so frames that overlap risk it only if they must. */
+static bool may_repeat(const C266RateFrame *frame, const C266Allotment *allotment)
+{
+    if (!isinf(allotment->shown_error) || isinf(allotment->budget.cap))
+        return false;
+    return frame->frame_threads == 1 || allotment->budget.is_tight;
+}
+
 void c266_rate_order(C266RateControl *rate, const C266RateFrame *frame, C266Allotment *allotment)
 {
     C266Ledger *ledger = &rate->ledger;
@@ -64,10 +72,7 @@ void c266_rate_order(C266RateControl *rate, const C266RateFrame *frame, C266Allo
         c266_size_model_doubt(&rate->model);
     allotment->budget =
         c266_plan_budget(&rate->steering, frame, &room, &allotment->outlook, c266_judge_need(frame, ledger, allotment));
-    /* Until it is certain that a frame stands, no other can predict from it. */
-    allotment->may_repeat =
-        (allotment->budget.is_tight || (frame->frame_threads == 1 && !isinf(allotment->budget.cap))) &&
-        isinf(allotment->shown_error);
+    allotment->may_repeat = may_repeat(frame, allotment);
     if (frame->plan->ref_count == 0)
         rate->keyframe_bits = c266_predict_bits(&work, MAX(allotment->budget.final_qp, C266_SHARP_QP));
     c266_set_quantisers(frame->config, allotment);

@@ -19,7 +19,7 @@
 #define MAX_WANTED_HOLD 1.5
 #define MAX_CHANGE_DELAY 0.75
 /* Some pictures are shown between any two keyframes. */
-#define MAX_SHARE_OF_PERIOD 0.8
+#define MAX_SHARE_OF_PERIOD 0.93
 
 void c266_hold_init(C266Hold *hold, const C266Config *config)
 {

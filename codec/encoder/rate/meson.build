@@ -14,4 +14,5 @@ codec_sources += files(
   'shares.c',
   'sharpening.c',
   'size_model.c',
+  'steering.c',
 )

@@ -16,7 +16,8 @@
 /* Whatever is short of sharp has some claim. */
 #define LEAST_URGENCY 0.01
 /* Sharpening takes time, and must not make a frame late. Up to 1080p a frame does at most so much of it, less its own
- * work, but never less than the last share. The preset slow and a viewer who waits have no such limit. */
+ * work, but never less than the last share. The preset slow, exact refinement and a hidden picture have no such limit.
+ */
 #define PACED_CTUS 510
 #define PACED_BITS 120000
 #define PACED_CTU_SHARE 0.2
@@ -102,10 +103,8 @@ static bool choose_round(Round *round, double by_quality[QUALITIES])
 {
     const C266Allotment *allotment = round->allotment;
     double affordable = isinf(allotment->shown_error) ? ROUND_FRAMES * allotment->budget.spare : INFINITY;
-    int finest = allotment->budget.final_qp < C266_SHARP_QP && (allotment->exact || isinf(affordable)) &&
-                         round->frame->config->settings.rate_control == CRISP266_RATE_CBR
-                     ? C266_SHARP_QP
-                     : 0;
+    bool constant = round->frame->config->settings.rate_control == CRISP266_RATE_CBR;
+    int finest = constant && (allotment->exact || isinf(affordable)) ? C266_SHARP_QP : 0;
 
     round->qp = finest;
     double bits = price_round(round, by_quality);
@@ -168,20 +167,26 @@ static bool mark_moving_text(const C266RateFrame *frame, const C266Ledger *ledge
     return any;
 }
 
+/* Returns the spare bits that there is time for. */
+static double keep_pace(Round *round, double spare)
+{
+    const C266Allotment *allotment = round->allotment;
+
+    if (round->frame->plan->effort == C266_EFFORT_SLOW || !isinf(allotment->shown_error) || allotment->exact)
+        return spare;
+
+    double size = MAX(1, (double)c266_ctu_count(round->frame->config) / PACED_CTUS), most = size * PACED_BITS;
+    double own = c266_predict_bits(&allotment->outlook.own, allotment->budget.qp);
+
+    round->ctus = size * PACED_CTUS * PACED_CTU_SHARE;
+    return MIN(spare, MAX(most - own, LEAST_PACE * most));
+}
+
 void c266_order_sharpening(const C266RateFrame *frame, const C266Ledger *ledger, C266Allotment *allotment)
 {
-    double spare = allotment->budget.spare;
     bool moving = mark_moving_text(frame, ledger, allotment->orders);
     Round round = {frame, ledger, allotment, INFINITY, 0};
-
-    if (frame->plan->effort != C266_EFFORT_SLOW && isinf(allotment->shown_error) &&
-        (ledger->has_coarse || !allotment->exact)) {
-        double size = MAX(1, (double)c266_ctu_count(frame->config) / PACED_CTUS), most = size * PACED_BITS;
-        double own = c266_predict_bits(&allotment->outlook.own, allotment->budget.qp);
-
-        spare = MIN(spare, MAX(most - own, LEAST_PACE * most));
-        round.ctus = size * PACED_CTUS * PACED_CTU_SHARE;
-    }
+    double spare = keep_pace(&round, allotment->budget.spare);
 
     if (spare <= 0)
         return;

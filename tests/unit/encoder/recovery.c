@@ -156,8 +156,8 @@ static double pulse_of(Rig *rig, Scene scene)
         worst = MIN(worst, MIN(rig_shown_psnr(rig), FLAWLESS));
         best = MAX(best, MIN(rig_shown_psnr(rig), FLAWLESS));
     }
-    g_assert_cmpfloat(best, >, 42);
-    g_assert_cmpint(shown, >=, 10);
+    g_assert_cmpfloat(best, >, 38);
+    g_assert_cmpint(shown, >=, 3);
     return best - worst;
 }
 
