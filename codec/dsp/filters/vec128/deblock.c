@@ -16,7 +16,7 @@ C266_INLINE uint8_t *in_row(Place place, int row, int position)
     return place.q0 + (row & 3) * place.stride + (row & 4 ? place.fifth_row : 0) + position * (ptrdiff_t)sizeof(Sample);
 }
 
-/* Four positions from first on. */
+/* Four positions from first on, and none beyond: those may be another thread's. */
 C266_INLINE void load_four_columns(Lines *lines, Place place, int first)
 {
     Words pairs[4];
@@ -24,9 +24,9 @@ C266_INLINE void load_four_columns(Lines *lines, Place place, int first)
     UNROLL
     for (int i = 0; i < 4; i++) {
         const uint8_t *upper = in_row(place, 2 * i, first), *lower = in_row(place, 2 * i + 1, first);
+        Words rows = load_sample_halves(upper, lower);
 
-        pairs[i] = sizeof(Sample) == 1 ? zip_low(load_widened(upper), load_widened(lower))
-                                       : zip_low(load_half(upper), load_half(lower));
+        pairs[i] = zip_low(rows, high_halves(rows, rows));
     }
     *at(lines, first) = low_halves(zip_low_pairs(pairs[0], pairs[1]), zip_low_pairs(pairs[2], pairs[3]));
     *at(lines, first + 1) = high_halves(zip_low_pairs(pairs[0], pairs[1]), zip_low_pairs(pairs[2], pairs[3]));

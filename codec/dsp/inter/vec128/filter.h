@@ -149,26 +149,36 @@ C266_INLINE Pairs sliding_bytes(Row row, bool split, ptrdiff_t x, int pair)
 }
 #endif
 
+C266_INLINE Words filter_bytes_across(const Filter *filter, Row row)
+{
+    Words sums = all_words(-C266_INTER_BIAS);
+
+    UNROLL
+    for (int i = 0; i < filter->tap_count / 2; i++)
+        sums += byte_products(sliding_bytes(row, filter->split, 1 - filter->tap_count / 2, i), filter->taps->across[i]);
+    return sums;
+}
+
+C266_INLINE Words filter_words_across(const Filter *filter, Row row)
+{
+    Sums sums = all_sums(0);
+
+    UNROLL
+    for (int i = 0; i < filter->tap_count / 2; i++) {
+        ptrdiff_t x = 2 * i + 1 - filter->tap_count / 2;
+        Pairs pairs = {load_row(row, filter->split, x), load_row(row, filter->split, x + 1)};
+
+        sums = add_products(sums, pairs, filter->taps->across[i]);
+    }
+    return narrow_sliding(sums, FIRST_SHIFT) - C266_INTER_BIAS;
+}
+
 /* Values from the horizontal filter, or without one, samples. */
 C266_INLINE Words read_row(const Filter *filter, Row row)
 {
-    ptrdiff_t start = 1 - filter->tap_count / 2;
-    Words byte_sums = all_words(-C266_INTER_BIAS);
-    Sums sums = all_sums(0);
-
     if (!(filter->directions & C266_FILTER_X))
         return load_row(row, filter->split, 0);
-    UNROLL
-    for (int i = 0; i < filter->tap_count / 2; i++) {
-        if (sizeof(Sample) == 1)
-            byte_sums += byte_products(sliding_bytes(row, filter->split, start, i), filter->taps->across[i]);
-        else
-            sums = add_products(
-                sums,
-                (Pairs){load_row(row, filter->split, start + 2 * i), load_row(row, filter->split, start + 2 * i + 1)},
-                filter->taps->across[i]);
-    }
-    return sizeof(Sample) == 1 ? byte_sums : narrow_sliding(sums, FIRST_SHIFT) - C266_INTER_BIAS;
+    return sizeof(Sample) == 1 ? filter_bytes_across(filter, row) : filter_words_across(filter, row);
 }
 
 C266_INLINE bool takes_bytes_down(const Filter *filter)
