@@ -30,9 +30,12 @@ function megabytesOf(pid) {
     return Number(/RssAnon:\s*(\d+)/.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))[1]) / 1024;
 }
 
-async function megabytesOfPages(chromium) {
+async function megabytesOfPage(chromium) {
     const { processInfo } = await chromium.send('SystemInfo.getProcessInfo');
-    return Math.max(...processInfo.filter(({ type }) => type === 'renderer').map(({ id }) => megabytesOf(id)));
+    const renderers = processInfo.filter(({ type }) => type === 'renderer');
+
+    if (renderers.length !== 1) throw new Error('Chromium runs pages of its own, so ours cannot be told apart');
+    return megabytesOf(renderers[0].id);
 }
 
 async function follow({ chromium, report }, feed, what, step) {
@@ -41,7 +44,7 @@ async function follow({ chromium, report }, feed, what, step) {
     for (let i = 0; i < READINGS; i++) {
         await step();
         readings.sink.push(megabytesOf(feed.process.pid));
-        readings.page.push(await megabytesOfPages(chromium));
+        readings.page.push(await megabytesOfPage(chromium));
     }
     for (const [side, values] of Object.entries(readings))
         report(`${what}: the ${side} after each tenth`, `${values.map((value) => value.toFixed(1)).join(', ')} MB`);

@@ -8,6 +8,16 @@ import { delimiter, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 
 const NAMES = ['chromium', 'chromium-browser', 'google-chrome'];
+// Pages that Chromium loads for itself, at more cost in time and memory than ours.
+const OWN_PAGES = [
+    'InitialWebUI',
+    'PreloadTopChromeWebUI',
+    'SpareRendererForSitePerProcess',
+    'WebUIOmniboxAimPopup',
+    'WebUIOmniboxFullPopup',
+    'WebUIOmniboxPopup',
+    'WebUIReloadButton',
+];
 // Long, because it is only ever waited out by a test that fails.
 const PATIENCE_MS = 120000;
 
@@ -90,6 +100,8 @@ export class Chromium {
             '--disable-extensions',
             '--disable-dev-shm-usage',
             '--no-proxy-server',
+            '--no-startup-window',
+            `--disable-features=${OWN_PAGES.join(',')}`,
             '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1',
         ];
         let unread = '';
