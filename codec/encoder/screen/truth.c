@@ -317,6 +317,12 @@ static C266Truth judge_units(const C266Trial *trial, C266Rect area, const C266Cu
 
 bool c266_unit_shows_false_glyph(const C266Trial *trial, const C266Cu *cu)
 {
+    C266Shift shift = {0};
+
+    /* The search may take such a copy without any rival, so only the verdict on the whole CTU can undo it. */
+    if (cu->pred_mode == C266_MODE_INTER && is_copy(trial, cu, &shift) &&
+        c266_shift_splits_chroma(trial->source, shift))
+        return false;
     return judge_units(trial, (C266Rect){cu->x, cu->y, cu->width, cu->height}, &cu, 1) != C266_TRUE_ENOUGH;
 }
 
