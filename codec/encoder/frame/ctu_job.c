@@ -62,6 +62,15 @@ static C266CtuOutcome search(const Ctu *ctu, const C266FramePlan *frame_plan, co
     return c266_search_ctu(ctu->bench->search, ctu->bench->trial, ctu->job->frame->matches, plan);
 }
 
+/* Whether a kept CTU still owes its samples depends on which memory the frame got, so its stamp must tell. */
+static bool is_whole_copy(const Ctu *ctu)
+{
+    const C266FrameJob *frame = ctu->job->frame;
+    const C266Frame *own = &frame->plan.current->frame;
+
+    return own->picture.stamps[ctu->address] != own->stamp || frame->coding.backlog.copies[ctu->address].from;
+}
+
 static C266Truth judge_truth(const Ctu *ctu, const C266CtuPlan *plan)
 {
     C266Backlog *backlog = &ctu->job->frame->coding.backlog;
@@ -73,7 +82,9 @@ static C266Truth judge_truth(const Ctu *ctu, const C266CtuPlan *plan)
         return C266_TRUE_ENOUGH;
     if (plan->goal == C266_CTU_CHEAPEST && ctu->order->changed)
         c266_backlog_pay(backlog, ctu->row, ctu->column, ctu->column + 1);
-    return backlog->copies[ctu->address].from ? C266_TRUE_ENOUGH : c266_ctu_truth(ctu->bench->trial);
+    else if (is_whole_copy(ctu))
+        return C266_TRUE_ENOUGH;
+    return c266_ctu_truth(ctu->bench->trial);
 }
 
 /* A CTU with a false copy is coded without other pictures, which blurs it if bits are short. One that has lost a

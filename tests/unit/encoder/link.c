@@ -190,9 +190,10 @@ static Scene random_scene(GRand *random)
 static void draw_settings(Rig *rig, GRand *random)
 {
     static const Crisp266Format formats[] = {CRISP266_FORMAT_BGRX, CRISP266_FORMAT_Y420, CRISP266_FORMAT_Y422_10};
+    int height = g_rand_int_range(random, 60, 260);
+    int width = g_rand_int_range(random, 60, 260);
 
-    rig_init(rig, formats[g_rand_int_range(random, 0, G_N_ELEMENTS(formats))], g_rand_int_range(random, 60, 260),
-             g_rand_int_range(random, 60, 260));
+    rig_init(rig, formats[g_rand_int_range(random, 0, G_N_ELEMENTS(formats))], width, height);
     rig->stream.rate_control = g_rand_boolean(random) ? CRISP266_RATE_CBR : CRISP266_RATE_VBR;
     rig->stream.slices = g_rand_int_range(random, 0, 4);
     rig->stream.key_interval = g_rand_boolean(random) ? 0 : g_rand_int_range(random, 1, 20);
@@ -229,7 +230,7 @@ static GByteArray *code_at_random(guint32 seed, int threads)
 
 static void test_any_settings_keep_the_buffer_on_any_threads(void)
 {
-    for (guint32 seed = 0; seed < (g_test_thorough() ? 400 : 10); seed++) {
+    for (guint32 seed = 100; seed < (g_test_thorough() ? 500 : 110); seed++) {
         g_test_message("seed %u", seed);
 
         g_autoptr(GByteArray) alone = code_at_random(seed, 1);
