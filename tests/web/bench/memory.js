@@ -43,6 +43,9 @@ async function follow({ chromium, report }, feed, what, step) {
 
     for (let i = 0; i < READINGS; i++) {
         await step();
+        // Left alone, Chromium lets garbage gather for a long time.
+        for (const tab of chromium.tabs.values()) await tab.send('HeapProfiler.collectGarbage');
+        await sleep(1000);
         readings.sink.push(megabytesOf(feed.process.pid));
         readings.page.push(await megabytesOfPage(chromium));
     }
@@ -67,7 +70,7 @@ export async function memory(bench) {
             await until('a new viewer is there', async () => (await feed.newestViewer()) > before);
             await untilState(tab, 'live');
         }
-        await sleep(4000); // an encoder takes its memory as it needs it
+        await sleep(2000); // an encoder takes its memory as it needs it
     });
     await follow(bench, feed, `${minutes} minutes`, () => sleep((60000 * minutes) / READINGS));
     await feed.stop();
