@@ -21,6 +21,7 @@ void c266_arena_clear(C266Arena *arena);
 /* Not zeroed. Aligned to 16 bytes, and followed by at least 64 readable bytes. */
 static inline void *c266_arena_take(C266Arena *arena, size_t size)
 {
+    C266_ASSERT(size <= C266_ARENA_MAX_PIECE);
     size = (size + 15) & ~(size_t)15;
     if (G_UNLIKELY(size > arena->room))
         c266_arena_grow(arena);

@@ -111,6 +111,7 @@ void c266_pool_free(C266Pool *pool)
     if (!pool)
         return;
     pthread_mutex_lock(&pool->lock);
+    C266_ASSERT(!pool->queue);
     pool->stopping = true;
     pthread_cond_broadcast(&pool->work_queued);
     announce_and_unlock(pool);
@@ -207,6 +208,7 @@ void c266_pool_advance(C266Pool *pool, C266Progress *progress, int value)
 
 int c266_pool_add(C266Pool *pool, C266Progress *progress, int amount)
 {
+    C266_ASSERT(amount >= 0);
     pthread_mutex_lock(&pool->lock);
     int value = c266_progress_get(progress) + amount;
     publish(pool, progress, value);

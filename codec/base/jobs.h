@@ -60,5 +60,6 @@ static inline int c266_progress_get(const C266Progress *progress)
 /* Nothing may be waiting on it. */
 static inline void c266_progress_reset(C266Progress *progress)
 {
+    C266_ASSERT(!progress->parked);
     atomic_store_explicit(&progress->value, 0, memory_order_relaxed);
 }

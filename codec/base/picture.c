@@ -84,6 +84,8 @@ C266Rect c266_picture_run_area(const C266Picture *picture, int column, int row, 
 
 void c266_picture_copy(C266Picture *picture, const C266Picture *source, C266Rect area, int dx, int dy)
 {
+    C266_ASSERT(area.x + dx >= 0 && area.x + dx + area.width <= source->format.width);
+    C266_ASSERT(area.y + dy >= 0 && area.y + dy + area.height <= source->format.height);
     for (int i = 0; i < c266_stored_planes(picture); i++) {
         const C266Plane *plane = &picture->planes[i];
         C266Rect own = c266_area_in_plane(plane, area);

@@ -53,6 +53,7 @@ C266Rect c266_picture_run_area(const C266Picture *picture, int column, int row, 
 /* The samples of a plane that an area of luma samples touches. It must start at a whole one. */
 static inline C266Rect c266_area_in_plane(const C266Plane *plane, C266Rect area)
 {
+    C266_ASSERT(!(area.x & plane->shift_x) && !(area.y & plane->shift_y));
     return (C266Rect){area.x >> plane->shift_x, area.y >> plane->shift_y, c266_ceil_shift(area.width, plane->shift_x),
                       c266_ceil_shift(area.height, plane->shift_y)};
 }

@@ -126,6 +126,7 @@ static inline const C266Cu *c266_cu_neighbour(const C266Cu *cu, bool chroma, int
         return NULL;
 
     int place = 3 * ((y >> map->log2_ctu_size) - ctu->row + 1) + (x >> map->log2_ctu_size) - ctu->column + 1;
+    C266_ASSERT(abs((x >> map->log2_ctu_size) - ctu->column) <= 1 && place >= 0 && place < 9);
     if (place != 4)
         return ctu->neighbours >> place & 1 ? c266_cu_at(map, chroma, x, y) : NULL;
 

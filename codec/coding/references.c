@@ -55,6 +55,7 @@ bool c266_slice_finish_references(C266Slice *slice)
     slice->no_backward_prediction = true;
     for (int list = 0; list < 2; list++) {
         for (int i = 0; i < slice->ref_count[list]; i++) {
+            C266_ASSERT(slice->refs[list][i].frame);
             if (!derive_scaling(&slice->refs[list][i], slice->frame))
                 return false;
             slice->no_backward_prediction &= slice->refs[list][i].poc <= slice->frame->poc;

@@ -23,6 +23,7 @@ static inline C266CoeffLayout c266_coeff_layout(int log2_width, int log2_height)
 {
     int sb_width = MIN(log2_width, log2_height) < 2 ? 1 : 2, sb_height = sb_width;
 
+    C266_ASSERT(log2_width <= 5 && log2_height <= 5);
     if (sb_width == 1 && log2_width + log2_height > 3) {
         sb_width = log2_width < 2 ? log2_width : 4 - log2_height;
         sb_height = 4 - sb_width;

@@ -121,6 +121,7 @@ static inline int c266_mtt_vertical_flag_ctx(const C266Node *node, C266Neighbour
     bool both_vertical = (allowed & C266_ALLOW_VERTICAL) == C266_ALLOW_VERTICAL;
     bool both_horizontal = (allowed & C266_ALLOW_HORIZONTAL) == C266_ALLOW_HORIZONTAL;
 
+    C266_ASSERT(allowed & C266_ALLOW_VERTICAL && allowed & C266_ALLOW_HORIZONTAL);
     if (both_vertical != both_horizontal)
         return 3 + both_vertical;
     if (!near.left || !near.above)

@@ -40,6 +40,7 @@ int c266_find_runs(const C266ScannedMap *map, int total, C266PaletteRun runs[C26
 {
     C266PaletteRun *run = runs;
 
+    C266_ASSERT(map->indices[total] == C266_NO_INDEX);
     for (int at = 0, excluded = C266_NO_INDEX; at < total; run++) {
         int index = map->indices[at];
         int index_run = c266_index_run_length(map, at), above_run = c266_copy_run_length(map, at);

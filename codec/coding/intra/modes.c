@@ -85,6 +85,7 @@ int c266_collocated_luma_mode(const C266Cu *cu)
 
     if (cu->tree == C266_TREE_CHROMA)
         luma = c266_cu_at(cu->ctu->slice->map, false, cu->x + cu->width / 2, cu->y + cu->height / 2);
+    C266_ASSERT(luma && luma->tree != C266_TREE_CHROMA);
     if (luma->pred_mode != C266_MODE_INTRA)
         return C266_INTRA_DC;
     return luma->intra.mip ? C266_INTRA_PLANAR : luma->intra.mode[0];

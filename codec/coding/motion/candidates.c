@@ -235,6 +235,7 @@ void c266_block_vector_predictors(const C266Cu *cu, const C266MotionHistory *his
 {
     C266Mv candidates[C266_MAX_MERGE_CANDIDATES];
 
+    C266_ASSERT(amvr_shift == 4 || amvr_shift == 6);
     c266_block_vector_candidates(cu, history, 2, candidates);
     for (int i = 0; i < 2; i++)
         predictors[i] = c266_mv_round(candidates[i], amvr_shift);

@@ -47,6 +47,7 @@ bool c266_lmcs_init(C266Lmcs *lmcs, const C266Aps *aps, int bit_depth, GError **
         lmcs->forward.rises[bin] = (uint16_t)codewords;
         lmcs->pivots[bin + 1] = (uint16_t)(lmcs->pivots[bin] + codewords);
         lmcs->inverse_scales[bin] = (uint16_t)(codewords ? (unmapped << SCALE_BITS) / codewords : 0);
+        C266_ASSERT(lmcs->inverse_scales[bin] <= 1 << 14);
         lmcs->chroma_scales[bin] =
             (uint16_t)((unmapped << SCALE_BITS) / (codewords ? codewords + data->delta_crs : unmapped));
     }

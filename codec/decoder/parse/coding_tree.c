@@ -32,6 +32,7 @@ static C266Split read_split(C266SliceParser *parser, const C266Node *node, C266N
 {
     unsigned allowed = c266_allowed_splits(parser->slice, node);
 
+    C266_ASSERT(allowed != 0);
     if (allowed == C266_ALLOW_NONE ||
         (allowed & C266_ALLOW_NONE &&
          !c266_read_flag(parser, C266_CTX_SPLIT_CU_FLAG + c266_split_cu_flag_ctx(node, near, allowed))))

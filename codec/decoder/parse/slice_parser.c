@@ -17,8 +17,14 @@ void c266_slice_parser_free(C266SliceParser *parser)
     free(parser);
 }
 
+static inline bool is_clear(const C266CoeffGrid *grid)
+{
+    return grid->cells[0] == 0 && memcmp(grid->cells, grid->cells + 1, sizeof grid->cells - sizeof *grid->cells) == 0;
+}
+
 void c266_slice_parser_begin(C266SliceParser *parser, const C266Slice *slice, const uint8_t *data, size_t size)
 {
+    C266_ASSERT(is_clear(&parser->grid));
     parser->cabac = (C266CabacReader){.data = data, .size = size};
     parser->slice = slice;
     parser->sps = slice->sps;
@@ -93,6 +99,7 @@ C266Ctu *c266_parse_ctu(C266SliceParser *parser, C266Arena *arena, GError **erro
     int address = parser->sh->ctus[parser->ctus_parsed], columns = parser->slice->map->ctu_columns;
     C266Ctu *ctu = c266_ctu_begin(parser->slice, address % columns, address / columns);
 
+    C266_ASSERT(parser->ctus_parsed < parser->sh->ctu_count);
     parser->arena = arena;
     parser->ctu = ctu;
     parser->next_cu = &ctu->first_cu;

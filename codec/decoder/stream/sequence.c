@@ -205,6 +205,7 @@ static bool open_task(C266Sequence *sequence, const C266SliceHeaders *headers, i
     C266DecodedPicture *last = sequence->last_picture;
     C266Task **task = &sequence->tasks[sequence->in_flight];
 
+    C266_ASSERT(!sequence->open && sequence->in_flight < C266_MAX_TASKS);
     if (!picture)
         return false;
     if (!*task)

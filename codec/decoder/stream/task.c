@@ -251,6 +251,7 @@ void c266_task_finish(C266Task *task)
     for (guint i = 0; i < task->references->len; i++) {
         const C266DecodedPicture *reference = task->references->pdata[i];
 
+        C266_ASSERT(c266_progress_get(&reference->frame.final_rows) == reference->frame.picture.format.height);
         c266_task_note_damage(task, reference->damage_origin, "it is predicted from a damaged picture");
     }
     if (task->wrong_plane >= 0 && picture->damage_origin == 0)

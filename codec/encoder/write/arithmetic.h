@@ -41,6 +41,7 @@ C266_INLINE void code_bin(Sink *sink, C266Context *context, unsigned bin)
 
 C266_INLINE void put_bin(Sink *sink, unsigned context, unsigned bin)
 {
+    C266_ASSERT(context < G_N_ELEMENTS(sink->contexts->at) && bin <= 1);
     if (C266_TRACING)
         c266_trace_bin(&sink->contexts->at[context], bin);
     sink->bins++;
@@ -74,6 +75,7 @@ C266_INLINE void put_ones(Sink *sink, unsigned context, int count)
 /* At most 22 bins, the first one in the highest bit. */
 C266_INLINE void put_bypass(Sink *sink, uint32_t value, int count)
 {
+    C266_ASSERT(count <= 22 && value >> count == 0);
     if (C266_TRACING)
         c266_trace_bypass(value, count);
     sink->low = (sink->low << count) + (uint64_t)sink->range * value;

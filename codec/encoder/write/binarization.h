@@ -9,6 +9,7 @@ C266_INLINE void put_unary(Sink *sink, int value, int largest)
 {
     int closed = value < largest;
 
+    C266_ASSERT(value >= 0 && value <= largest);
     put_bypass(sink, ((1U << value) - 1) << closed, value + closed);
 }
 
@@ -37,6 +38,7 @@ C266_INLINE void put_truncated_binary(Sink *sink, uint32_t value, uint32_t symbo
     uint32_t short_codes = (2U << length) - symbols;
     bool is_long = value >= short_codes;
 
+    C266_ASSERT(value < symbols);
     put_bypass(sink, value + (is_long ? short_codes : 0), length + is_long);
 }
 

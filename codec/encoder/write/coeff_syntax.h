@@ -212,8 +212,17 @@ static void put_skipped_coeffs(Sink *outer, const C266TransformBlock *block, boo
     *outer = sink;
 }
 
+static inline bool uses_whole_subblocks(const C266TransformBlock *block)
+{
+    C266CoeffLayout layout = c266_coeff_layout(c266_log2(block->width), c266_log2(block->height));
+
+    return block->used_width % (1 << layout.log2_sb_width) == 0 &&
+           block->used_height % (1 << layout.log2_sb_height) == 0;
+}
+
 static void put_coeffs(Sink *sink, const C266Slice *slice, const C266TransformBlock *block, bool chroma, bool bdpcm)
 {
+    C266_ASSERT(uses_whole_subblocks(block));
     if (block->transform_skip && !slice->sh->sh_ts_residual_coding_disabled_flag)
         put_skipped_coeffs(sink, block, bdpcm);
     else

@@ -125,8 +125,10 @@ static void write_node(TreeWriter *tree, const C266Node *node)
     const C266Slice *slice = tree->context.slice;
     C266Neighbours near = c266_node_neighbours(tree->ctu, node);
     C266Split split = *tree->next_split++;
+    unsigned allowed = c266_allowed_splits(slice, node);
 
-    put_split(&tree->sink, node, near, c266_allowed_splits(slice, node), split);
+    C266_ASSERT(allowed >> split & 1);
+    put_split(&tree->sink, node, near, allowed, split);
     if (split == C266_SPLIT_NONE) {
         write_unit(tree, node, near);
         return;
@@ -165,6 +167,7 @@ void c266_write_ctu(C266SliceWriter *writer, const C266Ctu *ctu, const uint8_t *
     write_node(&tree, &root);
     if (C266_TRACING)
         c266_trace_end_ctu(&writer->trace);
+    C266_ASSERT(!tree.next_cu && writer->output.size <= writer->output.capacity);
     writer->low = tree.sink.low;
     writer->range = tree.sink.range;
     writer->queued = tree.sink.queued;

@@ -75,6 +75,7 @@ C266_INLINE uint32_t c266_cabac_choose(C266CabacReader *reader, uint64_t lps_ran
 
 C266_INLINE uint64_t c266_cabac_lps_range(const C266CabacReader *reader, const C266Context *context)
 {
+    C266_ASSERT(__builtin_ctzll(reader->window) < C266_CABAC_RANGE_SHIFT);
     return (((reader->range >> 60) * c266_context_lps_chance(context) >> 1) + 4) << C266_CABAC_RANGE_SHIFT;
 }
 
@@ -149,6 +150,7 @@ C266_INLINE uint32_t c266_cabac_peek(const C266CabacReader *reader)
 {
     uint64_t dividend = reader->window >> (C266_CABAC_RANGE_SHIFT - C266_CABAC_PEEK);
 
+    C266_ASSERT((uint32_t)reader->window != 0 && reader->window < reader->range);
     return (uint32_t)(dividend * c266_cabac_reciprocals[(reader->range >> C266_CABAC_RANGE_SHIFT) - 256] >>
                       (C266_CABAC_PEEK + 18));
 }
@@ -158,6 +160,7 @@ C266_INLINE uint32_t c266_cabac_take(C266CabacReader *reader, uint32_t peeked, i
 {
     uint32_t bins = peeked >> (C266_CABAC_PEEK - count);
 
+    C266_ASSERT(count >= 0 && count <= C266_CABAC_PEEK);
     if (C266_TRACING)
         c266_trace_bypass(bins, count);
     reader->window = (reader->window << count) - bins * reader->range;

@@ -21,6 +21,7 @@ typedef struct {
 /* state is the chance of a 1, from 1 to 127 128ths. */
 static inline C266Context c266_context_at(int state, int fast_shift, int slow_shift)
 {
+    C266_ASSERT(state >= 1 && state <= 127);
     return (C266Context){(uint32_t)(state << 7 << 16 | state << 3), (uint16_t)fast_shift, (uint16_t)slow_shift};
 }
 
@@ -54,6 +55,7 @@ C266_INLINE unsigned c266_context_lps_chance(const C266Context *context)
 /* ivlLpsRange, for a range of 256 to 510. */
 C266_INLINE unsigned c266_context_lps_range(const C266Context *context, unsigned range)
 {
+    C266_ASSERT(range >= 256 && range <= 510);
     return ((range >> 5) * c266_context_lps_chance(context) >> 1) + 4;
 }
 

@@ -5,6 +5,7 @@ uint32_t c266_get_bits(C266BitReader *reader, int count)
 {
     uint32_t value = 0;
 
+    C266_ASSERT(count <= 32);
     while (count-- > 0)
         value = value << 1 | c266_get_flag(reader);
     return value;

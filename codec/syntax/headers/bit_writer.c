@@ -3,6 +3,7 @@
 
 void c266_put_bits(C266BitWriter *writer, uint32_t value, int count)
 {
+    C266_ASSERT(count <= 32 && (uint64_t)value >> count == 0);
     writer->pending = writer->pending << count | value;
     for (writer->pending_count += count; writer->pending_count >= 8; writer->pending_count -= 8) {
         uint8_t byte = (uint8_t)(writer->pending >> (writer->pending_count - 8));
