@@ -33,7 +33,8 @@ class Layout(NamedTuple):
 
 # Every stream gets the first, and the others in turn.
 LAYOUTS = [Layout((32, 32)), Layout((16, 136)), Layout((64, 64)), Layout((136, 16), tiled=True), Layout((8, 264)),
-           Layout((16, 136), tiled=True), Layout((136, 16), True, True), Layout((136, 8)), Layout((16, 136), True, True)]
+           Layout((16, 136), tiled=True), Layout((136, 16), True, True), Layout((136, 8)),
+           Layout((16, 136), True, True)]
 # For CTUs of the largest size, whole, with neighbours on all sides.
 LARGE_LAYOUTS = [Layout((136, 136)), Layout((136, 136), tiled=True)]
 LARGE_ONE_IN = 16

@@ -13,6 +13,7 @@ endif
 
 suites = {
   'scripts': 'pipelines',
+  'methods': 'pipelines',
   'wayland': 'pipelines',
   'share': 'pipelines',
   'depths': 'pipelines',
