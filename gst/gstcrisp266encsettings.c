@@ -87,6 +87,7 @@ static const GFlagsValue tools[] = {
     {CRISP266_TOOL_B_SLICES, "Low-delay B slices", "b-slices"},
     {CRISP266_TOOL_SEVERAL_REFERENCES, "More than one recent reference picture", "several-references"},
     {CRISP266_TOOL_LONG_TERM_REFERENCES, "Long-term reference pictures", "long-term-references"},
+    {CRISP266_TOOL_AFFINE, "Affine motion", "affine"},
     {0},
 };
 

@@ -47,6 +47,7 @@ typedef struct {
     /* Newest first, as in list 0. A B slice has the same pictures in list 1. None in an intra picture. */
     const C266CodedPicture *refs[C266_ENCODER_MAX_REFS];
     int ref_count;
+    unsigned passing_refs; /* a bit for each that is kept for a few frames only, for its phase */
     C266Effort effort;
     unsigned tools; /* C266Use */
     bool lossless;

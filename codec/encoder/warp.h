@@ -22,10 +22,24 @@ static inline C266Point c266_warp_at(const C266Warp *warp, float x, float y)
                        warp->y + warp->y_across * x + warp->y_down * y};
 }
 
+static inline C266Point c266_centre_of(C266Rect area)
+{
+    return (C266Point){(float)area.x + (float)area.width / 2, (float)area.y + (float)area.height / 2};
+}
+
+static inline C266Warp c266_warp_moved(C266Warp warp, C266Point step)
+{
+    warp.x += step.x;
+    warp.y += step.y;
+    return warp;
+}
+
 /* At the centre of an area. */
 static inline C266Point c266_warp_in(const C266Warp *warp, C266Rect area)
 {
-    return c266_warp_at(warp, (float)area.x + (float)area.width / 2, (float)area.y + (float)area.height / 2);
+    C266Point centre = c266_centre_of(area);
+
+    return c266_warp_at(warp, centre.x, centre.y);
 }
 
 static inline C266Warp c266_warp_of_vector(C266Mv mv)
@@ -38,14 +52,18 @@ static inline C266Warp c266_warp_through(C266Warp warp, C266Rect area, C266Point
 {
     C266Point centre = c266_warp_in(&warp, area);
 
-    warp.x += vector.x - centre.x;
-    warp.y += vector.y - centre.y;
-    return warp;
+    return c266_warp_moved(warp, (C266Point){vector.x - centre.x, vector.y - centre.y});
+}
+
+/* Along the longer axis. */
+static inline float c266_point_length(C266Point point)
+{
+    return MAX(fabsf(point.x), fabsf(point.y));
 }
 
 static inline float c266_point_distance(C266Point a, C266Point b)
 {
-    return MAX(fabsf(a.x - b.x), fabsf(a.y - b.y));
+    return c266_point_length((C266Point){a.x - b.x, a.y - b.y});
 }
 
 static inline C266Warp c266_warp_sum(const C266Warp *a, const C266Warp *b, float sign)
@@ -68,7 +86,7 @@ static inline float c266_warp_distance(const C266Warp *a, const C266Warp *b, C26
     C266Warp difference = c266_warp_sum(a, b, -1);
     C266Point centre = c266_warp_in(&difference, area);
 
-    return MAX(fabsf(centre.x), fabsf(centre.y)) + c266_warp_spread(&difference, area.width, area.height);
+    return c266_point_length(centre) + c266_warp_spread(&difference, area.width, area.height);
 }
 
 static inline int c266_round(float value)

@@ -45,6 +45,7 @@ static const char *const tool_names[] = {
     "b-slices",
     "several-references",
     "long-term-references",
+    "affine",
     NULL,
 };
 

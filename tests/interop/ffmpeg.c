@@ -168,9 +168,9 @@ static void draw_frame(GRand *rand, Crisp266FrameSettings *frame, Crisp266Region
 
 static void test_random_stream(const void *data)
 {
-    static const Scene scenes[] = {scene_page,     scene_other_page, scene_scroll,  scene_caret,
-                                   scene_pan,      scene_film,       scene_noise,   scene_fade,
-                                   scene_dissolve, scene_stripes,    scene_desktop, scene_desktop};
+    static const Scene scenes[] = {scene_page,    scene_other_page, scene_scroll, scene_caret,    scene_pan,
+                                   scene_film,    scene_noise,      scene_fade,   scene_dissolve, scene_stripes,
+                                   scene_desktop, scene_desktop,    scene_zoom,   scene_turn,     scene_scaled_scroll};
     g_autoptr(GRand) rand = g_rand_new_with_seed(GPOINTER_TO_UINT(data));
     g_autoptr(GChecksum) checksum = g_checksum_new(G_CHECKSUM_MD5);
     int width = g_rand_int_range(rand, 1, one_in(rand, 4) ? 20 : 400);

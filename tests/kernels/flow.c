@@ -85,6 +85,8 @@ static void test_sum_tiles(const void *data)
     }
 }
 
+TWINS_DEFINE_TABLE_TEST(test_table, C266FlowDsp, c266_flow_dsp_init)
+
 int main(int argc, char **argv)
 {
     g_test_init(&argc, &argv, NULL);
@@ -93,5 +95,6 @@ int main(int argc, char **argv)
     twins_add("/flow/slide-patch", GINT_TO_POINTER(8), test_slide_patch);
     twins_add("/flow/sum-tiles/8", GINT_TO_POINTER(8), test_sum_tiles);
     twins_add("/flow/sum-tiles/10", GINT_TO_POINTER(10), test_sum_tiles);
+    twins_add("/flow/table", NULL, test_table);
     return g_test_run();
 }

@@ -67,6 +67,7 @@ void c266_stages_analyse(C266Stages *stages, C266FrameJob *frame, const Crisp266
 {
     c266_plan_frame(frame, pictures->current, &pictures->outline, pictures->refs);
     frame->plan.has_coarse_graphics = !c266_frame_job_is_keyframe(frame) && stages->rate->ledger.has_coarse_graphics;
+    frame->plan.passing_refs = pictures->passing_refs;
     c266_intake_import(stages, frame, image, &pictures->sources);
     c266_plan_prediction(frame, stages->input.looks);
     c266_make_picture_header(&frame->header, &frame->outline, frame->config, frame->sets);

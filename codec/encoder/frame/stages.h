@@ -23,6 +23,7 @@ typedef struct {
 typedef struct {
     C266CodedPicture *current;
     const C266CodedPicture *refs[C266_ENCODER_MAX_REFS];
+    unsigned passing_refs;
     C266Outline outline; /* with the picture order count and the references */
     C266Sources sources;
 } C266FramePictures;

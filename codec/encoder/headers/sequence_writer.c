@@ -116,9 +116,7 @@ static void put_inter_tools(C266BitWriter *bits, const C266Sps *sps)
         c266_put_ue(bits, sps->sps_five_minus_max_num_subblock_merge_cand);
         c266_put_flag(bits, sps->sps_6param_affine_enabled_flag);
         c266_put_flag(bits, sps->sps_affine_amvr_enabled_flag);
-        c266_put_flag(bits, sps->sps_affine_prof_enabled_flag);
-        if (sps->sps_affine_prof_enabled_flag)
-            c266_put_flag(bits, false); /* sps_prof_control_present_in_ph_flag */
+        c266_put_flag(bits, false); /* sps_affine_prof_enabled_flag */
     }
     c266_put_bits(bits, 0, sps->max_num_merge_cand >= 2 ? 3 : 2); /* BCW, CIIP and GPM */
     c266_put_ue(bits, sps->sps_log2_parallel_merge_level_minus2);

@@ -88,8 +88,8 @@ static void enable_tools(C266Sps *sps, const C266Config *config)
     sps->sps_rpl1_same_as_rpl0_flag = true;
     sps->sps_amvr_enabled_flag = true;
     sps->sps_affine_enabled_flag = sps->sps_6param_affine_enabled_flag = sps->sps_affine_amvr_enabled_flag =
-        sps->sps_affine_prof_enabled_flag = tools & CRISP266_TOOL_AFFINE;
-    sps->sps_affine_prof_enabled_flag &= 0;
+        tools & CRISP266_TOOL_AFFINE;
+
     sps->sps_five_minus_max_num_subblock_merge_cand = sps->sps_affine_enabled_flag ? 5 - C266_AFFINE_MERGES : 0;
     sps->sps_isp_enabled_flag = tools & CRISP266_TOOL_ISP;
     sps->sps_cclm_enabled_flag = tools & CRISP266_TOOL_CCLM;

@@ -4,6 +4,7 @@
 /* A stretch is as many CTUs of a row as one call of a kernel can read. */
 #define STRETCH C266_INPUT_MAX_SPANS
 #define TEXTURE_LINES 8
+#define CALM_PERCENT 75
 
 typedef struct {
     int first, count;
@@ -124,7 +125,7 @@ static C266CtuLook look_at(const C266Import *import, int column, int row)
     return (C266CtuLook){
         .activity = (float)texture.activity * (float)(area.width * area.height) /
                     (float)(samples * C266_ENCODER_CTU * C266_ENCODER_CTU),
-        .calm = flat * 100 >= samples * 75,
+        .calm = flat * 100 >= samples * CALM_PERCENT,
         .photographic = photographic || noise,
         .graphic = !photographic && !noise && texture.hard > 0,
     };

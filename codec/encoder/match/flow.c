@@ -15,6 +15,9 @@
 /* In percent of a patch's detail: a misfit that ends the search, and one that still counts as found. */
 #define CLOSE_FIT 45
 #define LOOSE_FIT 85
+/* The fit that a vote needs, and by how much a warp may fit worse than the CTU's own vector. */
+#define TELLING_FIT 70
+#define WARP_SLACK 30
 /* In 1/16 samples: the least that is told from standing still. */
 #define MIN_GLIDE 3
 /* Of nine CTUs: those that confirm a glide, and those that make one of the CTU in their middle. */
@@ -23,7 +26,7 @@
 /* What is flatter matches at any shift. */
 #define MIN_EXACT_ACTIVITY 0.5F
 /* The votes that a warp needs where film is likely, and beside an exact shift with the last so many. */
-#define PAN_VOTES 150
+#define PAN_VOTES 250
 #define LARGE_LAYER_VOTES 40
 #define SCROLL_CTUS 16
 #define MIN_EXACT_VOTES 3
@@ -262,7 +265,7 @@ static C266CtuFlow seek_ctu(Row *row, int column)
         .sought = true,
         .found = fits(hunt.misfit, detail, LOOSE_FIT),
         .telling = MIN(across, down) >= C266_MIN_FLOW_DETAIL && 4 * MIN(across, down) >= detail &&
-                   fits(hunt.misfit, detail, 70),
+                   fits(hunt.misfit, detail, TELLING_FIT),
     };
 }
 
@@ -291,7 +294,7 @@ static void choose_warp(const C266Flow *flow, C266Matches *matches, int column, 
     Hunt hunt = begin_ctu_hunt(flow, column, row);
     C266Point centre = c266_ctu_centre(column, row);
 
-    hunt.misfit = own->misfit + own->detail * 30 / 100 + NOISE;
+    hunt.misfit = own->misfit + own->detail * WARP_SLACK / 100 + NOISE;
     for (int i = 0; i < matches->warp_count; i++) {
         C266Point vector = c266_warp_at(&matches->warps[i], centre.x, centre.y);
 

@@ -1,11 +1,15 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "base/pages.h"
 #include "encoder/match/flow.h"
+#include "encoder/match/phases.h"
 #include "encoder/match/scan.h"
 
 /* A reference that is older than this has come to stay, and is worth indexing for its own sake. */
 #define KEPT_AGE 2
 #define TALLY_SIZE 64
+/* The work for a CTU without detail, and what each step between neighbouring samples adds. */
+#define FLAT_LOAD 25e3F
+#define LOAD_FOR_ACTIVITY 25e3F
 #define MIN_DOMINANT_VOTES 4
 
 typedef struct {
@@ -17,6 +21,7 @@ typedef struct {
 struct C266Matcher {
     C266Memory memory;
     C266Flow flow;
+    C266Phases phases;
     bool seeks_flow; /* in this frame */
     CtuPast *past;
     int64_t kept_through; /* the number of the newest reference in the index */
@@ -43,6 +48,7 @@ C266Matcher *c266_matcher_new(const C266PictureFormat *format, C266Cpu cpu)
     c266_anchor_index_init(&matcher->memory.recent, ctus);
     c266_anchor_index_init(&matcher->memory.kept, 2 * ctus);
     matcher->past = g_new0(CtuPast, ctus);
+    matcher->memory.glided = g_new0(bool, ctus);
     matcher->kept_through = -1;
     return matcher;
 }
@@ -54,6 +60,7 @@ void c266_matcher_free(C266Matcher *matcher)
     c266_anchor_index_clear(&matcher->memory.recent);
     c266_anchor_index_clear(&matcher->memory.kept);
     c266_flow_clear(&matcher->flow);
+    g_free(matcher->memory.glided);
     g_free(matcher->past);
     g_free(matcher);
 }
@@ -89,7 +96,7 @@ static const C266CodedPicture *picture_to_keep(const C266Matcher *matcher, const
     for (int i = 1; i < plan->ref_count; i++) {
         const C266CodedPicture *ref = plan->refs[i];
 
-        if (ref != plan->refs[0] && ref->number > matcher->kept_through &&
+        if (ref != plan->refs[0] && !(plan->passing_refs >> i & 1) && ref->number > matcher->kept_through &&
             ref->number + KEPT_AGE < plan->current->number && (!oldest || ref->number < oldest->number))
             oldest = ref;
     }
@@ -117,12 +124,22 @@ void c266_matcher_index_kept(C266Matcher *matcher, const C266FramePlan *plan)
     matcher->kept_through = kept->number;
 }
 
+/* What keeps changing is indexed once it rests, unless it slides and so may come back in the same phase. */
+static bool is_worth_indexing(const C266Matches *matches, const C266CtuMatches *ctu)
+{
+    if (!ctu->changed)
+        return ctu->was_restless;
+    if (ctu->flow.glides)
+        return ctu->has_anchors && matches->phase_warp;
+    return !ctu->restless;
+}
+
 void c266_matcher_index_changes(C266Matcher *matcher, const C266FramePlan *plan, const C266Matches *matches)
 {
     for (int i = 0; i < matches->columns * matches->rows; i++) {
         const C266CtuMatches *ctu = &matches->ctus[i];
 
-        if (!ctu->changed || ctu->restless)
+        if (!is_worth_indexing(matches, ctu))
             continue;
         if (ctu->has_anchors)
             c266_anchor_index_add(&matcher->memory.recent, &matches->anchors[i]);
@@ -234,8 +251,19 @@ void c266_matcher_finish(C266Matcher *matcher, const C266FramePlan *plan, const 
     matches->warp_count = 0;
     if (matcher->seeks_flow)
         c266_flow_finish(&matcher->flow, looks, matches);
-    for (int i = 0; i < ctus && matcher->seeks_flow; i++)
-        matcher->past[i].restless |= matches->ctus[i].flow.glides;
+    c266_follow_phases(&matcher->phases, &matcher->flow.dsp, plan, matches);
+    matches->load = 0;
+    for (int i = 0; i < ctus; i++) {
+        C266CtuMatches *ctu = &matches->ctus[i];
+
+        matcher->memory.glided[i] =
+            ctu->changed ? ctu->flow.glides && !matches->phase_warp : matcher->memory.glided[i] && !ctu->was_restless;
+        if (!ctu->flow.glides && !(ctu->changed && !ctu->whole && ctu->restless && !plan->fading))
+            continue;
+        matcher->past[i].restless = true;
+        ctu->load = FLAT_LOAD + LOAD_FOR_ACTIVITY * looks[i].activity;
+        matches->load += ctu->load;
+    }
     if (matches->dominant_count > 0 && matches->dominant[0].ref == 0)
         matcher->memory.last_dominant = matches->dominant[0];
 }

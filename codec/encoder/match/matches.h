@@ -46,6 +46,7 @@ typedef struct {
     C266Shift shift; /* if not whole, the one that holds most widely */
     int votes;       /* for that shift */
     int lead_count;
+    float load;    /* if it will soon be replaced, a guess at its work, as C266Meter counts; else 0 */
     float novelty; /* the share of it that changed and was not found anywhere */
     C266Cells changed_cells;
     C266CtuFlow flow;
@@ -63,6 +64,12 @@ struct C266Matches {
     C266Warp warps[C266_MAX_WARPS];
     int warp_votes[C266_MAX_WARPS];
     int warp_count;
+    float load; /* of all CTUs */
+    /* Where the CTUs that follow one of them are found better, if that is an older reference. */
+    const C266Warp *phase_warp;
+    C266Motion phase_hint;
+    bool phase_is_sharp; /* the frames to come will predict those CTUs from this one */
+    unsigned phase_refs; /* a bit for each reference that is worth keeping for its phase */
 };
 
 static inline C266Point c266_ctu_centre(int column, int row)

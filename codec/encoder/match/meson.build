@@ -3,6 +3,7 @@ codec_sources += files(
   'anchors.c',
   'flow.c',
   'matcher.c',
+  'phases.c',
   'scan.c',
   'shift.c',
   'thumbnail.c',

@@ -7,6 +7,10 @@
 #define WHOLE_TRIES 3
 /* About the anchors in a CTU of text. */
 #define WHOLE_VOTES 24
+#define GLIDING_SCAN_STEP 5
+/* A CTU is familiar if so many of its anchors are found, and this share of them. */
+#define MIN_FAMILIAR_ANCHORS 4
+#define FAMILIAR_PERCENT 75
 
 typedef struct {
     const C266Memory *memory;
@@ -209,7 +213,7 @@ static void look_up_anchors(Scan *scan, const C266CtuAnchors *anchors)
     if (scan->ctu->votes > 1)
         remember(scan, scan->ctu->shift);
     scan->ctu->novel = 4 * found <= sought;
-    scan->ctu->familiar = found >= 4 && found * 100 > sought * 75;
+    scan->ctu->familiar = found >= MIN_FAMILIAR_ANCHORS && found * 100 > sought * FAMILIAR_PERCENT;
     scan->ctu->novelty =
         (float)c266_cells_count(scan->ctu->changed_cells) / 256 * (float)(sought - found + 1) / (float)(sought + 1);
 }
@@ -263,12 +267,24 @@ static void find_anchors(const Scan *scan, C266CtuAnchors *anchors)
     scan->ctu->has_anchors = true;
 }
 
+/* Hashes seldom find what glides. Every few CTUs are looked up all the same, to notice when it moves exactly. */
+static bool is_passed_over(const Scan *scan, int index)
+{
+    return scan->memory->glided[index] && (scan->area.x + 2 * scan->area.y) / C266_ENCODER_CTU % GLIDING_SCAN_STEP != 0;
+}
+
 static void scan_ctu(Scan *scan, C266CtuAnchors *anchors, int index)
 {
     const C266FramePlan *plan = scan->plan;
 
     if (plan->ref_count > 0 && try_known_shifts(scan, index))
         return;
+    if (plan->ref_count > 0 && is_passed_over(scan, index)) {
+        find_changed_cells(scan);
+        scan->ctu->novel = true;
+        scan->ctu->novelty = (float)c266_cells_count(scan->ctu->changed_cells) / (C266_BAND_CELLS * C266_BAND_CELLS);
+        return;
+    }
     find_anchors(scan, anchors);
     if (plan->ref_count == 0)
         scan->ctu->novelty = 1;

@@ -10,6 +10,7 @@ typedef struct {
     C266AnchorIndex recent; /* follows every change, so it describes the newest reference */
     C266AnchorIndex kept;   /* describes the older references */
     C266Shift last_dominant;
+    bool *glided; /* for each CTU, in the last frame that changed it, unless it has come to rest since */
 } C266Memory;
 
 /* The smallest window of anchor hashes that a frame uses. */

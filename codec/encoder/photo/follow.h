@@ -5,4 +5,4 @@
 #include "encoder/photo/layer.h"
 
 /* False, with nothing done, if no such motion is within reach. */
-bool c266_follow_layer(C266Trial *trial, const C266Node *node, const C266Layer *layer, float knee);
+bool c266_follow_layer(C266Trial *trial, const C266Node *node, const C266Layer *layer);

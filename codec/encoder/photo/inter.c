@@ -1,149 +1,196 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "encoder/photo/inter.h"
 
-#include "encoder/photo/layer.h"
-#include "encoder/photo/race.h"
+#include "coding/inter/predictor.h"
+#include "encoder/photo/sketch.h"
 #include "encoder/photo/whole_motion.h"
-#include "encoder/trial/affine.h"
+#include "encoder/trial/signaller.h"
 
-/* A step along the gradients gets a prediction if it promises this share of the error, and these bits. */
-#define MIN_GAIN_SHARE 0.03F
-#define STEP_GAIN_BITS 4.0F
-#define WARP_GAIN_BITS 20.0F
-/* With this much detail, in bits, control points are worth sixteenths of a sample. */
-#define FINE_DETAIL 9000.0F
-/* An error that is this many times less than the detail is that of being off by half a sample. */
-#define LOCKED_DETAIL 16
+/* What a unit with a coded vector takes besides the difference, more than a merged one. */
+#define VECTOR_OVERHEAD_BITS (4 * C266_ONE_BIT)
 
-static bool may_warp(const C266Race *race, int least_side)
+/* Motions compete by their rough cost; now and then the leader is weighed in full. */
+typedef struct {
+    C266Trial *trial;
+    const C266Node *node;
+    const C266InterQuery *query;
+    const C266Tuning *tuning;
+    C266InterChoice *choice;
+    C266Samples source;
+    C266Measure measure;
+    const C266TriedMotion *leader, *weighed;
+    C266Signaller signaller;
+} Search;
+
+static void predict(const Search *search, const C266Motion *motion, C266PlaneRange planes, C266Samples *predicted)
 {
-    return race->trial->slice->sps->sps_affine_enabled_flag && !race->trial->lossless && race->tuning->warps &&
-           MIN(race->node->width, race->node->height) >= least_side;
+    const C266Trial *trial = search->trial;
+    const C266Node *node = search->node;
+    C266InterTarget target = {0};
+
+    for (int plane = planes.first; plane < planes.end; plane++) {
+        C266Rect area = c266_plane_area(trial, node, plane);
+
+        target.stride[plane] = area.width << trial->picture->sample_shift;
+        target.data[plane] =
+            c266_arena_take(&trial->workspace->predictions, (size_t)(target.stride[plane] * area.height));
+        predicted[plane] = (C266Samples){target.data[plane], target.stride[plane]};
+    }
+    c266_inter_predict_block(trial->reconstructor->inter, trial->slice,
+                             (C266Rect){node->x, node->y, node->width, node->height}, motion, planes.end, &target);
 }
 
-static bool is_quiet(const C266Race *race)
+C266_INLINE const C266TriedMotion *find_tried(const C266InterChoice *choice, const C266Motion *motion)
 {
-    return c266_race_is_below(race, race->tuning->quiet_measure);
+    for (int i = 0; i < choice->tried_count; i++) {
+        if (c266_motion_equal(&choice->tried[i].motion, motion))
+            return &choice->tried[i];
+    }
+    return NULL;
 }
 
-static void try_affine_merges(C266Race *race)
+/* A node around this one has often predicted the same. */
+static C266Samples luma_prediction(const Search *search, const C266Motion *motion)
 {
+    const C266Node *node = search->node;
+    C266Samples luma;
+
+    for (const C266InterChoice *outer = search->choice->outer; outer; outer = outer->outer) {
+        const C266TriedMotion *tried = find_tried(outer, motion);
+
+        if (tried) {
+            luma = tried->luma;
+            luma.data += (node->y - outer->cu.y) * luma.stride +
+                         ((node->x - outer->cu.x) << search->trial->picture->sample_shift);
+            return luma;
+        }
+    }
+    predict(search, motion, (C266PlaneRange){0, 1}, &luma);
+    return luma;
+}
+
+/* The mean of two merge candidates can be a fraction where no searched vector is. */
+static bool is_usable(const Search *search, const C266Motion *motion)
+{
+    bool fractional = (motion->mv[0].x | motion->mv[0].y | motion->mv[1].x | motion->mv[1].y) & 15;
+
+    return (!fractional || search->trial->plan->tools & C266_USE_SUBSAMPLE_MOTION) &&
+           c266_motion_in_reach(search->trial, search->node, motion);
+}
+
+/* Returns the motion's rough cost. It takes the lead if that is the lowest so far. */
+static C266RoughCost try_motion(Search *search, const C266Motion *motion, C266Bits bits)
+{
+    const C266Node *node = search->node;
+    C266InterChoice *choice = search->choice;
+    const C266TriedMotion *known = find_tried(choice, motion);
+    C266RoughCost price = c266_rough_bits_cost(search->trial, bits);
+
+    if (known)
+        return known->measure + price;
+    if (choice->tried_count == C266_MAX_TRIED_MOTIONS || !is_usable(search, motion))
+        return C266_ROUGH_NEVER;
+
+    C266TriedMotion *tried = &choice->tried[choice->tried_count++];
+
+    tried->motion = *motion;
+    tried->luma = luma_prediction(search, motion);
+    tried->measure = (C266RoughCost)search->measure(search->source, tried->luma, node->width, node->height);
+    if (tried->measure + price < choice->rough) {
+        choice->rough = tried->measure + price;
+        search->leader = tried;
+    }
+    return tried->measure + price;
+}
+
+static void weigh_leader(Search *search)
+{
+    C266Trial *trial = search->trial;
+    const C266TriedMotion *leader = search->leader;
+    C266InterChoice *choice = search->choice;
+    C266Weighing weighing;
     C266Cu cu;
 
-    if (!may_warp(race, 8) || !c266_has_affine_neighbour(&race->signaller))
+    if (!leader || leader == search->weighed)
         return;
-    for (int i = 0; i < 2 && !is_quiet(race); i++) {
-        if (c266_merge_affine(&race->signaller, i, &cu))
-            c266_race_enter_affine(race, &cu, (i + 1) * C266_ONE_BIT);
+    search->weighed = leader;
+
+    C266Predicted predicted = {{leader->luma}};
+
+    c266_express_motion(&search->signaller, &leader->motion, &cu);
+    if (search->query->sketch) {
+        weighing = c266_sketch_inter(trial, search->node, &cu, leader->luma);
+    } else {
+        if (trial->picture->plane_count > 1)
+            predict(search, &leader->motion, (C266PlaneRange){1, 3}, predicted.planes);
+        weighing = c266_code_predicted(trial, search->node, &cu, &predicted, C266_PHOTOGRAPHIC_RESIDUAL);
+    }
+    if (weighing.cost < choice->weighing.cost) {
+        choice->cu = cu;
+        choice->weighing = weighing;
+        choice->predicted = predicted;
     }
 }
 
-static void try_merges(C266Race *race)
+/* Whether the leader's rough cost is below so many bits for 256 samples. */
+static bool is_below(const Search *search, int measure)
 {
-    int most = race->choice->tried_count + race->tuning->merge_trials;
-
-    for (int i = 0; i < race->signaller.merge_count && race->choice->tried_count < most && !is_quiet(race); i++)
-        c266_race_enter_merge(race, i);
+    return search->choice->rough <
+           c266_rough_bits_cost(search->trial, measure * search->node->width * search->node->height);
 }
 
-static void try_warp(C266Race *race, int ref_idx, const C266Warp *warp, int amvr_shift)
+static void try_merges(Search *search)
 {
-    C266Bits bits;
-    C266Cu cu;
+    const C266Tuning *tuning = search->tuning;
+    int most = search->choice->tried_count + tuning->merge_trials;
 
-    if (c266_signal_warp(&race->signaller, ref_idx, warp, amvr_shift, &cu, &bits) &&
-        c266_rough_bits_cost(race->trial, bits) < race->choice->rough)
-        c266_race_enter_affine(race, &cu, bits);
+    for (int i = 0; i < search->signaller.merge_count && search->choice->tried_count < most &&
+                    !is_below(search, tuning->quiet_measure);
+         i++)
+        try_motion(search, &search->signaller.merges[i], (i + 1) * C266_ONE_BIT);
 }
 
-static void try_vector(C266Race *race, int ref_idx, C266Point vector)
+static C266Bits rough_motion_bits(Search *search, const C266Motion *motion)
 {
-    C266Motion motion = c266_uni_motion(
-        0, ref_idx, c266_round_point(vector, race->trial->plan->tools & C266_USE_SUBSAMPLE_MOTION ? 2 : 4));
+    C266Bits bits = VECTOR_OVERHEAD_BITS;
 
-    c266_race_enter(race, &motion);
-}
-
-/* As a warp if its slopes matter in a node of this size. */
-static void try_guess(C266Race *race, int ref_idx, const C266Warp *warp, float tolerance)
-{
-    const C266Node *node = race->node;
-
-    if (is_quiet(race) || c266_race_has_near(race, ref_idx, warp, tolerance))
-        return;
-    if (may_warp(race, 16) && c266_warp_spread(warp, node->width, node->height) > 3)
-        try_warp(race, ref_idx, warp, C266_AMVR_QUARTER);
-    else
-        try_vector(race, ref_idx, c266_warp_in(warp, c266_node_area(node)));
-}
-
-static void try_guesses(C266Race *race)
-{
-    const C266InterChoice *outer = race->choice->outer;
-
-    if (outer && outer->winner && outer->winner->affine)
-        try_guess(race, outer->winner->motion.ref_idx[0], &outer->winner->warp, 4);
-    if (race->query->warp && !outer)
-        try_guess(race, 0, race->query->warp, 8);
-    for (int i = 0; i < race->query->hint_count && !is_quiet(race); i++)
-        c266_race_enter(race, &race->query->hints[i]);
-}
-
-/* One step of least squares from the leader. True if that takes the lead. */
-static bool correct_leader(C266Race *race, bool *locked)
-{
-    const C266TriedMotion *leader = race->leader;
-    C266Rect area = c266_node_area(race->node);
-
-    if (!leader || leader->motion.ref_idx[1] >= 0 || MIN(area.width, area.height) < C266_SLOPE_TILE ||
-        race->trial->lossless || !(race->trial->plan->tools & C266_USE_SUBSAMPLE_MOTION))
-        return false;
-
-    int ref_idx = leader->motion.ref_idx[0];
-    const C266Layer *layer = c266_layer_of(race->trial, area, ref_idx, &leader->warp, leader->luma);
-    C266Misfit misfit = c266_layer_misfit(layer, area);
-    C266Point step = c266_misfit_step(&misfit);
-    float gain = c266_misfit_gain(&misfit, step), least = misfit.ee * MIN_GAIN_SHARE;
-    C266Warp warp;
-
-    *locked = (misfit.ee - gain) * LOCKED_DETAIL < c266_misfit_detail(&misfit);
-    if (may_warp(race, 16) && misfit.ee > WARP_GAIN_BITS &&
-        c266_bend_layer(layer, area, &warp) * misfit.ee - (leader->affine ? 0 : gain / 2) >
-            MAX(least, WARP_GAIN_BITS)) {
-        try_warp(race, ref_idx, &warp,
-                 c266_misfit_detail(&misfit) > FINE_DETAIL ? C266_AMVR_SIXTEENTH : C266_AMVR_QUARTER);
-        if (race->leader != leader)
-            return true;
+    for (int i = 0; i < search->signaller.merge_count; i++) {
+        if (c266_motion_equal(&search->signaller.merges[i], motion))
+            return (i + 1) * C266_ONE_BIT;
     }
-    if (gain > MAX(least, STEP_GAIN_BITS)) {
-        C266Point centre = c266_warp_in(&leader->warp, area);
+    for (int list = 0; list < 2; list++) {
+        int ref_idx = motion->ref_idx[list];
 
-        try_vector(race, ref_idx, (C266Point){centre.x + step.x, centre.y + step.y});
+        if (ref_idx >= 0)
+            bits +=
+                ref_idx * C266_ONE_BIT +
+                c266_rough_vector_bits(motion->mv[list], c266_signaller_predictors(&search->signaller, list, ref_idx));
     }
-    return race->leader != leader;
+    return bits;
 }
 
-/* True if the leader is close enough for gradients to have told the truth. */
-static bool correct_repeatedly(C266Race *race)
+static C266RoughCost try_any_motion(Search *search, const C266Motion *motion)
 {
-    bool locked = false;
-    int rounds = race->node->width >= 32 ? 3 : 1;
-
-    while (rounds-- > 0 && correct_leader(race, &locked))
-        ;
-    return locked;
+    if (c266_motion_is_bi(motion) && !c266_bi_prediction_allowed(&search->signaller.blank))
+        return C266_ROUGH_NEVER;
+    /* A vector that is finer than a quarter sample stems from an affine unit, and can only be merged. */
+    if ((motion->mv[0].x | motion->mv[0].y | motion->mv[1].x | motion->mv[1].y) & 3)
+        return C266_ROUGH_NEVER;
+    return try_motion(search, motion, rough_motion_bits(search, motion));
 }
 
-static bool is_worth_nudging(const C266Race *race, C266RoughCost cost)
+static bool is_worth_nudging(const Search *search, C266RoughCost cost)
 {
     return cost < C266_ROUGH_NEVER &&
-           (int64_t)cost * 100 <= (int64_t)race->choice->rough * race->tuning->quarter_margin;
+           (int64_t)cost * 100 <= (int64_t)search->choice->rough * search->tuning->quarter_margin;
 }
 
 /* Steps one vector of a motion along each axis by a quarter sample, and returns the rough cost that it comes to. */
-static C266RoughCost nudge(C266Race *race, C266Motion *motion, int list, C266RoughCost cost)
+static C266RoughCost nudge(Search *search, C266Motion *motion, int list, C266RoughCost cost)
 {
-    int rounds = race->trial->plan->tools & C266_USE_SUBSAMPLE_MOTION ? race->tuning->quarter_rounds : 0;
+    bool wanted =
+        search->trial->plan->tools & C266_USE_SUBSAMPLE_MOTION && search->trial->haste < C266_HASTE_WITHOUT_NUDGES;
+    int rounds = wanted ? search->tuning->quarter_rounds : 0;
 
     for (bool moved = true; moved && rounds > 0; rounds--) {
         moved = false;
@@ -152,7 +199,7 @@ static C266RoughCost nudge(C266Race *race, C266Motion *motion, int list, C266Rou
 
             *(direction < 2 ? &next.mv[list].x : &next.mv[list].y) += direction & 1 ? -4 : 4;
 
-            C266RoughCost next_cost = c266_race_enter(race, &next);
+            C266RoughCost next_cost = try_any_motion(search, &next);
             if (next_cost >= cost)
                 continue;
             *motion = next;
@@ -165,9 +212,9 @@ static C266RoughCost nudge(C266Race *race, C266Motion *motion, int list, C266Rou
 }
 
 /* A vector into another picture is stretched to this one's distance, if both are recent. */
-static void add_seed(const C266Race *race, C266MotionQuery *query, const C266Motion *motion)
+static void add_seed(const Search *search, C266MotionQuery *query, const C266Motion *motion)
 {
-    const C266Slice *slice = race->trial->slice;
+    const C266Slice *slice = search->trial->slice;
     int list = motion->ref_idx[0] < 0 || motion->ref_idx[1] == query->ref_idx;
     int from = slice->frame->poc - slice->refs[list][motion->ref_idx[list]].poc;
     int to = slice->frame->poc - slice->refs[0][query->ref_idx].poc;
@@ -179,43 +226,38 @@ static void add_seed(const C266Race *race, C266MotionQuery *query, const C266Mot
         query->seeds[query->seed_count++] = mv;
 }
 
-static bool search_reference(C266Race *race, int ref_idx, const C266Motion *nearer, C266Motion *found)
+static bool search_reference(Search *search, int ref_idx, const C266Motion *nearer, C266Motion *found)
 {
-    const C266InterChoice *outer = race->choice->outer;
+    const C266InterChoice *outer = search->choice->outer;
     bool guided = nearer || (outer && outer->weighing.cost < C266_COST_NEVER);
     C266MotionQuery query;
     C266Mv mv;
 
     query.ref_idx = ref_idx;
-    query.predictors = c266_signaller_predictors(&race->signaller, 0, ref_idx);
+    query.predictors = c266_signaller_predictors(&search->signaller, 0, ref_idx);
     query.seeds[0] = query.predictors[0];
     query.seeds[1] = (C266Mv){0, 0};
     query.seed_count = guided ? 1 : 2;
-    query.first_step = guided ? race->tuning->near_step : race->tuning->far_step;
-    for (int i = 0; i < race->signaller.merge_count; i++)
-        add_seed(race, &query, &race->signaller.merges[i]);
-    if (outer && outer->winner) {
-        C266Motion motion = outer->winner->motion;
-
-        if (outer->winner->affine)
-            motion.mv[0] = c266_round_point(c266_warp_in(&outer->winner->warp, c266_node_area(race->node)), 0);
-        add_seed(race, &query, &motion);
-    }
-    if (race->query->flow && ref_idx == 0)
-        query.seeds[query.seed_count++] = c266_round_point(*race->query->flow, 0);
+    query.first_step = guided ? search->tuning->near_step : search->tuning->far_step;
+    for (int i = 0; i < search->signaller.merge_count; i++)
+        add_seed(search, &query, &search->signaller.merges[i]);
+    if (outer)
+        add_seed(search, &query, &outer->cu.inter.motion);
     if (nearer)
-        add_seed(race, &query, nearer);
-    if (!c266_search_whole_motion(race->trial, race->node, &query, &mv))
+        add_seed(search, &query, nearer);
+    if (search->query->flow && ref_idx == 0)
+        query.seeds[query.seed_count++] = c266_round_point(*search->query->flow, 0);
+    if (!c266_search_whole_motion(search->trial, search->node, &query, &mv))
         return false;
     *found = c266_uni_motion(0, ref_idx, mv);
 
-    C266RoughCost cost = c266_race_enter(race, found);
-    if (is_worth_nudging(race, cost))
-        nudge(race, found, 0, cost);
+    C266RoughCost cost = try_any_motion(search, found);
+    if (is_worth_nudging(search, cost))
+        nudge(search, found, 0, cost);
     return true;
 }
 
-static void try_pair(C266Race *race, const C266Motion *first, const C266Motion *second)
+static void try_pair(Search *search, const C266Motion *first, const C266Motion *second)
 {
     int list = second->ref_idx[0] < 0;
     C266Motion pair = *first;
@@ -226,69 +268,71 @@ static void try_pair(C266Race *race, const C266Motion *first, const C266Motion *
         (pair.ref_idx[0] == pair.ref_idx[1] && c266_mv_equal(pair.mv[0], pair.mv[1])))
         return;
 
-    C266RoughCost cost = c266_race_enter(race, &pair);
-    if (is_worth_nudging(race, cost))
-        nudge(race, &pair, 0, nudge(race, &pair, 1, cost));
+    C266RoughCost cost = try_any_motion(search, &pair);
+    if (is_worth_nudging(search, cost))
+        nudge(search, &pair, 0, nudge(search, &pair, 1, cost));
 }
 
-static void search_references(C266Race *race)
+static void search_references(Search *search)
 {
-    const C266Slice *slice = race->trial->slice;
+    const C266Slice *slice = search->trial->slice;
     C266Motion found[C266_ENCODER_MAX_REFS];
     int count = 0;
 
-    for (int ref_idx = 0; ref_idx < slice->ref_count[0] && count < race->tuning->references; ref_idx++)
-        count += search_reference(race, ref_idx, count ? &found[0] : NULL, &found[count]);
-    if (count == 0 || !race->tuning->bi_prediction || slice->sh->sh_slice_type != C266_SLICE_B)
+    for (int ref_idx = 0; ref_idx < slice->ref_count[0] && count < search->tuning->references; ref_idx++)
+        count += search_reference(search, ref_idx, count ? &found[0] : NULL, &found[count]);
+    if (count == 0 || !search->tuning->bi_prediction || slice->sh->sh_slice_type != C266_SLICE_B)
         return;
     /* Noise that one prediction has, the mean of two has less of; so has an edge between two motions. */
-    c266_race_weigh_leader(race);
+    weigh_leader(search);
     for (int i = 1; i < count; i++)
-        try_pair(race, &found[0], &found[i]);
-    try_pair(race, &found[0], &race->signaller.merges[0]);
+        try_pair(search, &found[0], &found[i]);
+    try_pair(search, &found[0], &search->signaller.merges[0]);
 }
 
-static bool is_good_skip(const C266Race *race)
+static bool is_good_skip(const Search *search)
 {
-    const C266Weighing *weighing = &race->choice->weighing;
+    const C266Weighing *weighing = &search->choice->weighing;
 
-    return weighing->cost < C266_COST_NEVER && race->choice->cu.skip &&
+    return weighing->cost < C266_COST_NEVER && search->choice->cu.skip &&
            weighing->error * 256 <=
-               race->trial->lambda * race->node->width * race->node->height * race->tuning->good_skip_error;
+               search->trial->lambda * search->node->width * search->node->height * search->tuning->good_skip_error;
 }
 
 void c266_search_inter(C266Trial *trial, const C266Node *node, const C266InterQuery *query, C266RoughCost give_up,
                        C266InterChoice *choice)
 {
-    C266Race race;
+    Search search;
 
-    c266_race_begin(&race, trial, node, query, choice);
+    search.trial = trial;
+    search.node = node;
+    search.query = query;
+    search.tuning = c266_tuning(trial);
+    search.choice = choice;
+    search.source = c266_samples_at(trial->source, 0, node->x, node->y);
+    search.measure = c266_rough_measure(trial);
+    search.leader = search.weighed = NULL;
+    c266_signaller_init(&search.signaller, trial, node);
+
+    c266_signaller_merges(&search.signaller);
     if (trial->plan->fading)
-        c266_race_enter(&race, &trial->plan->fade);
-    try_affine_merges(&race);
-    try_merges(&race);
-    try_guesses(&race);
-    if (race.leader && choice->rough > give_up && !(query->flow && race.tuning->warps)) {
-        choice->cu = race.signaller.blank;
-        choice->winner = race.leader;
+        try_any_motion(&search, &trial->plan->fade);
+    try_merges(&search);
+    for (int i = 0; i < query->hint_count && !is_below(&search, search.tuning->quiet_measure); i++)
+        try_any_motion(&search, &query->hints[i]);
+    if (search.leader && choice->rough > give_up) {
+        choice->cu = search.signaller.blank;
+        choice->cu.inter.motion = search.leader->motion;
         return;
     }
-    if (c266_race_is_below(&race, race.tuning->likely_skip_measure)) {
-        c266_race_weigh_leader(&race);
-        choice->conclusive = is_good_skip(&race);
+    if (is_below(&search, search.tuning->likely_skip_measure)) {
+        weigh_leader(&search);
+        choice->conclusive = is_good_skip(&search);
     }
     if (choice->conclusive)
         return;
-    if (!race.tuning->warps) {
-        search_references(&race);
-    } else if (!correct_repeatedly(&race)) {
-        const C266TriedMotion *leader = race.leader;
-
-        search_references(&race);
-        if (race.leader != leader)
-            correct_repeatedly(&race);
-    }
-    c266_race_weigh_leader(&race);
+    search_references(&search);
+    weigh_leader(&search);
 }
 
 void c266_realise_inter(C266Trial *trial, const C266Node *node, const C266InterChoice *choice)

@@ -11,17 +11,12 @@ typedef struct {
     const C266Motion *hints;
     int hint_count;
     const C266Point *flow; /* a rough vector into the newest reference, or NULL */
-    const C266Warp *warp;  /* and a rough warp */
-    bool flat;             /* so that those are mere guesses */
     bool intra_only;
-    bool sharp;  /* it has lines or text, whose error may be better coded without a transform */
     bool sketch; /* weigh the luma by an estimate, and code no residual */
 } C266InterQuery;
 
 typedef struct {
-    C266Motion motion;    /* at the centre */
-    C266Warp warp;        /* of list 0 */
-    const C266Cu *affine; /* the unit, if it is affine */
+    C266Motion motion;
     C266RoughCost measure;
     C266Samples luma;
 } C266TriedMotion;
@@ -30,7 +25,6 @@ typedef struct {
 typedef struct C266InterChoice {
     const struct C266InterChoice *outer; /* that of the nearest node around this one which has any */
     C266Cu cu;
-    const C266TriedMotion *winner; /* NULL if nothing is within reach */
     C266Predicted predicted;
     C266Weighing weighing; /* the cost stays C266_COST_NEVER if nothing is within reach */
     C266RoughCost rough;   /* of the best luma prediction */
@@ -42,7 +36,6 @@ typedef struct C266InterChoice {
 static inline void c266_inter_choice_init(C266InterChoice *choice, const C266InterChoice *outer)
 {
     choice->outer = outer;
-    choice->winner = NULL;
     choice->weighing = (C266Weighing){.cost = C266_COST_NEVER};
     choice->rough = C266_ROUGH_NEVER;
     choice->conclusive = false;

@@ -3,7 +3,7 @@
 
 #include "coding/inter/predictor.h"
 #include "coding/motion/affine.h"
-#include "encoder/photo/sketch.h"
+
 #include "encoder/trial/affine.h"
 
 #define UNKNOWNS 6
@@ -68,12 +68,13 @@ const C266Layer *c266_layer_of(C266Trial *trial, C266Rect area, int ref_idx, con
 const C266Layer *c266_measure_layer(C266Trial *trial, const C266Node *node, int ref_idx, const C266Warp *warp)
 {
     C266InterTarget target = {{trial->workspace->luma}, {node->width << trial->picture->sample_shift}};
-    bool warped =
-        trial->slice->sps->sps_affine_enabled_flag && c266_warp_spread(warp, node->width, node->height) > 1.5F;
+    bool warped = trial->slice->sps->sps_affine_enabled_flag && c266_is_steep(warp, c266_node_area(node));
     C266Warp own = *warp;
 
     if (!(warped ? predict_warped : predict_shifted)(trial, node, ref_idx, &own, &target))
         return NULL;
+    trial->work += C266_LAYER_WORK + (node->width * node->height << warped);
+
     return c266_layer_of(trial, c266_node_area(node), ref_idx, &own, (C266Samples){target.data[0], target.stride[0]});
 }
 

@@ -62,8 +62,10 @@ static inline float c266_misfit_detail(const C266Misfit *misfit)
 
 /* From a solution of least squares to 1/16 samples: the differences span two samples, and understate the gradients
  * of sharp edges. */
-#define C266_STEP_SCALE (2 * 16 * 0.85F)
+#define C266_STEP_SCALE (2 * 16 * 0.7F)
 
+/* In 1/16 samples: how far from a layer its gradients are believed. */
+#define C266_TRUSTED_STEP 16
 /* Gradients promise more than a prediction keeps: no step is believed to leave less of an error than this. */
 #define C266_LEAST_ERROR_LEFT 0.2F
 
@@ -121,11 +123,20 @@ static inline float c266_quick_log(float value)
 /* The flags, the last position and the first group of a coded block. */
 #define C266_BLOCK_BITS 6.0F
 
-/* What it costs, in bits, to leave an error or to code it as one block, whichever is less. Up to the knee, an error
- * for each sample is not worth coding; each doubling from there takes a constant number of bits. */
-static inline float c266_error_cost(float error, int samples, float knee)
+/* In bits for each sample: an error up to this is hardly worth coding. */
+#define C266_FREE_ERROR 0.8F
+
+/* What it costs, in bits, to leave an error or to code it as one block, whichever is less. Each doubling of a large
+ * error takes a constant number of bits. */
+static inline float c266_error_cost(float error, C266Rect block)
 {
-    float free = knee * (float)samples;
+    float free = C266_FREE_ERROR * (float)(block.width * block.height);
 
     return error <= C266_BLOCK_BITS ? error : MIN(error, C266_BLOCK_BITS + free * c266_quick_log(1 + error / free));
+}
+
+/* Whether the slopes move a corner by enough to be worth affine prediction. */
+static inline bool c266_is_steep(const C266Warp *warp, C266Rect area)
+{
+    return c266_warp_spread(warp, area.width, area.height) > 1.8F;
 }

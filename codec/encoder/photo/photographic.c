@@ -67,6 +67,7 @@ static void search_whole(Search *search, const C266Node *node, Lineage lineage, 
             ? c266_rough_bits_cost(search->trial, search->tuning->hopeless_measure * node->width * node->height)
             : C266_ROUGH_NEVER;
 
+    search->trial->work += C266_NODE_WORK + C266_NODE_WORK_PER_SAMPLE * node->width * node->height;
     c266_inter_choice_init(&whole->inter, lineage.outer);
     if (modes & C266_ALLOW_INTER && !search->query.intra_only)
         c266_search_inter(search->trial, node, &search->query, give_up, &whole->inter);
@@ -82,7 +83,8 @@ static bool is_worth_splitting(const Search *search, const Whole *whole)
 {
     const C266Tuning *tuning = search->tuning;
     C266Weighing weighing = whole->weighing;
-    C266Cost lambda = search->trial->lambda;
+    /* In haste, a split must promise more. */
+    C266Cost lambda = search->trial->lambda * (4 + 2 * search->trial->haste) / 4;
 
     if (weighing.cost == C266_COST_NEVER)
         return true;

@@ -6,15 +6,8 @@
 
 #define MAX_BLOCK 32
 
-/* A coefficient below the low bound is dropped, and its square is error. One above it takes bits, which grow more
- * slowly from the high bound on. The bounds are in 64ths of a step, and the slopes in 1/256 bits for a step. */
-#define LOW_BOUND 44
-#define HIGH_BOUND 200
-#define LOW_SLOPE 800
-#define HIGH_SLOPE 180
-/* For the flags and the last position of a coded block, and for each group of coefficients in use. */
+/* For the flags and the last position of a coded block. */
 #define BLOCK_BITS (3 * C266_ONE_BIT)
-#define GROUP_BITS (4 * C266_ONE_BIT)
 /* About what a level of 1 takes; the low bound's square stands for these and for its error. */
 #define LEVEL_BITS (4 * C266_ONE_BIT)
 /* What a residual adds to the flags of an inter unit. */
@@ -24,7 +17,7 @@
 #define INTRA_PERCENT 103
 /* In bits for 256 samples. */
 #define USUAL_CHROMA_ERROR 6
-#define YCBCR_PERCENT 115
+
 #define ACT_LUMA_QP_DROP 5
 
 void c266_sketch_begin(C266Trial *trial, const C266Node *node)
@@ -37,11 +30,6 @@ void c266_sketch_begin(C266Trial *trial, const C266Node *node)
                    MIN(node->height, picture->format.height - node->y));
 }
 
-C266Cost c266_luma_weight(const C266Trial *trial)
-{
-    return trial->plan->rgb ? 3 * trial->weights[0] : trial->weights[0] * YCBCR_PERCENT / 100;
-}
-
 static C266ResidualOutcome estimate_block(C266Trial *trial, C266Rect block, C266Samples predicted)
 {
     C266Workspace *workspace = trial->workspace;
@@ -50,14 +38,14 @@ static C266ResidualOutcome estimate_block(C266Trial *trial, C266Rect block, C266
                                            predicted, block.width, block.height);
     C266ResidualOutcome uncoded = {weight * squares, weight * squares, 0};
 
-    if (uncoded.error <= c266_bits_cost(trial, BLOCK_BITS + GROUP_BITS + LEVEL_BITS))
+    if (uncoded.error <= c266_bits_cost(trial, BLOCK_BITS + C266_GROUP_BITS + LEVEL_BITS))
         return uncoded;
 
     C266ForwardShape shape = c266_forward_shape(trial, block.width, block.height, uncoded.error);
     int log2_scale = c266_log2_coefficient_scale(trial, block.width * block.height);
     int qp = trial->qp + trial->slice->sps->qp_bd_offset - (trial->plan->rgb ? ACT_LUMA_QP_DROP : 0);
     int64_t step = c266_scaled_step(MAX(qp, 0), log2_scale);
-    int low = (int)(step * LOW_BOUND >> 12), high = (int)MIN(step * HIGH_BOUND >> 12, INT16_MAX);
+    int low = (int)(step * C266_LOW_BOUND >> 12), high = (int)MIN(step * C266_HIGH_BOUND >> 12, INT16_MAX);
 
     trial->dsp.forward_transform(workspace->coefficients, workspace->residuals[0], &shape, &trial->dsp.matrices);
 
@@ -69,9 +57,8 @@ static C266ResidualOutcome estimate_block(C266Trial *trial, C266Rect block, C266
         trial->dsp.groups_above(workspace->coefficients, block.width, shape.kept_width, shape.kept_height, low));
     bool whole = shape.kept_width == block.width && shape.kept_height == block.height;
     C266Cost beyond = whole ? 0 : MAX(uncoded.error - (weight * sums.squares >> log2_scale), 0);
-    int64_t growth = (int64_t)sums.over_low * LOW_SLOPE - (int64_t)sums.over_high * (LOW_SLOPE - HIGH_SLOPE);
     C266ResidualOutcome coded = {uncoded.error, beyond + (weight * sums.low_squares >> log2_scale),
-                                 BLOCK_BITS + groups * GROUP_BITS + (C266Bits)((float)growth * 64 / (float)step)};
+                                 BLOCK_BITS + groups * C266_GROUP_BITS + c266_growth_bits(&sums, step)};
 
     return c266_outcome_cost(trial, coded) < uncoded.error ? coded : uncoded;
 }
@@ -120,14 +107,14 @@ static C266Cost stray_colour(const C266Trial *trial, const C266Node *node, const
     return excess > 0 ? MAX(excess - c266_copy_distortion(trial, &chroma, trial->source, across, down), 0) : 0;
 }
 
-C266Weighing c266_sketch_inter(C266Trial *trial, const C266Node *node, C266Cu *cu, const C266TriedMotion *motion)
+C266Weighing c266_sketch_inter(C266Trial *trial, const C266Node *node, C266Cu *cu, C266Samples luma)
 {
-    C266ResidualOutcome outcome = estimate_luma(trial, node, motion->luma);
-    C266Cost stray = stray_colour(trial, node, &motion->motion, outcome.uncoded_error);
+    C266ResidualOutcome outcome = estimate_luma(trial, node, luma);
+    C266Cost stray = stray_colour(trial, node, &cu->inter.motion, outcome.uncoded_error);
     C266Cost header = c266_bits_cost(trial, c266_cu_bits(trial, node, cu)) + stray;
     C266Cost coded = c266_outcome_cost(trial, outcome) + c266_bits_cost(trial, INTER_RESIDUAL_BITS);
 
-    if (coded >= outcome.uncoded_error && stray < c266_bits_cost(trial, BLOCK_BITS + GROUP_BITS + LEVEL_BITS))
+    if (coded >= outcome.uncoded_error && stray < c266_bits_cost(trial, BLOCK_BITS + C266_GROUP_BITS + LEVEL_BITS))
         return (C266Weighing){header + outcome.uncoded_error, outcome.uncoded_error, false};
     cu->skip = false;
     return (C266Weighing){header + coded, outcome.error, true};

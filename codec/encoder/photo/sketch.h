@@ -3,16 +3,13 @@
  * at a fraction of the work of coding them. Intra prediction meanwhile reads the source in place of the picture. */
 #pragma once
 
-#include "encoder/photo/inter.h"
 #include "encoder/trial/intra_modes.h"
-
-/* Luma stands for all planes: green for two more like it, and Y for a little chroma. */
-C266Cost c266_luma_weight(const C266Trial *trial);
+#include "encoder/trial/tu_coder.h"
 
 void c266_sketch_begin(C266Trial *trial, const C266Node *node);
 
 /* For a unit from the signaller, which stays skipped only if it seems to need no residual. */
-C266Weighing c266_sketch_inter(C266Trial *trial, const C266Node *node, C266Cu *cu, const C266TriedMotion *motion);
+C266Weighing c266_sketch_inter(C266Trial *trial, const C266Node *node, C266Cu *cu, C266Samples luma);
 /* Gives a blank unit its luma mode. It must be the last one whose luma modes were ranked. */
 C266Weighing c266_sketch_intra(C266Trial *trial, const C266Node *node, C266Cu *cu, int mode);
 

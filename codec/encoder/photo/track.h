@@ -1,16 +1,24 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* The quick search for content that has moved and been drawn anew. It predicts a CTU by a few motions only, and plans
- * all its units from those layers, by estimates. No unit is coded twice. */
+/* The search for content that has moved and been drawn anew. It predicts a CTU by a few motions only, and plans all
+ * its units from those layers, by estimates. No unit is coded twice. */
 #pragma once
 
-#include "encoder/photo/inter.h"
+#include "encoder/match/matches.h"
+#include "encoder/trial/trial.h"
 
-/* Codes and commits a node that no motion predicts. */
+#define C266_MAX_TRACK_HINTS 1
+
 typedef struct {
-    void (*code)(void *owner, const C266Node *node);
+    const C266CtuFlow *flow;
+    const C266Lead *leads;
+    int lead_count;
+    C266Motion hints[C266_MAX_TRACK_HINTS]; /* into older pictures */
+    int hint_count;
+    /* Codes and commits a node that no motion predicts. */
+    void (*code_afresh)(void *owner, const C266Node *node);
     void *owner;
-} C266FreshCoder;
+} C266TrackQuery;
 
-/* The node lies within the picture, has sides of 8 or more and allows every mode. Returns the luma samples that it has
- * left to the other coder. */
-int c266_track(C266Trial *trial, const C266Node *node, const C266InterQuery *query, C266FreshCoder fresh);
+/* Codes and commits a node that lies within the picture, has sides of 8 or more and allows every mode.
+ * Returns the luma samples that it has predicted by motion. */
+int c266_track(C266Trial *trial, const C266Node *node, const C266TrackQuery *query);

@@ -2,7 +2,6 @@
 /* The state that the parts of the CTU search share. */
 #pragma once
 
-#include "encoder/photo/inter.h"
 #include "encoder/screen/colours.h"
 #include "encoder/screen/layout.h"
 #include "encoder/screen/search.h"
@@ -50,7 +49,7 @@ void c266_code_cheapest(C266Search *search, const C266Node *root);
 /* From the quantiser of still content. Before the CTU's first unit. */
 void c266_shift_quantiser(C266Search *search, int offset);
 int c266_restless_offset(const C266FramePlan *plan);
-C266InterQuery c266_flow_query(const C266Search *search, const C266Motion *hints, int count);
+
 void c266_code_gliding(C266Search *search, const C266Node *root);
 
 /* mosaic.c */

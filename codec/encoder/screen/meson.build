@@ -6,6 +6,7 @@ codec_sources += files(
   'mosaic.c',
   'moving.c',
   'novel.c',
+  'pace.c',
   'palette.c',
   'search.c',
   'sharpness.c',

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Codes a surveyed CTU as the tree of copied, flat and new blocks that its layout plans. */
 #include "encoder/screen/context.h"
+#include "encoder/trial/tuning.h"
 
 /* Cheapest first: each step runs only on the blocks that the one before could not settle. */
 static void code_leaf(C266Search *search, const C266Node *node)
@@ -64,6 +65,7 @@ void c266_code_mosaic(C266Search *search, const C266Node *root)
     C266Texture texture = c266_survey_texture(&search->survey, c266_ctu_cells(search));
     bool is_film = search->restless && 2 * texture.sharp < texture.fresh;
 
+    search->trial->work += C266_SURVEY_WORK;
     search->pending = search->survey.ink;
     c266_layout_plan(&search->layout, &search->survey, search->sharpening || is_film);
     c266_code_undivided(search, root, code_planned, (C266Shift){0});

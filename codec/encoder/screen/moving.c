@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* CTUs whose content has moved and been drawn anew, and film. Both are soon replaced, and so are coded coarser. */
-#include "encoder/photo/photographic.h"
+
 #include "encoder/photo/track.h"
 #include "encoder/screen/context.h"
 
@@ -9,7 +9,11 @@ void c266_shift_quantiser(C266Search *search, int offset)
     C266Trial *trial = search->trial;
     bool shifted = trial->plan->tools & C266_USE_BLOCK_QP && !trial->lossless;
 
-    search->fresh_quality = MIN(trial->ctu_plan->qp + (shifted ? offset : 0), C266_MAX_QP);
+    int qp = trial->ctu_plan->qp;
+
+    /* Whoever asks for a very fine quantiser wants what moves to be fine too. */
+    offset = MIN(offset, MAX(qp / 2, C266_MIN_OFFSET_LIMIT));
+    search->fresh_quality = MIN(qp + (shifted ? offset : 0), C266_MAX_QP);
     if (search->fresh_quality != trial->qp)
         c266_trial_set_qp(trial, search->fresh_quality);
 }
@@ -22,30 +26,18 @@ int c266_restless_offset(const C266FramePlan *plan)
     return plan->fading ? C266_FADE_QP_OFFSET : C266_RESTLESS_QP_OFFSET + cascade[plan->current->number % 4];
 }
 
-C266InterQuery c266_flow_query(const C266Search *search, const C266Motion *hints, int count)
-{
-    const C266CtuFlow *flow = &search->found->flow;
-
-    return (C266InterQuery){.hints = hints,
-                            .hint_count = count,
-                            .flow = flow->found ? &flow->vector : NULL,
-                            .warp = flow->warp,
-                            .flat = flow->detail < C266_MIN_FLOW_DETAIL,
-                            .sharp = flow->glides,
-                            .intra_only = search->tracking};
-}
-
 /* Where the frame is found exactly or nearly so in older pictures. */
-static int gather_hints(const C266Search *search, C266Motion hints[C266_MAX_DOMINANT_SHIFTS])
+static void add_hints(const C266Search *search, C266TrackQuery *query)
 {
     const C266Matches *matches = search->matches;
-    int count = 0;
+    const C266Warp *warp = search->found->flow.warp;
 
-    for (int i = 0; i < matches->dominant_count && count < 1; i++) {
-        if (matches->dominant[i].ref > 0 && matches->dominant_votes[i] >= 100)
-            hints[count++] = c266_shift_motion(matches->dominant[i]);
+    if (matches->phase_hint.ref_idx[0] > 0 && (!warp || warp == matches->phase_warp))
+        query->hints[query->hint_count++] = matches->phase_hint;
+    for (int i = 0; i < matches->dominant_count && query->hint_count == 0; i++) {
+        if (matches->dominant[i].ref > 0 && matches->dominant_votes[i] >= C266_MIN_HINT_VOTES)
+            query->hints[query->hint_count++] = c266_shift_motion(matches->dominant[i]);
     }
-    return count;
 }
 
 static void code_untracked(void *owner, const C266Node *node)
@@ -60,11 +52,16 @@ static void code_untracked(void *owner, const C266Node *node)
 
 static void code_tracked(C266Search *search, const C266Node *node, G_GNUC_UNUSED C266Shift shift)
 {
-    C266Motion hints[C266_MAX_DOMINANT_SHIFTS];
-    C266InterQuery query = c266_flow_query(search, hints, gather_hints(search, hints));
+    C266TrackQuery query = {.flow = &search->found->flow,
+                            .leads = search->matches->leads[search->address],
+                            .lead_count = search->found->lead_count,
+                            .code_afresh = code_untracked,
+                            .owner = search};
 
-    search->outcome.photographic_area +=
-        node->width * node->height - c266_track(search->trial, node, &query, (C266FreshCoder){code_untracked, search});
+    add_hints(search, &query);
+
+    int followed = c266_track(search->trial, node, &query);
+    search->outcome.photographic_area += followed;
 }
 
 /* What only slides is handed on from frame to frame with little loss, so its bits last longer. */
@@ -73,21 +70,17 @@ static int glide_offset(const C266Search *search)
     const C266Warp *warp = search->found->flow.warp;
     bool slides = warp && c266_warp_spread(warp, C266_ENCODER_CTU, C266_ENCODER_CTU) < C266_SLIDE_SPREAD;
 
+    if (search->matches->phase_is_sharp)
+        return C266_SHARP_PHASE_QP_OFFSET;
     return slides ? C266_SLIDE_QP_OFFSET : C266_WARP_QP_OFFSET;
 }
 
 void c266_code_gliding(C266Search *search, const C266Node *root)
 {
     search->restless = true;
-    c266_shift_quantiser(search, glide_offset(search));
+    search->trial->haste = MAX(search->trial->haste, search->tuning->least_haste);
+    c266_shift_quantiser(search, glide_offset(search) + MAX(search->trial->haste - C266_HASTE_AT_SAME_QP, 0));
     search->outcome.quality = search->fresh_quality;
-    if (!search->tuning->tracks && 1) {
-        C266Motion hints[C266_MAX_DOMINANT_SHIFTS];
-
-        search->outcome.photographic_area += root->width * root->height;
-        c266_search_photographic(search->trial, root, c266_flow_query(search, hints, gather_hints(search, hints)));
-        return;
-    }
     search->tracking = true;
     search->surveyed = false;
     c266_code_undivided(search, root, code_tracked, (C266Shift){0});

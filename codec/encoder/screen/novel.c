@@ -31,6 +31,7 @@ bool c266_is_photographic(const C266Search *search, C266Rect cells)
 C266Cost c266_code_photographic(C266Search *search, const C266Node *node)
 {
     const C266Survey *survey = &search->survey;
+    const C266CtuFlow *flow = &search->found->flow;
     C266Motion hints[MAX_HINTS];
     int count = 0;
 
@@ -39,7 +40,11 @@ C266Cost c266_code_photographic(C266Search *search, const C266Node *node)
             hints[count++] = c266_shift_motion(survey->options[i].shift);
     }
     search->outcome.photographic_area += node->width * node->height;
-    return c266_search_photographic(search->trial, node, c266_flow_query(search, hints, count));
+    return c266_search_photographic(search->trial, node,
+                                    (C266InterQuery){.hints = hints,
+                                                     .hint_count = count,
+                                                     .flow = flow->found ? &flow->vector : NULL,
+                                                     .intra_only = search->tracking});
 }
 
 /* True if the unit is the best so far. */

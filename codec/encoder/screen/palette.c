@@ -2,6 +2,7 @@
 #include "encoder/screen/palette.h"
 
 #include "coding/residual/residual.h"
+#include "encoder/trial/tuning.h"
 
 /* Of the escapes' quantiser, in 1/64. */
 static int escape_step(int qp)
@@ -75,6 +76,7 @@ bool c266_make_palette_unit(C266Trial *trial, const C266MatchingDsp *dsp, C266Sh
 {
     int area = node->width * node->height;
 
+    trial->work += C266_PALETTE_WORK + C266_PALETTE_WORK_PER_SAMPLE * area;
     if (!c266_shades_gather(shades, trial, node))
         return false;
 

@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "encoder/screen/context.h"
+#include "encoder/screen/pace.h"
 
 C266Search *c266_search_new(const C266PictureFormat *format, C266Cpu cpu)
 {
@@ -94,10 +95,19 @@ static bool try_glide(C266Search *search, const C266Node *root)
 
     if (!search->found->flow.glides || !(trial->plan->tools & C266_USE_SUBSAMPLE_MOTION) || trial->lossless ||
         trial->plan->force_palette || search->sharpening || trial->ctu_plan->goal != C266_CTU_CODE ||
-        trial->ctu_plan->reach[0] == 0 || !1)
+        trial->ctu_plan->reach[0] == 0)
         return false;
     c266_code_gliding(search, root);
     return true;
+}
+
+/* It has moved, though not with a layer, as at the edge of a film. */
+static bool is_drawn_anew(const C266Search *search)
+{
+    const C266Trial *trial = search->trial;
+
+    return search->found->flow.moved && !search->sharpening && trial->ctu_plan->goal == C266_CTU_CODE &&
+           !trial->plan->force_palette && !trial->lossless && search->restless;
 }
 
 /* Leaves the survey that the last step needs. */
@@ -115,7 +125,12 @@ static bool try_film(C266Search *search, const C266Node *root)
     bool photographic = search->restless && c266_is_photographic(search, cells);
     if (!search->sharpening && !(photographic && changes_all_over(search)))
         c266_survey_find_options(survey, search->matches);
-    return photographic && c266_cells_empty(c266_cells_and(survey->found, survey->ink)) && code_as_film(search, root);
+    int ink = c266_cells_count(survey->ink), copied = c266_cells_count(c266_cells_and(survey->found, survey->ink));
+
+    return ((photographic && copied == 0) ||
+            (is_drawn_anew(search) &&
+             ink - copied >= MAX(C266_MIN_MISSING_INK, ink * C266_MISSING_INK_PERCENT / 100))) &&
+           code_as_film(search, root);
 }
 
 /* Cheapest first: each step runs only on the CTUs that the one before could not settle. */
@@ -125,9 +140,13 @@ static void code_anew(C266Search *search, const C266Node *root)
 
     search->restless = search->found->changed && (search->found->restless || plan->fading);
     search->survey.option_count = 0;
+    if (search->found->load > 0)
+        search->trial->haste = c266_pace_choose_haste(search->trial, search->matches);
     c266_shift_quantiser(search, search->restless ? c266_restless_offset(plan) : 0);
     if (!try_fade(search, root) && !try_glide(search, root) && !try_film(search, root))
         c266_code_mosaic(search, root);
+    if (search->found->load > 0)
+        c266_pace_count(search->trial, search->found->load);
 }
 
 static void begin_ctu(C266Search *search, C266Trial *trial, const C266Matches *matches)

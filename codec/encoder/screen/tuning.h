@@ -9,12 +9,22 @@
 #define C266_FADE_QP_OFFSET 5
 #define C266_WARP_QP_OFFSET 7
 #define C266_SLIDE_QP_OFFSET 6
+/* A frame that the next ones are predicted from. */
+#define C266_SHARP_PHASE_QP_OFFSET 3
+/* An offset is at most half the quantiser, or this. Each step of haste beyond the second value adds one. */
+#define C266_MIN_OFFSET_LIMIT 6
+#define C266_HASTE_AT_SAME_QP 2
+/* A shift into an older picture is tried on gliding CTUs if it holds for about four of them. */
+#define C266_MIN_HINT_VOTES 100
 /* A warp slides if it moves the corners of a CTU by less than this against its centre, in 1/16 samples. */
 #define C266_SLIDE_SPREAD 2.0F
 
 /* A CTU in which this share of the cells keeps changing is all film, and one with fewer than these is at rest. */
 #define C266_ALL_OVER_PERCENT 75
 #define C266_MAX_RESTING_CELLS 64
+/* With this much ink that no copy holds, the film search does better on a CTU that has moved. */
+#define C266_MIN_MISSING_INK 16
+#define C266_MISSING_INK_PERCENT 25
 
 /* Photographic content has few samples equal to their neighbours, and few of the others far from them. */
 #define C266_PHOTO_MAX_CALM 0.25F
@@ -77,7 +87,9 @@ typedef struct {
     float shade_width;    /* in each component, where squared distance counts bits */
     float intra_softness; /* intra prediction competes with a palette below this many sharp samples to a fresh one */
 
-    bool tracks;         /* glides get the quick search */
+    int work_for_ctu; /* a frame's allowance for each of its CTUs, as C266Meter counts; 0 for no limit */
+    int least_haste;  /* of the tracker */
+
     bool fades_as_video; /* also where they are of text */
 } C266ScreenTuning;
 

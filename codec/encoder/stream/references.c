@@ -67,7 +67,12 @@ static int count_kept(const C266References *references, C266Keep least, C266Keep
     return count;
 }
 
-/* Fallbacks go first, then the screen that has not been seen for longest. */
+static int worth_of(const C266StoredPicture *picture)
+{
+    return picture->in_phase && picture->keep != C266_KEEP_FALLBACK ? C266_KEEP_SCREEN + 1 : (int)picture->keep;
+}
+
+/* Fallbacks go first, then the screen that has not been seen for longest, then the oldest phase. */
 static void drop_least_useful(C266References *references)
 {
     int worst = references->count - 1;
@@ -75,7 +80,8 @@ static void drop_least_useful(C266References *references)
     for (int i = worst - 1; i >= 0 && references->list[i]->past; i--) {
         const C266StoredPicture *picture = references->list[i], *other = references->list[worst];
 
-        if (picture->keep != other->keep ? picture->keep < other->keep : picture->last_seen < other->last_seen)
+        if (worth_of(picture) != worth_of(other) ? worth_of(picture) < worth_of(other)
+                                                 : picture->last_seen < other->last_seen)
             worst = i;
     }
     drop(references, worst);
@@ -127,12 +133,13 @@ void c266_references_prune(C266References *references, C266Effort effort, int64_
             picture->keep == C266_KEEP_SCREEN && age <= references->changing_frames + 1 && age <= MAX_TRANSITION_FRAMES;
 
         picture->past |= i >= allowed.recent;
-        if (picture->past && (picture->keep == C266_KEEP_RECENT || age > C266_MAX_REFERENCE_AGE))
+        if (picture->past &&
+            ((picture->keep == C266_KEEP_RECENT && !picture->in_phase) || age > C266_MAX_REFERENCE_AGE))
             drop(references, i);
         else
             picture->long_term |= picture->past && !in_transition;
     }
-    while (count_kept(references, C266_KEEP_FALLBACK, C266_KEEP_SCREEN) > allowed.past ||
+    while (count_kept(references, C266_KEEP_RECENT, C266_KEEP_SCREEN) > allowed.past ||
            count_kept(references, C266_KEEP_FALLBACK, C266_KEEP_FALLBACK) > MAX_FALLBACKS)
         drop_least_useful(references);
 }
@@ -197,7 +204,7 @@ C266StoredPicture *c266_references_provide(C266References *references, C266Effor
     for (int i = 0; i < references->count; i++) {
         C266Keep keep = references->list[i]->keep;
 
-        staying += i < allowed.recent || keep == C266_KEEP_SCREEN ||
+        staying += i < allowed.recent || references->list[i]->in_phase || keep == C266_KEEP_SCREEN ||
                    (keep == C266_KEEP_FALLBACK && fallbacks++ < MAX_FALLBACKS);
     }
     return MIN(staying, allowed.recent + allowed.past) < (int)references->pictures->len ? NULL
@@ -259,6 +266,12 @@ static bool needs_fallback(const C266References *references, int64_t number)
             return false;
     }
     return true;
+}
+
+void c266_references_keep_phases(C266References *references, unsigned wanted)
+{
+    for (int i = 0; i < references->count; i++)
+        references->list[i]->in_phase = wanted >> i & 1 && references->config->tools & CRISP266_TOOL_SEVERAL_REFERENCES;
 }
 
 void c266_references_add(C266References *references, C266StoredPicture *picture, float novelty)

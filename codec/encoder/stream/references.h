@@ -22,6 +22,7 @@ typedef struct {
     int64_t read_until; /* the last frame that reads or writes it */
     int64_t last_seen;  /* the last frame that showed much of it */
     C266Keep keep;
+    bool in_phase;  /* kept for now, whatever keep says: a sliding layer may return to its phase */
     bool past;      /* no longer one of the recent pictures */
     bool long_term; /* marked so in the stream, which cannot be undone */
 } C266StoredPicture;
@@ -49,6 +50,8 @@ C266StoredPicture *c266_references_take(C266References *references, int64_t numb
                                         GError **error);
 /* A new picture, if the next frame would otherwise have to make one. Frames must not overlap. */
 C266StoredPicture *c266_references_provide(C266References *references, C266Effort effort);
+/* Takes a bit for each entry of the list. */
+void c266_references_keep_phases(C266References *references, unsigned wanted);
 /* Once the frame has its lists: judges its change, and makes it the newest reference.
  * novelty is how many CTUs' worth of it no reference holds. */
 void c266_references_add(C266References *references, C266StoredPicture *picture, float novelty);

@@ -134,6 +134,7 @@ static void gather_pictures(const C266References *references, C266StoredPicture 
         C266StoredPicture *reference = references->list[i];
 
         pictures->refs[i] = &reference->coded;
+        pictures->passing_refs |= (unsigned)(reference->in_phase && reference->keep == C266_KEEP_RECENT) << i;
         pictures->sources.older[i] = source_of(reference);
         pictures->outline.references[i] = (C266Reference){
             .frame = &reference->coded.frame, .poc = reference->coded.frame.poc, .long_term = reference->long_term};
@@ -177,6 +178,7 @@ C266FrameJob *c266_series_prepare(C266Series *series, const Crisp266Image *image
     c266_stages_analyse(&series->stages, frame, image, &pictures);
     settle_until(series, number - series->stream->venue.frame_threads + 1);
     c266_stages_allot(&series->stages, frame);
+    c266_references_keep_phases(references, frame->matches->phase_refs);
     c266_references_add(references, picture, c266_lasting_novelty(frame));
     series->stream->next_number++;
     return frame;

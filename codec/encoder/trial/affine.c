@@ -75,7 +75,7 @@ static void set_points(C266Cu *cu, const C266Warp *warp)
     int shift = cu->inter.amvr_shift;
     float x = (float)cu->x, y = (float)cu->y, width = (float)cu->width, height = (float)cu->height;
     float stretch = (warp->y_down - warp->x_across) / 2, shear = (warp->x_down + warp->y_across) / 2;
-    bool similar = MAX(fabsf(stretch), fabsf(shear)) * MAX(width, height) < (float)(1 << shift) * 0.5F + 1;
+    bool similar = MAX(fabsf(stretch), fabsf(shear)) * MAX(width, height) < (float)(1 << shift) / 2 + 1;
     C266Warp own = *warp;
 
     if (similar) {

@@ -29,3 +29,20 @@ static inline C266ForwardShape c266_forward_shape(const C266Trial *trial, int wi
 
     return (C266ForwardShape){width, height, MIN(width, kept), MIN(height, kept), trial->slice->sps->bit_depth};
 }
+
+/* For estimates: a value below the low bound is dropped, and its square is error. One above it takes bits, which grow
+ * more slowly from the high bound on. The bounds are in 64ths of a step, and the slopes in 1/256 bits for a step. */
+#define C266_LOW_BOUND 44
+#define C266_HIGH_BOUND 200
+#define C266_LOW_SLOPE 800
+#define C266_HIGH_SLOPE 180
+/* For each group of coefficients in use. */
+#define C266_GROUP_BITS (4 * C266_ONE_BIT)
+
+static inline C266Bits c266_growth_bits(const C266Spectrum *sums, int64_t scaled_step)
+{
+    int64_t growth =
+        (int64_t)sums->over_low * C266_LOW_SLOPE - (int64_t)sums->over_high * (C266_LOW_SLOPE - C266_HIGH_SLOPE);
+
+    return (C266Bits)((float)growth * 64 / (float)scaled_step);
+}

@@ -17,6 +17,7 @@ void c266_slice_coder_begin(C266SliceCoder *coder, const C266Slice *slice)
     c266_arena_reset(&coder->records);
     c266_history_reset(&coder->history);
     coder->palette_predictor.size = 0;
+    coder->meter = (C266Meter){0};
 }
 
 void c266_slice_coder_rewind(C266SliceCoder *coder, const C266SliceCoder *mark)
@@ -84,7 +85,7 @@ void c266_trial_begin_ctu(C266Trial *trial, C266SliceCoder *coder, const C266Fra
     trial->picture = &trial->slice->frame->picture;
     trial->state = (C266TrialState){&coder->history, &coder->palette_predictor, 0, 0};
     trial->map_stale = true;
-    trial->open_contests = trial->work = 0;
+    trial->open_contests = trial->work = trial->haste = 0;
     c266_arena_reset(&trial->scratch);
     weigh_planes(trial);
     c266_trial_set_qp(trial, ctu_plan->qp);
@@ -201,6 +202,7 @@ const C266Cu *c266_trial_commit(C266Trial *trial, const C266Cu *cu)
     C266Cu *kept =
         whole ? c266_block_map_enter_whole(map, trial->ctu) : c266_arena_take(&trial->coder->records, sizeof *cu);
 
+    trial->work += C266_COMMIT_WORK;
     *kept = *cu;
     if (kept->inter.affine_points)
         c266_affine_apply(kept);

@@ -23,12 +23,21 @@ typedef int64_t C266Cost;
 #define C266_MAX_CTU_UNITS 384
 #define C266_MAX_CTU_SPLITS 512
 
+/* Work counts about the nanoseconds that it takes a server core of 2021. */
+typedef struct {
+    float load;                 /* of the slice's CTUs so far: a guess at their work without haste */
+    float work, unhurried_work; /* what they took, and would have taken */
+} C266Meter;
+
+#define C266_MAX_HASTE 4
+
 /* What one CTU of a slice leaves for the next. All zero is valid. A copy made between CTUs is a mark to rewind to. */
 typedef struct {
     C266SliceWriter writer;
     C266Arena records; /* the slice's units, without their levels and palettes; they last until it begins again */
     C266MotionHistory history;
     C266PalettePredictor palette_predictor;
+    C266Meter meter; /* not rewound: what is taken back was done all the same */
 } C266SliceCoder;
 
 void c266_slice_coder_begin(C266SliceCoder *coder, const C266Slice *slice);
@@ -63,7 +72,8 @@ typedef struct C266Trial {
     C266Arena scratch; /* for levels, palettes and anything else that is needed until the CTU is written */
     bool map_stale;    /* the block map may hold units that were given up */
     int open_contests;
-    int work; /* done for this CTU so far, in steps of about 30 ns */
+    int work;  /* done for this CTU so far */
+    int haste; /* up to C266_MAX_HASTE: how much less to try than the effort would */
     C266Cu *cus[C266_MAX_CTU_UNITS];
     uint8_t splits[C266_MAX_CTU_SPLITS];
 

@@ -15,6 +15,9 @@
 #define GUESSED_SMALL_STEP_BITS C266_ONE_BIT
 /* What the flag of a coded block costs more than that of an uncoded one, and the contexts that it upsets. */
 #define CODED_FLAG_BITS (4 * C266_ONE_BIT)
+/* For the choice of a coding: a group of samples, and what a guess may overstate. */
+#define SKIPPED_GROUP_BITS (5 * C266_ONE_BIT)
+#define GUESS_MARGIN_BITS (2 * C266_ONE_BIT)
 /* Above this rate a block runs out of context-coded bins, which the quantisers do not count. */
 #define DENSE_SAMPLE_BITS (3 * C266_ONE_BIT / 2)
 
@@ -217,7 +220,8 @@ static C266Cost guess_cost(const C266Trial *trial, const Job *job, const int16_t
     int log2_scale = transform_skip ? 0 : c266_log2_coefficient_scale(trial, shape->width * shape->height);
     int64_t step =
         c266_scaled_step(c266_block_qp(job->cu, job->component, job->joint_mode, transform_skip), log2_scale);
-    int low = (int)MIN(step * 44 >> 12, INT16_MAX - 1), high = (int)MIN(step * 200 >> 12, INT16_MAX);
+    int low = (int)MIN(step * C266_LOW_BOUND >> 12, INT16_MAX - 1),
+        high = (int)MIN(step * C266_HIGH_BOUND >> 12, INT16_MAX);
     C266Spectrum sums = trial->dsp.spectrum(values, shape, low, high);
 
     if (!sums.over_low)
@@ -225,11 +229,9 @@ static C266Cost guess_cost(const C266Trial *trial, const Job *job, const int16_t
 
     int groups =
         __builtin_popcountll(trial->dsp.groups_above(values, shape->width, shape->kept_width, shape->kept_height, low));
-    int64_t growth = (int64_t)sums.over_low * 800 - (int64_t)sums.over_high * (800 - 180);
+    C266Bits bits = groups * (transform_skip ? SKIPPED_GROUP_BITS : C266_GROUP_BITS) + c266_growth_bits(&sums, step);
 
-    return job->error - (job->weight * (sums.squares - sums.low_squares) >> log2_scale) +
-           c266_bits_cost(trial, (transform_skip ? 5 : 4) * groups * C266_ONE_BIT +
-                                     (C266Bits)((float)growth * (transform_skip ? 64 : 64) / (float)step));
+    return job->error - (job->weight * (sums.squares - sums.low_squares) >> log2_scale) + c266_bits_cost(trial, bits);
 }
 
 /* Leaves the one coding that promises more, or none. */
@@ -243,7 +245,7 @@ static unsigned guess_coding(C266Trial *trial, Job *job, const C266TransformBloc
     trial->dsp.forward_transform(coefficients, job->residual, &job->transformed, &trial->dsp.matrices);
 
     C266Cost transforming = guess_cost(trial, job, coefficients, &job->transformed, false);
-    if (MIN(skipping, transforming) >= job->error + c266_bits_cost(trial, 2 * C266_ONE_BIT))
+    if (MIN(skipping, transforming) >= job->error + c266_bits_cost(trial, GUESS_MARGIN_BITS))
         return 0;
     return skipping < transforming ? C266_TRY_TRANSFORM_SKIP : C266_TRY_TRANSFORM;
 }
@@ -383,6 +385,9 @@ C266ResidualOutcome c266_code_tu(C266Trial *trial, const C266Cu *cu, C266Tu *tu,
         try_joint_coding(trial, jobs + 1, tu, options, &savings[1]);
     outcome.error = coded ? outcome.error - savings[0].gain - savings[1].gain : outcome.uncoded_error;
     outcome.bits = savings[0].bits + savings[1].bits;
+    trial->work += C266_TU_WORK +
+                   C266_TU_WORK_PER_SAMPLE * tu->blocks[planes.first].width * tu->blocks[planes.first].height +
+                   C266_LEVEL_WORK_PER_BIT * (outcome.bits >> C266_BIT_SHIFT);
     return outcome;
 }
 

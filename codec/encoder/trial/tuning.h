@@ -12,6 +12,28 @@
 #define C266_INTRA_LEVEL_PERCENT 75
 #define C266_INTER_LEVEL_PERCENT 115
 
+/* What chroma adds to the error of luma in YCbCr, as a rule. */
+#define C266_YCBCR_PERCENT 115
+
+/* From this haste on, the fraction of a vector is left as the parabola gave it. */
+#define C266_HASTE_WITHOUT_NUDGES 2
+
+/* The work of each step, as C266Meter counts it: for itself, and for each luma sample or bit. From profiles. */
+#define C266_COMMIT_WORK 700
+#define C266_LEVEL_WORK_PER_BIT 40
+#define C266_TU_WORK 300
+#define C266_TU_WORK_PER_SAMPLE 2
+#define C266_NODE_WORK 1500
+#define C266_NODE_WORK_PER_SAMPLE 2
+#define C266_PALETTE_WORK 3000
+#define C266_PALETTE_WORK_PER_SAMPLE 25
+#define C266_LAYER_WORK 400
+#define C266_SEEK_WORK 1000
+#define C266_PLAN_WORK 200
+#define C266_FOLLOW_WORK 1000
+#define C266_AFFINE_WORK 3
+#define C266_SURVEY_WORK 15000
+
 /* Errors and rough costs are compared with what bits cost, so thresholds on them count bits. */
 typedef struct {
     /* Residuals */
@@ -46,7 +68,7 @@ typedef struct {
     int quarter_rounds;      /* of quarter-sample steps */
     int quarter_margin;      /* for a vector within this percentage of the best rough cost */
     bool bi_prediction;
-    bool warps; /* affine motion, and steps along the gradients */
+
     /* Below these costs for 256 samples, a fade is taken without a search, and also without a residual. */
     int plain_fade_error, skipped_fade_error;
 

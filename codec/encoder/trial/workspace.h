@@ -53,6 +53,12 @@ static inline C266Samples c266_samples_at(const C266Picture *picture, int plane,
     return (C266Samples){c266_picture_at(picture, plane, x, y), picture->planes[plane].stride};
 }
 
+/* Where luma stands for all planes: green for two more like it, and Y for a little chroma. */
+static inline C266Cost c266_luma_weight(const C266Trial *trial)
+{
+    return trial->plan->rgb ? 3 * trial->weights[0] : trial->weights[0] * C266_YCBCR_PERCENT / 100;
+}
+
 /* Predictions are sorted by a rough cost: a sum of magnitudes, plus bits at the square root of lambda. */
 typedef int32_t C266RoughCost;
 #define C266_ROUGH_NEVER (INT32_MAX / 64)

@@ -136,3 +136,37 @@ void scene_paint(const Crisp266Image *image, Scene scene, int time)
         }
     }
 }
+
+/* Blots with edges about a sample wide. x and y count 1/1024 samples. */
+static int blots(int x, int y, int component)
+{
+    const int offset = 1 << 20, paper[3] = {220, 120, 135}, ink[3] = {40, 160, 100};
+    int field = scene_texture((x + offset) / 64, (y + offset) / 64, 5, 3) +
+                scene_texture((x + offset) / 64, (y + offset) / 64, 7, 4);
+    int cover = CLAMP(32 + 2 * field, 0, 64);
+
+    return (cover * ink[component] + (64 - cover) * paper[component]) / 64;
+}
+
+int scene_zoom(Spot spot)
+{
+    int step = 1024 * 32 / (32 + spot.time % 16);
+
+    return blots((spot.x - 100) * step, (spot.y - 60) * step, spot.component);
+}
+
+int scene_turn(Spot spot)
+{
+    int x = spot.x - 100, y = spot.y - 60, time = spot.time % 16;
+
+    return blots(1024 * x + 24 * time * y, 1024 * y - 12 * time * x, spot.component);
+}
+
+int scene_scaled_scroll(Spot spot)
+{
+    int top = 3 * spot.y + 14 * spot.time, sum = 0;
+
+    for (int i = 0; i < 3; i++)
+        sum += scene_page((Spot){0, spot.x, (top + i) / 2, spot.component});
+    return sum / 3;
+}

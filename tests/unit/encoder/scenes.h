@@ -18,10 +18,13 @@ int scene_photo(Spot spot); /* still, with details of all sizes */
 int scene_pan(Spot spot);   /* the photo, moving by fractions of a sample */
 int scene_film(Spot spot);  /* the pan with fresh grain in each frame */
 int scene_noise(Spot spot);
-int scene_fade(Spot spot);     /* the photo, darker in each of eight frames */
-int scene_dissolve(Spot spot); /* from the photo to another in eight steps, from the second frame on */
-int scene_stripes(Spot spot);  /* waves whose direction changes from place to place */
-int scene_desktop(Spot spot);  /* scrolling text beside a film and a still photo */
+int scene_fade(Spot spot);          /* the photo, darker in each of eight frames */
+int scene_dissolve(Spot spot);      /* from the photo to another in eight steps, from the second frame on */
+int scene_stripes(Spot spot);       /* waves whose direction changes from place to place */
+int scene_zoom(Spot spot);          /* drawn shapes that grow by 3% a frame */
+int scene_turn(Spot spot);          /* the same shapes, turning and shearing */
+int scene_scaled_scroll(Spot spot); /* text at 2/3 of its size, which comes back to its phase every third frame */
+int scene_desktop(Spot spot);       /* scrolling text beside a film and a still photo */
 
 uint32_t scene_hash(int a, int b, int c);
 /* Value noise from -128 to 127; x and y count quarter samples, and its details are 1 << log2_size samples wide. */

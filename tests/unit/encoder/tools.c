@@ -117,6 +117,7 @@ static const Case cases[] = {
     {"long-term-references", scene_windows, AREA(LONG_TERM_REFERENCE), TOOL(LONG_TERM_REFERENCES), 0, Y444, 13, FAST},
     {"glyph-matches", scene_new_text, AREA(GLYPH_MATCH), TOOL(GLYPH_MATCHES), TOOL(IBC), Y444, 2, FAST},
     {"subsample-motion", scene_pan, AREA(SUBSAMPLE_MOTION), TOOL(SUBSAMPLE_MOTION), 0, Y420, 3, FAST},
+    {"affine", scene_zoom, AREA(AFFINE), TOOL(AFFINE), 0, Y444, 3, FAST},
     {"block-qp", scene_desktop, AREA(BLOCK_QP), TOOL(BLOCK_QP), 0, Y444, 5, FAST},
     {"rate-aware-quantisation", scene_photo, AREA(RATE_AWARE_QUANTISATION), TOOL(RATE_AWARE_QUANTISATION), 0, Y420, 1,
      FAST},

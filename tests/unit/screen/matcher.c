@@ -53,6 +53,7 @@ static C266Matches *match(const Painter *painters, int count)
     C266Matcher *matcher = c266_matcher_new(&format, c266_cpu_detect());
     C266Matches *matches = c266_matches_new(&format);
     C266CodedPicture pictures[2] = {0};
+    static const C266CtuLook looks[CTUS];
 
     for (int n = 0; n < count; n++) {
         C266CodedPicture *picture = &pictures[n % 2];
@@ -68,7 +69,7 @@ static C266Matches *match(const Painter *painters, int count)
             picture->source.stamps[i] = (C266Stamp)n + 1;
         for (int row = 0; row < CTUS / COLUMNS; row++)
             c266_matcher_scan_row(matcher, &plan, row, matches);
-        c266_matcher_finish(matcher, &plan, NULL, matches);
+        c266_matcher_finish(matcher, &plan, looks, matches);
         c266_matcher_index_changes(matcher, &plan, matches);
     }
     c266_picture_clear(&pictures[0].source);
