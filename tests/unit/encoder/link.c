@@ -230,7 +230,7 @@ static GByteArray *code_at_random(guint32 seed, int threads)
 
 static void test_any_settings_keep_the_buffer_on_any_threads(void)
 {
-    for (guint32 seed = 100; seed < (g_test_thorough() ? 500 : 110); seed++) {
+    for (guint32 seed = 0; seed < (g_test_thorough() ? 400 : 10); seed++) {
         g_test_message("seed %u", seed);
 
         g_autoptr(GByteArray) alone = code_at_random(seed, 1);
