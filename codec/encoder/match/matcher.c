@@ -258,7 +258,7 @@ void c266_matcher_finish(C266Matcher *matcher, const C266FramePlan *plan, const 
 
         matcher->memory.glided[i] =
             ctu->changed ? ctu->flow.glides && !matches->phase_warp : matcher->memory.glided[i] && !ctu->was_restless;
-        if (!ctu->flow.glides && !(ctu->changed && !ctu->whole && ctu->restless && !plan->fading))
+        if (!ctu->flow.glides && !(ctu->changed && !ctu->whole && (ctu->restless || plan->fading)))
             continue;
         matcher->past[i].restless = true;
         ctu->load = FLAT_LOAD + LOAD_FOR_ACTIVITY * looks[i].activity;

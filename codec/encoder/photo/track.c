@@ -20,20 +20,21 @@
 
 /* What the tracker tries. Thresholds count bits. */
 typedef struct {
-    int guesses;      /* that are predicted for a whole node */
-    int bends;        /* rounds of least squares for it */
-    int seek_side;    /* the least at which another motion is sought, */
-    float seek_bits;  /* above this cost, */
-    float seek_lock;  /* unless the leader is locked so well */
-    int least_side;   /* of a unit */
+    int guesses;     /* that are predicted for a whole node */
+    int bends;       /* rounds of least squares for it */
+    int seek_side;   /* the least at which another motion is sought, */
+    float seek_bits; /* above this cost, */
+    float seek_lock; /* unless the leader is locked so well */
+
     float unit_bits;  /* more than its flags take, where fewer units are worth the time */
     float split_bits; /* below this cost a unit is not split */
 } Care;
 
-/* By haste. Each of the first three steps costs about 6% in size. */
-static const Care cares[C266_MAX_HASTE + 1] = {
-    {4, 3, 8, 24, 100, 8, 5, 24},     {3, 2, 16, 50, 50, 8, 9, 80},     {2, 2, 16, 100, 36, 8, 20, 160},
-    {2, 1, 32, 150, 24, 16, 24, 200}, {1, 1, 32, 400, 10, 16, 60, 500},
+/* By haste. Each step costs about 6% in size. Any less care, and the bits that it adds take the time that it saves. */
+static const Care cares[] = {
+    {4, 3, 8, 24, 100, 5, 24},
+    {3, 2, 16, 50, 50, 9, 80},
+    {2, 2, 16, 100, 36, 18, 150},
 };
 
 /* A node of the plan. */
@@ -67,7 +68,7 @@ static float fresh_cost(const C266Layer *layer, C266Rect area)
 /* Quarters; outside the quadtree, halves of the longer side. */
 static C266Split usual_split(const Tracker *tracker, const C266Node *node)
 {
-    if (MAX(node->width, node->height) <= tracker->care->least_side)
+    if (MAX(node->width, node->height) <= C266_SLOPE_TILE)
         return C266_SPLIT_NONE;
 
     unsigned allowed = c266_allowed_splits(tracker->trial->slice, node);
@@ -182,7 +183,7 @@ int c266_track(C266Trial *trial, const C266Node *node, const C266TrackQuery *que
     Piece plan;
 
     tracker.trial = trial;
-    tracker.care = &cares[trial->haste];
+    tracker.care = &cares[MIN(trial->haste, (int)G_N_ELEMENTS(cares) - 1)];
     tracker.piece_count = 0;
     plan_root(&tracker, node, query, &plan);
 

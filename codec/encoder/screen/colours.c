@@ -49,7 +49,7 @@ static uint32_t set_scales(C266Shades *shades, const C266Trial *trial)
 
         shades->scales[c] = c < trial->source->plane_count ? sqrtf(MIN(weight, 1e4F)) : 0;
         while (dropped < 6 &&
-               shades->scales[c] * (float)(2 << dropped) < c266_screen_tuning(trial->plan->effort)->shade_width)
+               shades->scales[c] * (float)(2 << dropped) < c266_screen_tuning(c266_trial_effort(trial))->shade_width)
             dropped++;
         mask |= (0x3ffU >> dropped << dropped) << 10 * c;
     }

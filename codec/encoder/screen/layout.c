@@ -92,7 +92,7 @@ void c266_layout_plan(C266Layout *layout, const C266Survey *survey, bool coarse)
     tiling->copy_cost = QUARTERS(C266_COPY_BITS);
     tiling->novel_cost = QUARTERS(C266_NOVEL_UNIT_BITS);
     tiling->split_cost =
-        QUARTERS(coarse ? C266_COARSE_SPLIT_BITS : c266_screen_tuning(survey->trial->plan->effort)->split_bits);
+        QUARTERS(coarse ? C266_COARSE_SPLIT_BITS : c266_screen_tuning(c266_trial_effort(survey->trial))->split_bits);
     /* Smaller blocks would need a tree of their own for subsampled chroma, and a single cell has no palette. */
     tiling->min_size = chroma == C266_CHROMA_420 || chroma == C266_CHROMA_422 || survey->trial->plan->force_palette;
     for (int i = 0; i < survey->option_count; i++)

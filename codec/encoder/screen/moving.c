@@ -78,8 +78,9 @@ static int glide_offset(const C266Search *search)
 void c266_code_gliding(C266Search *search, const C266Node *root)
 {
     search->restless = true;
-    search->trial->haste = MAX(search->trial->haste, search->tuning->least_haste);
-    c266_shift_quantiser(search, glide_offset(search) + MAX(search->trial->haste - C266_HASTE_AT_SAME_QP, 0));
+    search->trial->haste = MAX(search->trial->haste, c266_screen_tuning(search->trial->plan->effort)->least_haste);
+    c266_shift_quantiser(search, glide_offset(search) +
+                                     MAX(search->trial->haste - C266_HASTE_AT_SAME_QP, 0) * C266_HASTE_QP_STEP);
     search->outcome.quality = search->fresh_quality;
     search->tracking = true;
     search->surveyed = false;

@@ -142,6 +142,7 @@ static void code_anew(C266Search *search, const C266Node *root)
     search->survey.option_count = 0;
     if (search->found->load > 0)
         search->trial->haste = c266_pace_choose_haste(search->trial, search->matches);
+    search->tuning = c266_screen_tuning(c266_trial_effort(search->trial));
     c266_shift_quantiser(search, search->restless ? c266_restless_offset(plan) : 0);
     if (!try_fade(search, root) && !try_glide(search, root) && !try_film(search, root))
         c266_code_mosaic(search, root);

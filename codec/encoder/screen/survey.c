@@ -315,7 +315,7 @@ static bool may_show_in_place(const C266Trial *trial, const C266Matches *matches
         if (c266_shift_equal(matches->leads[address][i].shift, (C266Shift){.ref = (int16_t)ref}))
             return true;
     }
-    return own->lead_count < c266_screen_tuning(trial->plan->effort)->telling_leads &&
+    return own->lead_count < c266_screen_tuning(c266_trial_effort(trial))->telling_leads &&
            c266_is_plain_ref(trial->plan, ref);
 }
 
@@ -323,7 +323,7 @@ void c266_survey_find_options(C266Survey *survey, const C266Matches *matches)
 {
     const C266Trial *trial = survey->trial;
     const C266CtuMatches *own = &matches->ctus[trial->ctu->row * matches->columns + trial->ctu->column];
-    const C266ScreenTuning *tuning = c266_screen_tuning(trial->plan->effort);
+    const C266ScreenTuning *tuning = c266_screen_tuning(c266_trial_effort(trial));
     Hunt hunt = {.survey = survey, .budget = tuning->max_leads};
 
     survey->sharpness = c266_sharpness_of(trial, survey->dsp, matches);

@@ -11,9 +11,10 @@
 #define C266_SLIDE_QP_OFFSET 6
 /* A frame that the next ones are predicted from. */
 #define C266_SHARP_PHASE_QP_OFFSET 3
-/* An offset is at most half the quantiser, or this. Each step of haste beyond the second value adds one. */
+/* An offset is at most half the quantiser, or this. Each step of haste beyond the second value adds the third. */
 #define C266_MIN_OFFSET_LIMIT 6
 #define C266_HASTE_AT_SAME_QP 2
+#define C266_HASTE_QP_STEP 1
 /* A shift into an older picture is tried on gliding CTUs if it holds for about four of them. */
 #define C266_MIN_HINT_VOTES 100
 /* A warp slides if it moves the corners of a CTU by less than this against its centre, in 1/16 samples. */

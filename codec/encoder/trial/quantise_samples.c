@@ -12,6 +12,7 @@ typedef struct {
     bool lowered;
     /* The sum of the levels so far along each row or column; always 0 without BDPCM. */
     int16_t sums[32];
+    C266Bits zero_bits[3]; /* by the context of sig_coeff_flag */
     C266CoeffWalk walk;
 } Pass;
 
@@ -90,7 +91,7 @@ static bool carry_on(Pass *pass, C266WrittenSubblock sub, int64_t *gain)
     return worst >= limit;
 }
 
-/* True if any level is not 0. */
+/* Under BDPCM. True if any level is not 0. */
 static bool choose_levels(Pass *pass, C266WrittenSubblock sub, C266CoeffOutcome *total)
 {
     int any = 0, stride = pass->walk.stride;
@@ -101,13 +102,37 @@ static bool choose_levels(Pass *pass, C266WrittenSubblock sub, C266CoeffOutcome 
         int16_t *sum = sum_at(pass, sub.x + step.x, sub.y + step.y);
         int level = choose_level(pass, sub.cells + step.cell, target - *sum * C266_STEP, total);
 
-        if (pass->bdpcm) {
-            total->gain += sum_gain(target, *sum);
-            *sum = (int16_t)(*sum + level);
-        }
+        total->gain += sum_gain(target, *sum);
+        *sum = (int16_t)(*sum + level);
         sub.levels[step.y * stride + step.x] = (int16_t)level;
         any |= level;
     }
+    return any;
+}
+
+/* The same without BDPCM. Most samples round to zero, and need no more than the price of their flag. */
+static bool choose_plain_levels(Pass *pass, C266WrittenSubblock sub, C266CoeffOutcome *outer)
+{
+    const C266Quantiser quantiser = pass->quantiser;
+    const C266ScanStep *scan = pass->walk.scan;
+    int any = 0, stride = pass->walk.stride;
+    const int16_t *residual = pass->residual + sub.y * stride + sub.x;
+    C266CoeffOutcome total = *outer;
+
+    for (int i = 0; i <= pass->walk.last_index; i++) {
+        C266ScanStep step = scan[i];
+        int32_t target = c266_in_steps(&quantiser, residual[step.y * stride + step.x]);
+
+        if (c266_rounded_level(&quantiser, abs(target)) == 0) {
+            total.bits += pass->zero_bits[c266_ts_sig_coeff_flag_ctx(c266_ts_template(sub.cells + step.cell))];
+            continue;
+        }
+
+        int level = choose_level(pass, sub.cells + step.cell, target, &total);
+        sub.levels[step.y * stride + step.x] = (int16_t)level;
+        any |= level;
+    }
+    *outer = total;
     return any;
 }
 
@@ -133,7 +158,8 @@ static bool choose_subblock(Pass *pass, C266ScanStep place, unsigned flag, bool 
     empty.bits += c266_bin_bits(pass->quantiser.contexts, flag, 0);
     if (pass->bdpcm ? carry_on(pass, sub, &empty.gain) : promising) {
         total->bits += c266_bin_bits(pass->quantiser.contexts, flag, 1);
-        if (choose_levels(pass, sub, total) && net_gain(pass, *total) > net_gain(pass, empty))
+        if ((pass->bdpcm ? choose_levels : choose_plain_levels)(pass, sub, total) &&
+            net_gain(pass, *total) > net_gain(pass, empty))
             return true;
         pass->lowered |= total->gain > empty.gain;
         drop_levels(pass, sub);
@@ -162,6 +188,8 @@ C266CoeffOutcome c266_quantise_samples(const C266Quantiser *quantiser, C266Trans
         pass.residual = residual;
         pass.bdpcm = bdpcm;
         memset(pass.sums, 0, sizeof pass.sums);
+        for (unsigned i = 0; i < G_N_ELEMENTS(pass.zero_bits); i++)
+            pass.zero_bits[i] = c266_bin_bits(quantiser->contexts, C266_CTX_TS_SIG_COEFF_FLAG + i, 0);
         c266_walk_clear_cells(&pass.walk, block->width, block->height);
         memset(block->levels, 0, sizeof *block->levels * block->width * block->height);
     }

@@ -117,6 +117,12 @@ static inline C266Bits c266_cu_bits(const C266Trial *trial, const C266Node *node
     return c266_unit_bits(trial->contexts, node, cu, trial->state.palette_predictor->size);
 }
 
+/* In the greatest haste, a CTU is searched as at the lowest effort. */
+static inline C266Effort c266_trial_effort(const C266Trial *trial)
+{
+    return trial->haste == C266_MAX_HASTE ? C266_EFFORT_ULTRAFAST : trial->plan->effort;
+}
+
 static inline C266Rect c266_node_area(const C266Node *node)
 {
     return (C266Rect){node->x, node->y, node->width, node->height};

@@ -19,7 +19,7 @@ typedef struct C266Workspace {
 
 static inline const C266Tuning *c266_tuning(const C266Trial *trial)
 {
-    return &c266_tunings[trial->plan->effort];
+    return &c266_tunings[c266_trial_effort(trial)];
 }
 
 /* Moves the transform units of a committed unit from scratch memory to the slice's records. */
