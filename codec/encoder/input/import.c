@@ -4,7 +4,6 @@
 /* A stretch is as many CTUs of a row as one call of a kernel can read. */
 #define STRETCH C266_INPUT_MAX_SPANS
 #define TEXTURE_LINES 8
-#define CALM_PERCENT 75
 
 typedef struct {
     int first, count;
@@ -118,17 +117,7 @@ static C266CtuLook look_at(const C266Import *import, int column, int row)
     for (int i = 0; i < TEXTURE_LINES; i++)
         import->unpacker.dsp->add_texture(&texture, c266_guide_at(source, x, area.y + texture_lines[i] % area.height));
 
-    int flat = samples - texture.soft - texture.hard;
-    bool photographic = texture.soft > texture.hard && texture.soft > samples / 16;
-    bool noise = flat < samples / 16;
-
-    return (C266CtuLook){
-        .activity = (float)texture.activity * (float)(area.width * area.height) /
-                    (float)(samples * C266_ENCODER_CTU * C266_ENCODER_CTU),
-        .calm = flat * 100 >= samples * CALM_PERCENT,
-        .photographic = photographic || noise,
-        .graphic = !photographic && !noise && texture.hard > 0,
-    };
+    return c266_look_of(texture, samples, (float)(area.width * area.height) / (C266_ENCODER_CTU * C266_ENCODER_CTU));
 }
 
 /* Leaves the stamps of the CTUs that it writes unknown. False if there are none. */

@@ -5,13 +5,7 @@
 
 #include "base/backlog.h"
 #include "encoder/input/fingerprints.h"
-
-/* What a CTU's source looks like. It is judged again only when the CTU changes. */
-typedef struct {
-    float activity; /* the mean step between neighbouring samples */
-    bool photographic, graphic;
-    bool calm; /* mostly flat, as drawn shapes are */
-} C266CtuLook;
+#include "encoder/input/texture.h"
 
 /* The stage's state between frames. */
 typedef struct {

@@ -3,5 +3,6 @@ codec_sources += files(
   'fingerprints.c',
   'import.c',
   'probe.c',
+  'texture.c',
   'unpack.c',
 )

@@ -6,7 +6,7 @@
  * for every row, each in any order and on any threads, then c266_flow_finish(). */
 #pragma once
 
-#include "encoder/input/import.h"
+#include "encoder/input/texture.h"
 #include "encoder/match/matches.h"
 #include "encoder/match/thumbnail.h"
 
@@ -16,6 +16,7 @@ typedef struct {
     C266CtuFlow *earlier;           /* of each CTU, as it was last found */
     C266Warp warps[C266_MAX_WARPS]; /* those of the last frame */
     int warp_count;
+
 } C266Flow;
 
 void c266_flow_clear(C266Flow *flow);

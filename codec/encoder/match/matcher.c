@@ -7,6 +7,8 @@
 /* A reference that is older than this has come to stay, and is worth indexing for its own sake. */
 #define KEPT_AGE 2
 #define TALLY_SIZE 64
+/* How deep the new content of a scroll may be. */
+#define SCROLL_IN_CTUS 2
 /* The work for a CTU without detail, and what each step between neighbouring samples adds. */
 #define FLAT_LOAD 25e3F
 #define LOAD_FOR_ACTIVITY 25e3F
@@ -218,8 +220,30 @@ static void elect_dominant_shifts(C266Matches *matches)
     }
 }
 
+/* At the edge where a scroll brings its content in, each frame is new too, but has come to stay. */
+static bool scrolls_in(const C266Matches *matches, int address)
+{
+    C266Shift shift = matches->dominant[0];
+
+    if (!matches->ctus[address].novel || matches->dominant_count == 0)
+        return false;
+
+    int column = address % matches->columns, row = address / matches->columns;
+    for (int step = 0; step < SCROLL_IN_CTUS; step++) {
+        column -= abs(shift.x) > abs(shift.y) ? (shift.x > 0 ? 1 : -1) : 0;
+        row -= abs(shift.x) > abs(shift.y) ? 0 : shift.y > 0 ? 1 : -1;
+        if (column < 0 || column >= matches->columns || row < 0 || row >= matches->rows)
+            return false;
+
+        const C266CtuMatches *ahead = &matches->ctus[row * matches->columns + column];
+        if (ahead->whole && c266_shift_equal(ahead->shift, shift))
+            return true;
+    }
+    return false;
+}
+
 /* Typing or a growing bar also bring new content in each frame, but to other cells than in the frame before. */
-static void follow_past(CtuPast *past, C266CtuMatches *ctu, bool fading)
+static void follow_past(CtuPast *past, C266CtuMatches *ctu, bool fading, bool entering)
 {
     if (!ctu->changed) {
         past->still_frames += past->still_frames < UINT8_MAX;
@@ -232,7 +256,7 @@ static void follow_past(CtuPast *past, C266CtuMatches *ctu, bool fading)
     /* Coarse samples outlive later changes beside them. */
     bool sharpened = past->still_frames >= C266_FRAMES_BEFORE_SHARPENING;
 
-    ctu->restless = ctu->novel && past->novel &&
+    ctu->restless = !entering && ctu->novel && past->novel &&
                     2 * c266_cells_count(c266_cells_and(ctu->changed_cells, past->changed_cells)) >
                         c266_cells_count(ctu->changed_cells);
     *past = (CtuPast){.changed_cells = ctu->changed_cells,
@@ -245,9 +269,9 @@ void c266_matcher_finish(C266Matcher *matcher, const C266FramePlan *plan, const 
 {
     int ctus = matches->columns * matches->rows;
 
-    for (int i = 0; i < ctus; i++)
-        follow_past(&matcher->past[i], &matches->ctus[i], plan->fading);
     elect_dominant_shifts(matches);
+    for (int i = 0; i < ctus; i++)
+        follow_past(&matcher->past[i], &matches->ctus[i], plan->fading, scrolls_in(matches, i));
     matches->warp_count = 0;
     if (matcher->seeks_flow)
         c266_flow_finish(&matcher->flow, looks, matches);

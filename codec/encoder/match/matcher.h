@@ -10,7 +10,7 @@
 #pragma once
 
 #include "base/cpu.h"
-#include "encoder/input/import.h"
+#include "encoder/input/texture.h"
 #include "encoder/plan.h"
 
 typedef struct C266Matcher C266Matcher;

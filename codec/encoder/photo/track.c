@@ -37,6 +37,9 @@ static const Care cares[] = {
     {2, 2, 16, 100, 36, 18, 150},
 };
 
+/* At the lowest effort, size may go for a little more speed. */
+static const Care least_care = {1, 1, 32, 160, 24, 60, 400};
+
 /* A node of the plan. */
 typedef struct Piece {
     C266Split split;
@@ -183,7 +186,9 @@ int c266_track(C266Trial *trial, const C266Node *node, const C266TrackQuery *que
     Piece plan;
 
     tracker.trial = trial;
-    tracker.care = &cares[MIN(trial->haste, (int)G_N_ELEMENTS(cares) - 1)];
+    tracker.care = trial->plan->effort == C266_EFFORT_ULTRAFAST
+                       ? &least_care
+                       : &cares[MIN(trial->haste, (int)G_N_ELEMENTS(cares) - 1)];
     tracker.piece_count = 0;
     plan_root(&tracker, node, query, &plan);
 

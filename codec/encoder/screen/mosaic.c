@@ -63,7 +63,7 @@ static void code_planned(C266Search *search, const C266Node *node, C266Shift unu
 void c266_code_mosaic(C266Search *search, const C266Node *root)
 {
     C266Texture texture = c266_survey_texture(&search->survey, c266_ctu_cells(search));
-    bool is_film = search->restless && 2 * texture.sharp < texture.fresh;
+    bool is_film = search->restless && c266_texture_is_filmy(texture);
 
     search->trial->work += C266_SURVEY_WORK;
     search->pending = search->survey.ink;

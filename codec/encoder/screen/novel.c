@@ -14,18 +14,9 @@
 
 bool c266_is_photographic(const C266Search *search, C266Rect cells)
 {
-    C266Texture texture = c266_survey_texture(&search->survey, cells);
-    int area = 16 * cells.width * cells.height;
-
-    if (search->trial->plan->force_palette)
-        return false;
-    if (search->restless)
-        return 2 * texture.calm < area || c266_texture_is_soft(texture);
-    if ((area >= C266_MIN_NOISE_AREA && 32 * texture.calm < area) || (2 * texture.calm < area && texture.sharp == 0))
-        return true;
-    /* Small blocks of dense text have no calm samples either, but as many sharp ones as fresh ones. */
-    return (float)texture.calm < C266_PHOTO_MAX_CALM * (float)area &&
-           (float)texture.sharp < C266_PHOTO_MAX_SHARP * (float)(area - texture.calm);
+    return !search->trial->plan->force_palette &&
+           c266_texture_is_photographic(c266_survey_texture(&search->survey, cells), 16 * cells.width * cells.height,
+                                        search->restless);
 }
 
 C266Cost c266_code_photographic(C266Search *search, const C266Node *node)

@@ -2,6 +2,7 @@
 /* Describes a CTU cell by cell: its texture, and the shifts at which each cell can be copied. */
 #pragma once
 
+#include "encoder/input/texture.h"
 #include "encoder/screen/sharpness.h"
 
 #define C266_MAX_OPTIONS 60
@@ -13,11 +14,6 @@ typedef struct {
     int ink;     /* those of its cells that are not flat */
     float price; /* in bits, of naming it for the first time */
 } C266Option;
-
-/* Sums over cells; the counts are those of C266BandTexture. */
-typedef struct {
-    int fresh, calm, sharp;
-} C266Texture;
 
 typedef struct {
     const C266MatchingDsp *dsp;
@@ -41,11 +37,6 @@ void c266_survey_find_options(C266Survey *survey, const C266Matches *matches);
 
 /* The area counts cells from the CTU's corner. */
 C266Texture c266_survey_texture(const C266Survey *survey, C266Rect cells);
-
-static inline bool c266_texture_is_soft(C266Texture texture)
-{
-    return 8 * texture.sharp <= texture.fresh;
-}
 
 /* The first luma column that block copy may read. */
 static inline int c266_own_left(const C266Trial *trial)

@@ -11,7 +11,7 @@ const C266ScreenTuning *c266_screen_tuning(C266Effort effort)
                                    .max_graphic_area = 1024,
                                    .near_shifts = 2,
                                    .shade_width = 3,
-                                   .work_for_ctu = 16000,
+                                   .work_for_ctu = 24000,
                                    .least_haste = 2,
                                    .fades_as_video = true},
         [C266_EFFORT_FAST] = {.dominant_shifts = 2,

@@ -7,7 +7,7 @@
 /* Still content is seen, and copied, for many frames; video, fades and glides are gone in a few. */
 #define C266_RESTLESS_QP_OFFSET 8
 #define C266_FADE_QP_OFFSET 5
-#define C266_WARP_QP_OFFSET 7
+#define C266_WARP_QP_OFFSET 9
 #define C266_SLIDE_QP_OFFSET 6
 /* A frame that the next ones are predicted from. */
 #define C266_SHARP_PHASE_QP_OFFSET 3
@@ -26,12 +26,6 @@
 /* With this much ink that no copy holds, the film search does better on a CTU that has moved. */
 #define C266_MIN_MISSING_INK 16
 #define C266_MISSING_INK_PERCENT 25
-
-/* Photographic content has few samples equal to their neighbours, and few of the others far from them. */
-#define C266_PHOTO_MAX_CALM 0.25F
-#define C266_PHOTO_MAX_SHARP 0.4F
-/* Without any calm samples, a block of this size is noise or fine texture, however sharp. */
-#define C266_MIN_NOISE_AREA 512
 
 /* The price of naming a shift: a new one before its vector, one of a neighbouring CTU, and the most for a known one. */
 #define C266_NEW_SHIFT_BITS 8.0F
