@@ -51,6 +51,32 @@ static bool may_read(const C266Trial *trial, C266Shift shift, C266Rect from)
     return from.x >= 0 && from.x + from.width <= trial->picture->format.width;
 }
 
+/* The cells of a band of the source that lie within the tolerance of a band of a reconstruction. */
+static unsigned close_cells(const C266Sharpness *sharpness, int x, int y, const C266Picture *picture, C266Shift shift,
+                            unsigned cells)
+{
+    const C266Trial *trial = sharpness->trial;
+
+    for (int plane = 0; cells && plane < (trial->plan->rgb ? 3 : 1); plane++)
+        cells &= sharpness->dsp->match_band(c266_picture_at(trial->source, plane, x, y),
+                                            c266_picture_at(picture, plane, x + shift.x, y + shift.y),
+                                            picture->planes[0].stride, sharpness->tolerance);
+    return cells;
+}
+
+/* The CTU itself still holds whatever its memory held before. So a cell whose copy reaches into it from the left is
+ * judged by the last cell before the edge. */
+static unsigned close_own_cells(const C266Sharpness *sharpness, int x, int y, C266Shift shift, unsigned cells)
+{
+    const C266Picture *picture = sharpness->trial->picture;
+    unsigned before_edge = cells & c266_band_between(0, -shift.x);
+    unsigned close = close_cells(sharpness, x, y, picture, shift, before_edge);
+
+    if (cells != before_edge && close_cells(sharpness, x - 4, y + shift.y, picture, (C266Shift){0}, 1))
+        close |= cells & ~before_edge;
+    return close;
+}
+
 unsigned c266_drop_coarse_cells(const C266Sharpness *sharpness, C266Shift shift, int band, unsigned cells)
 {
     const C266Trial *trial = sharpness->trial;
@@ -67,15 +93,10 @@ unsigned c266_drop_coarse_cells(const C266Sharpness *sharpness, C266Shift shift,
         return cells & fine;
 
     /* A CTU's quality is the worst of all that is in it, so the samples have the last word. */
-    const C266Picture *picture =
-        shift.ref == C266_SHIFT_OWN ? trial->picture : &trial->plan->refs[shift.ref]->frame.picture;
-    unsigned close = cells & ~fine;
-
-    for (int plane = 0; close && plane < (trial->plan->rgb ? 3 : 1); plane++)
-        close &= sharpness->dsp->match_band(c266_picture_at(trial->source, plane, x, y),
-                                            c266_picture_at(picture, plane, from.x, from.y), picture->planes[0].stride,
-                                            sharpness->tolerance);
-    return (cells & fine) | close;
+    if (shift.ref == C266_SHIFT_OWN)
+        return (cells & fine) | close_own_cells(sharpness, x, y, shift, cells & ~fine);
+    return (cells & fine) |
+           close_cells(sharpness, x, y, &trial->plan->refs[shift.ref]->frame.picture, shift, cells & ~fine);
 }
 
 bool c266_copy_is_sharp(const C266Sharpness *sharpness, C266Shift shift, C266Rect cells)
