@@ -8,7 +8,7 @@
 
 /* In 1/16 samples. The standard gives up on the subblocks of much steeper warps, and longer vectors would wrap. */
 #define MAX_SLOPE 6.0F
-#define MAX_VECTOR (C266_MV_LIMIT / 4)
+#define MAX_VECTOR (C266_MV_LIMIT / 4.0F)
 /* The flags of a unit with coded control points. */
 #define OVERHEAD_BITS (6 * C266_ONE_BIT)
 

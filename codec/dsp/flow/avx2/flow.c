@@ -6,18 +6,20 @@
 C266_INLINE __m256i sum_squares_of_four(const uint8_t *from, ptrdiff_t stride)
 {
     const __m256i ones = _mm256_set1_epi16(1);
-    __m256i left = _mm256_setzero_si256(), right = left;
+    __m256i left = _mm256_setzero_si256();
+
+    if (sizeof(Sample) == 1) {
+        for (int y = 0; y < 4; y++, from += stride)
+            left = _mm256_add_epi16(left, _mm256_maddubs_epi16(load_256(from), _mm256_set1_epi8(1)));
+        return _mm256_madd_epi16(left, ones);
+    }
+
+    __m256i right = _mm256_setzero_si256();
 
     for (int y = 0; y < 4; y++, from += stride) {
-        if (sizeof(Sample) == 1) {
-            left = _mm256_add_epi16(left, _mm256_maddubs_epi16(load_256(from), _mm256_set1_epi8(1)));
-        } else {
-            left = _mm256_add_epi16(left, load_256(from));
-            right = _mm256_add_epi16(right, load_256(from + 32));
-        }
+        left = _mm256_add_epi16(left, load_256(from));
+        right = _mm256_add_epi16(right, load_256(from + 32));
     }
-    if (sizeof(Sample) == 1)
-        return _mm256_madd_epi16(left, ones);
     return _mm256_permute4x64_epi64(_mm256_hadd_epi32(_mm256_madd_epi16(left, ones), _mm256_madd_epi16(right, ones)),
                                     0xd8);
 }
