@@ -21,6 +21,8 @@ typedef struct {
     Rig *rig;
     GRand *random;
     guint received; /* frames that have come out or were flushed */
+    guint frames;
+    gboolean *hidden; /* for each frame: the encoder has said that it is not for output */
     Content content;
     guint step;
 } Soak;
@@ -67,12 +69,29 @@ static void disturb(Soak *soak)
     soak->step += pick(soak, 3) == 0;
 }
 
+static void note_hidden(G_GNUC_UNUSED GstBus *bus, GstMessage *message, Soak *soak)
+{
+    guint64 timestamp;
+    gboolean hidden;
+
+    if (gst_structure_get(gst_message_get_structure(message), "timestamp", G_TYPE_UINT64, &timestamp, "hidden",
+                          G_TYPE_BOOLEAN, &hidden, NULL))
+        g_atomic_int_set(&soak->hidden[gst_util_uint64_scale_int_round(timestamp, RIG_FRAME_RATE, GST_SECOND)], hidden);
+}
+
+static void pass_hidden(Soak *soak)
+{
+    while (soak->received < soak->frames && g_atomic_int_get(&soak->hidden[soak->received]))
+        soak->received++;
+}
+
 static void collect(Soak *soak)
 {
     GstHarness *harness = soak->rig->harness;
     GstEvent *event;
 
     for (GstBuffer *decoded; (decoded = gst_harness_try_pull(harness)); gst_buffer_unref(decoded)) {
+        pass_hidden(soak);
         if (GST_BUFFER_PTS(decoded) != rig_timestamp(soak->received) || is_corrupted(decoded))
             fail("frame %u is lost or wrong", soak->received);
         soak->received++;
@@ -104,17 +123,22 @@ static void push_frames(Soak *soak, guint count)
 static gssize soak_one_configuration(guint configuration, guint frames)
 {
     g_autoptr(GRand) random = g_rand_new_with_seed(configuration);
-    g_autoptr(Rig) rig = rig_new("crisp266enc picture-hash=true rate-control=%s frame-threads=%u slices=2 "
-                                 "intra-refresh=%u ! crisp266dec verify-hash=true",
-                                 rate_controls[configuration], 1 + configuration % 2 * 2, configuration % 3 == 0);
-    Soak soak = {.rig = rig, .random = random};
+    g_autofree gboolean *hidden = g_new0(gboolean, frames);
+    g_autoptr(Rig) rig =
+        rig_new("crisp266enc post-stats=true picture-hash=true rate-control=%s frame-threads=%u slices=2 "
+                "intra-refresh=%u ! crisp266dec verify-hash=true",
+                rate_controls[configuration], 1 + configuration % 2 * 2, configuration % 3 == 0);
+    Soak soak = {.rig = rig, .random = random, .frames = frames, .hidden = hidden};
 
+    gst_bus_enable_sync_message_emission(rig->bus);
+    g_signal_connect(rig->bus, "sync-message::element", G_CALLBACK(note_hidden), &soak);
     change_caps(&soak);
     push_frames(&soak, frames / 4);
     gsize warm = resident_bytes();
     push_frames(&soak, frames - frames / 4);
     fail_unless(gst_harness_push_event(rig->harness, gst_event_new_eos()));
     collect(&soak);
+    pass_hidden(&soak);
     fail_unless_equals_int(soak.received, frames);
     return (gssize)(resident_bytes() - warm);
 }

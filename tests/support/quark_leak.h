@@ -18,4 +18,10 @@ __attribute__((constructor)) static void watch_leaks(void)
 {
     __lsan_enable();
 }
+
+/* None of our code is C++, but decodebin loads other plugins, whose libraries keep what they allocate as they start. */
+const char *__lsan_default_suppressions(void) // NOLINT(bugprone-reserved-identifier)
+{
+    return "leak:libstdc++.so\n";
+}
 #endif

@@ -15,6 +15,8 @@
 /* In percent of a patch's detail: a misfit that ends the search, and one that still counts as found. */
 #define CLOSE_FIT 45
 #define LOOSE_FIT 85
+/* A fit that is no chance likeness. */
+#define SURE_FIT 30
 /* The fit that a vote needs, and by how much a warp may fit worse than the CTU's own vector. */
 #define TELLING_FIT 70
 #define WARP_SLACK 30
@@ -279,6 +281,17 @@ void c266_flow_seek_row(const C266Flow *flow, int row, C266Matches *matches)
         if (is_sought(ctu))
             ctu->flow = seek_ctu(&state, column);
     }
+}
+
+bool c266_fits_surely(const C266CtuFlow *flow)
+{
+    return 100 * flow->misfit <= SURE_FIT * flow->detail;
+}
+
+bool c266_glides_surely(const C266CtuFlow *flow)
+{
+    return flow->glides &&
+           ((flow->votes >= C266_SURE_VOTES && fits(flow->misfit, flow->detail, CLOSE_FIT)) || c266_fits_surely(flow));
 }
 
 static bool has_moved(const C266CtuFlow *flow)

@@ -16,8 +16,13 @@ typedef struct {
     C266CtuFlow *earlier;           /* of each CTU, as it was last found */
     C266Warp warps[C266_MAX_WARPS]; /* those of the last frame */
     int warp_count;
-
 } C266Flow;
+
+/* One page of text looks much like another when shrunk, so a glide that few CTUs share may be none. */
+#define C266_SURE_VOTES 60
+
+bool c266_fits_surely(const C266CtuFlow *flow);
+bool c266_glides_surely(const C266CtuFlow *flow);
 
 void c266_flow_clear(C266Flow *flow);
 

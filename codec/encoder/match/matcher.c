@@ -280,8 +280,8 @@ void c266_matcher_finish(C266Matcher *matcher, const C266FramePlan *plan, const 
     for (int i = 0; i < ctus; i++) {
         C266CtuMatches *ctu = &matches->ctus[i];
 
-        matcher->memory.glided[i] =
-            ctu->changed ? ctu->flow.glides && !matches->phase_warp : matcher->memory.glided[i] && !ctu->was_restless;
+        matcher->memory.glided[i] = ctu->changed ? c266_glides_surely(&ctu->flow) && !matches->phase_warp
+                                                 : matcher->memory.glided[i] && !ctu->was_restless;
         if (!ctu->flow.glides && !(ctu->changed && !ctu->whole && (ctu->restless || plan->fading)))
             continue;
         matcher->past[i].restless = true;

@@ -50,7 +50,8 @@ void c266_code_cheapest(C266Search *search, const C266Node *root);
 void c266_shift_quantiser(C266Search *search, int offset);
 int c266_restless_offset(const C266FramePlan *plan);
 
-void c266_code_gliding(C266Search *search, const C266Node *root);
+/* False, with nothing coded, if the CTU turns out not to glide. */
+bool c266_code_gliding(C266Search *search, const C266Node *root);
 
 /* mosaic.c */
 

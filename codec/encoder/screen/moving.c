@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* CTUs whose content has moved and been drawn anew, and film. Both are soon replaced, and so are coded coarser. */
 
+#include "encoder/match/flow.h"
 #include "encoder/photo/track.h"
 #include "encoder/screen/context.h"
 
@@ -50,18 +51,31 @@ static void code_untracked(void *owner, const C266Node *node)
     c266_code_novel(search, node, NULL);
 }
 
+/* Where hashes have found glyphs, those may be better copied. Only a whole CTU can still go another way. */
+static float worthy_share(const C266Search *search, const C266Node *node)
+{
+    if (node->width < C266_ENCODER_CTU || node->height < C266_ENCODER_CTU ||
+        search->found->lead_count < C266_MIN_GLYPH_LEADS)
+        return INFINITY;
+    return search->found->flow.votes < C266_SURE_VOTES ? C266_DOUBTFUL_GLIDE_SHARE : C266_SURE_GLIDE_SHARE;
+}
+
 static void code_tracked(C266Search *search, const C266Node *node, G_GNUC_UNUSED C266Shift shift)
 {
     C266TrackQuery query = {.flow = &search->found->flow,
                             .leads = search->matches->leads[search->address],
                             .lead_count = search->found->lead_count,
+                            .worthy_share = worthy_share(search, node),
                             .code_afresh = code_untracked,
                             .owner = search};
 
     add_hints(search, &query);
 
     int followed = c266_track(search->trial, node, &query);
-    search->outcome.photographic_area += followed;
+    if (followed == C266_TRACK_DECLINED)
+        search->tracking = false;
+    else
+        search->outcome.photographic_area += followed;
 }
 
 /* What only slides is handed on from frame to frame with little loss, so its bits last longer. */
@@ -75,8 +89,11 @@ static int glide_offset(const C266Search *search)
     return slides ? C266_SLIDE_QP_OFFSET : C266_WARP_QP_OFFSET;
 }
 
-void c266_code_gliding(C266Search *search, const C266Node *root)
+bool c266_code_gliding(C266Search *search, const C266Node *root)
 {
+    bool was_restless = search->restless;
+    int offset = search->fresh_quality - search->trial->ctu_plan->qp, quality = search->outcome.quality;
+
     search->restless = true;
     search->trial->haste = MAX(search->trial->haste, c266_screen_tuning(search->trial->plan->effort)->least_haste);
     c266_shift_quantiser(search, glide_offset(search) +
@@ -85,5 +102,12 @@ void c266_code_gliding(C266Search *search, const C266Node *root)
     search->tracking = true;
     search->surveyed = false;
     c266_code_undivided(search, root, code_tracked, (C266Shift){0});
-    search->tracking = false;
+    if (search->tracking) {
+        search->tracking = false;
+        return true;
+    }
+    search->restless = was_restless;
+    search->outcome.quality = quality;
+    c266_shift_quantiser(search, offset);
+    return false;
 }

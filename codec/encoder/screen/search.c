@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "encoder/match/flow.h"
 #include "encoder/screen/context.h"
 #include "encoder/screen/pace.h"
 
@@ -97,17 +98,18 @@ static bool try_glide(C266Search *search, const C266Node *root)
         trial->plan->force_palette || search->sharpening || trial->ctu_plan->goal != C266_CTU_CODE ||
         trial->ctu_plan->reach[0] == 0)
         return false;
-    c266_code_gliding(search, root);
-    return true;
+    return c266_code_gliding(search, root);
 }
 
-/* It has moved, though not with a layer, as at the edge of a film. */
+/* It has moved, though not with a layer, as at the edge of a film. New text only seems to. */
 static bool is_drawn_anew(const C266Search *search)
 {
     const C266Trial *trial = search->trial;
 
     return search->found->flow.moved && !search->sharpening && trial->ctu_plan->goal == C266_CTU_CODE &&
-           !trial->plan->force_palette && !trial->lossless && search->restless;
+           !trial->plan->force_palette && !trial->lossless && search->restless &&
+           (c266_fits_surely(&search->found->flow) ||
+            c266_texture_is_filmy(c266_survey_texture(&search->survey, c266_ctu_cells(search))));
 }
 
 /* Leaves the survey that the last step needs. */

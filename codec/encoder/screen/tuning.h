@@ -17,6 +17,11 @@
 #define C266_HASTE_QP_STEP 1
 /* A shift into an older picture is tried on gliding CTUs if it holds for about four of them. */
 #define C266_MIN_HINT_VOTES 100
+/* With this many exact finds, a CTU that seems to glide may be a new page in a known font. */
+#define C266_MIN_GLYPH_LEADS 6
+/* Motion must then bring its cost down to this share, or to the second if many CTUs agree on it. */
+#define C266_DOUBTFUL_GLIDE_SHARE 0.3F
+#define C266_SURE_GLIDE_SHARE 0.7F
 /* A warp slides if it moves the corners of a CTU by less than this against its centre, in 1/16 samples. */
 #define C266_SLIDE_SPREAD 2.0F
 

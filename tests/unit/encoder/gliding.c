@@ -62,6 +62,28 @@ static void test_phases(void)
     g_assert_cmpuint(with.bytes, <, without.bytes / 2);
 }
 
+/* A new page in each frame, in one font. Shrunk, each looks like the last one moved a little. */
+static int scene_flipping(Spot spot)
+{
+    int line = spot.y / 12, x = spot.x % 8, y = spot.y % 12;
+    int glyph = (int)(scene_hash(spot.x / 8, line, spot.time) % 24);
+    bool inked = x < 6 && y < 9 && scene_hash(glyph, x, y) % 3 == 0;
+
+    return spot.component > 0 ? 128 : inked ? 16 + line % 4 * 40 : 235;
+}
+
+static void test_new_pages_are_not_glides(void)
+{
+    uint64_t copied = 0;
+    g_auto(Rig) rig;
+
+    rig_init(&rig, CRISP266_FORMAT_Y444, WIDTH, HEIGHT);
+    rig_code(&rig, scene_flipping, 1);
+    for (int i = 0; i < FRAMES; i++)
+        copied += rig_code(&rig, scene_flipping, 1)->stats.area[CRISP266_AREA_GLYPH_MATCH];
+    g_assert_cmpuint(copied, >, FRAMES * WIDTH * HEIGHT / 3);
+}
+
 static void test_sharpens_after_stopping(void)
 {
     g_auto(Rig) rig;
@@ -110,6 +132,7 @@ int main(int argc, char **argv)
     g_test_add_func("/gliding/zoom", test_zoom);
     g_test_add_func("/gliding/turn", test_turn);
     g_test_add_func("/gliding/phases", test_phases);
+    g_test_add_func("/gliding/new-pages", test_new_pages_are_not_glides);
     g_test_add_func("/gliding/sharpens-after-stopping", test_sharpens_after_stopping);
     g_test_add_func("/gliding/same-bytes", test_same_bytes);
     return g_test_run();
