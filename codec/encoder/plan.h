@@ -83,4 +83,5 @@ typedef struct {
     int quality;
     int photographic_area; /* luma samples newly coded as photographic: these gain from deblocking */
     int graphic_area;      /* and as text or graphics, which it harms */
+    bool glided;           /* predicted from where it has come from, and not from glyphs that look like it */
 } C266CtuOutcome;

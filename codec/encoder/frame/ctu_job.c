@@ -77,9 +77,6 @@ static C266Truth judge_truth(const Ctu *ctu, const C266CtuPlan *plan)
 
     if (!ctu->job->frame->allotment.owes_quality || !c266_order_has_work(ctu->order))
         return C266_TRUE_ENOUGH;
-    /* What has moved and been drawn anew is predicted from itself, and not from a glyph that looks like it. */
-    if (plan->goal != C266_CTU_CHEAPEST && ctu->job->frame->matches->ctus[ctu->address].flow.glides)
-        return C266_TRUE_ENOUGH;
     if (plan->goal == C266_CTU_CHEAPEST && ctu->order->changed)
         c266_backlog_pay(backlog, ctu->row, ctu->column, ctu->column + 1);
     else if (is_whole_copy(ctu))
@@ -96,7 +93,7 @@ static C266CtuOutcome search_and_write(const Ctu *ctu, const C266CtuPlan *plan)
     C266CtuOutcome outcome = search(ctu, &frame->plan, &own);
 
     for (int i = 0;; i++) {
-        C266Truth truth = judge_truth(ctu, &own);
+        C266Truth truth = outcome.glided ? C266_TRUE_ENOUGH : judge_truth(ctu, &own);
         bool cheapest = own.goal == C266_CTU_CHEAPEST;
 
         if (truth == C266_TRUE_ENOUGH || (cheapest && i > 0) || own.qp == 0)

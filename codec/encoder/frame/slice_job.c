@@ -57,12 +57,18 @@ static bool await_references(C266SliceJob *job, int row)
     return true;
 }
 
+static bool has_moved(const C266CtuMatches *found)
+{
+    return found->flow.glides || ((found->whole || found->familiar) && (found->shift.x || found->shift.y));
+}
+
 /* Going back to an older picture, as a blinking caret may, must not undo what sharpening has gained here. */
 static bool is_step_back(const C266FrameJob *frame, int ref, int address)
 {
     const C266CodedPicture *const *refs = frame->plan.refs;
 
     return frame->allotment.owes_quality && frame->matches->ctus[address].changed &&
+           !has_moved(&frame->matches->ctus[address]) &&
            refs[ref]->quality[address] > MAX(refs[0]->quality[address], frame->allotment.orders[address].qp) &&
            2 * c266_cells_count(frame->matches->ctus[address].changed_cells) < CELLS_PER_CTU;
 }

@@ -104,6 +104,8 @@ bool c266_code_gliding(C266Search *search, const C266Node *root)
     c266_code_undivided(search, root, code_tracked, (C266Shift){0});
     if (search->tracking) {
         search->tracking = false;
+        search->outcome.glided =
+            c266_glides_surely(&search->found->flow) || search->found->lead_count < C266_MIN_GLYPH_LEADS;
         return true;
     }
     search->restless = was_restless;

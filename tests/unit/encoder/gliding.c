@@ -62,6 +62,29 @@ static void test_phases(void)
     g_assert_cmpuint(with.bytes, <, without.bytes / 2);
 }
 
+/* Narrow columns, so that little of each CTU changes. */
+static int scene_sparse_scroll(Spot spot)
+{
+    return spot.x % 64 < 24 ? scene_scaled_scroll(spot) : 128;
+}
+
+static uint64_t older_area(Crisp266RateControl rate_control)
+{
+    uint64_t area = 0;
+    g_auto(Rig) rig;
+
+    rig_init(&rig, CRISP266_FORMAT_Y444, WIDTH, HEIGHT);
+    rig.stream.rate_control = rate_control;
+    for (int i = 0; i < 2 * FRAMES; i++)
+        area += rig_code(&rig, scene_sparse_scroll, 1)->stats.area[CRISP266_AREA_OLDER_REFERENCE];
+    return area;
+}
+
+static void test_phases_at_a_bitrate(void)
+{
+    g_assert_cmpuint(older_area(CRISP266_RATE_VBR), >, older_area(CRISP266_RATE_CQP) * 9 / 10);
+}
+
 /* A new page in each frame, in one font. Shrunk, each looks like the last one moved a little. */
 static int scene_flipping(Spot spot)
 {
@@ -132,6 +155,7 @@ int main(int argc, char **argv)
     g_test_add_func("/gliding/zoom", test_zoom);
     g_test_add_func("/gliding/turn", test_turn);
     g_test_add_func("/gliding/phases", test_phases);
+    g_test_add_func("/gliding/phases-at-a-bitrate", test_phases_at_a_bitrate);
     g_test_add_func("/gliding/new-pages", test_new_pages_are_not_glides);
     g_test_add_func("/gliding/sharpens-after-stopping", test_sharpens_after_stopping);
     g_test_add_func("/gliding/same-bytes", test_same_bytes);
