@@ -57,7 +57,7 @@ static bool await_references(C266SliceJob *job, int row)
     return true;
 }
 
-static bool has_moved(const C266CtuMatches *found)
+static bool comes_from_elsewhere(const C266CtuMatches *found)
 {
     return found->flow.glides || ((found->whole || found->familiar) && (found->shift.x || found->shift.y));
 }
@@ -68,7 +68,7 @@ static bool is_step_back(const C266FrameJob *frame, int ref, int address)
     const C266CodedPicture *const *refs = frame->plan.refs;
 
     return frame->allotment.owes_quality && frame->matches->ctus[address].changed &&
-           !has_moved(&frame->matches->ctus[address]) &&
+           !comes_from_elsewhere(&frame->matches->ctus[address]) &&
            refs[ref]->quality[address] > MAX(refs[0]->quality[address], frame->allotment.orders[address].qp) &&
            2 * c266_cells_count(frame->matches->ctus[address].changed_cells) < CELLS_PER_CTU;
 }

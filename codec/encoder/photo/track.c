@@ -146,8 +146,8 @@ static float plan_part(Tracker *tracker, const C266Node *node, const C266Rivals 
     return plan_among(tracker, node, &rivals, piece);
 }
 
-/* Returns what the plan costs, as a share of coding all afresh. */
-static float plan_root(Tracker *tracker, const C266Node *root, const C266TrackQuery *query, Piece *piece)
+/* False if the plan saves less than the query asks for. */
+static bool plan_root(Tracker *tracker, const C266Node *root, const C266TrackQuery *query, Piece *piece)
 {
     const Care *care = tracker->care;
     C266Rivals rivals;
@@ -158,9 +158,10 @@ static float plan_root(Tracker *tracker, const C266Node *root, const C266TrackQu
         c266_scout_seek(&tracker->scout, root, &rivals);
     if (MIN(root->width, root->height) >= MIN_BENT_SIDE && tracker->trial->slice->sps->sps_affine_enabled_flag)
         c266_scout_bend(&tracker->scout, root, care->bends, &rivals);
-    if (rivals.count == 0)
-        return plan_among(tracker, root, &rivals, piece);
-    return plan_among(tracker, root, &rivals, piece) / fresh_cost(rivals.layers[0], rivals.area);
+
+    float cost = plan_among(tracker, root, &rivals, piece);
+    return isinf(query->worthy_share) ||
+           (rivals.count > 0 && cost / fresh_cost(rivals.layers[0], rivals.area) <= query->worthy_share);
 }
 
 /* Returns the luma samples that follow a layer. */
@@ -194,8 +195,7 @@ int c266_track(C266Trial *trial, const C266Node *node, const C266TrackQuery *que
                        : &cares[MIN(trial->haste, (int)G_N_ELEMENTS(cares) - 1)];
     tracker.piece_count = 0;
 
-    bool in_vain = plan_root(&tracker, node, query, &plan) > query->worthy_share;
-    int area = in_vain ? C266_TRACK_DECLINED : code_piece(trial, node, query, &plan);
+    int area = plan_root(&tracker, node, query, &plan) ? code_piece(trial, node, query, &plan) : C266_TRACK_DECLINED;
 
     c266_arena_rewind(&trial->workspace->predictions, predictions);
     return area;
